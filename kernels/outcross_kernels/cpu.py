@@ -1,0 +1,33 @@
+"""Vector width and register blocking for the CPU that Numba compiles for."""
+
+import os
+import platform
+
+from numba import config
+from numba.core.codegen import get_host_cpu_features
+
+# Doubles in a register: (registers stepped together, instants summed together).
+# The sums keep 4 accumulators an instant, of 32 registers on AVX-512 and NEON and 16 on AVX2.
+_BLOCKING = {8: (2, 6), 4: (2, 3), 2: (4, 6)}
+
+
+def _native_width() -> int:
+    features = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+    enabled = features.split(",")
+    if platform.machine().lower() in ("arm64", "aarch64"):
+        return 2
+    return 8 if "+avx512f" in enabled else 4 if "+avx" in enabled else 2
+
+
+def _width() -> int:
+    forced = os.environ.get("OUTCROSS_VECTOR_WIDTH")
+    if not forced:
+        return _native_width()
+    if forced not in ("2", "4", "8"):
+        raise ValueError(f"OUTCROSS_VECTOR_WIDTH is {forced!r}; it must be 2, 4 or 8")
+    return int(forced)
+
+
+WIDTH = _width()
+GROUPS, TILE = _BLOCKING[WIDTH]
+LANES = WIDTH * GROUPS

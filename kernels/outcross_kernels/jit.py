@@ -1,0 +1,103 @@
+"""Compile flags and the disk cache of every kernel.
+
+Numba's own cache looks at the file of the cached function alone, so it misses an edit to a callee,
+and it raises where it finds no writable folder. This one is keyed on all kernel sources, keeps one
+atomically written file a kernel, and does without a disk if it must.
+"""
+
+import contextlib
+import functools
+import hashlib
+import os
+import pickle
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import llvmlite
+import numba
+import numpy as np
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
+from numba.core.serialize import dumps
+
+from .cpu import WIDTH
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# No fastmath: it would remove the comparisons that catch a run turning into NaN.
+_FLAGS = {"nogil": True, "error_model": "numpy", "boundscheck": False, "no_cfunc_wrapper": True}
+_INNER = {**_FLAGS, "no_cpython_wrapper": True, "_nrt": False}
+
+#: Called with a kernel's name before it is compiled, so that a front end can explain the wait.
+compile_listeners: list[Callable[[str], None]] = []
+
+
+def kernel(function: F) -> F:
+    """An entry point, called from Python: releases the GIL and is cached on disk."""
+    dispatcher = numba.njit(**_FLAGS)(function)
+    if not numba.config.DISABLE_JIT:
+        dispatcher._cache = _Cache(function.__name__)
+    return cast(F, dispatcher)
+
+
+def routine(function: F) -> F:
+    """A loop that kernels call. It may not allocate, and so counts no references."""
+    return cast(F, numba.njit(**_INNER)(function))
+
+
+def inline(function: F) -> F:
+    """A formula that is always inlined into its caller."""
+    return cast(F, numba.njit(forceinline=True, **_INNER)(function))
+
+
+@functools.cache
+def _fingerprint() -> bytes:
+    versions = (sys.version, numba.__version__, llvmlite.__version__, np.__version__, WIDTH)
+    digest = hashlib.sha256(repr(versions).encode())
+    for source in sorted(Path(__file__).parent.glob("*.py")):
+        digest.update(source.read_bytes())
+    return digest.digest()
+
+
+def _folders() -> Iterator[Path]:
+    if chosen := os.environ.get("OUTCROSS_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR"):
+        yield Path(chosen)
+        return
+    yield Path(__file__).parent / "__pycache__"
+    user = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
+    yield Path(user or os.path.expanduser("~/.cache")) / "outcross"
+
+
+class _Cache(NullCache):  # type: ignore[misc]
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def _file_name(self, signature: Any, codegen: Any) -> str:
+        key = _fingerprint() + repr((tuple(signature), codegen.magic_tuple())).encode()
+        return f"{self._name}-{hashlib.sha256(key).hexdigest()[:20]}.kernel"
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        context.refresh()
+        for folder in _folders():
+            with contextlib.suppress(OSError):
+                stored = (folder / self._file_name(signature, context.codegen())).read_bytes()
+                checksum, payload = stored[:32], stored[32:]
+                if hashlib.sha256(payload).digest() == checksum:
+                    return CompileResult._rebuild(context, *pickle.loads(payload))
+        for listener in compile_listeners:
+            listener(self._name)
+        return None
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        payload = dumps(result._reduce())
+        for folder in _folders():
+            with contextlib.suppress(OSError):
+                folder.mkdir(parents=True, exist_ok=True)
+                with tempfile.TemporaryDirectory(dir=folder) as private:
+                    partial = Path(private) / "partial"
+                    partial.write_bytes(hashlib.sha256(payload).digest() + payload)
+                    partial.replace(folder / self._file_name(signature, result.codegen))
+                return

@@ -1,0 +1,26 @@
+"""What the rows of the arrays that pass between kernels mean."""
+
+from typing import NamedTuple
+
+GRAVITY = 9.81
+
+# Linear signals. The first four drive the roll equation; only responses need the others.
+MOMENT, WAVE_COS, WAVE_SIN, HEAVE_ACCELERATION, PITCH_ACCELERATION, ELEVATION = range(6)
+DRIVING = 4
+
+# Roll coefficients. From WAVE_ARM on, each odd power of φ has three rows: mean, cosine, sine.
+ARM_TERMS = 7  # φ, φ³, ..., φ¹³
+GM, GYRADIUS, LINEAR_DAMPING, QUADRATIC_DAMPING, CUBIC_DAMPING, STILL_ARM = range(6)
+WAVE_ARM = STILL_ARM + ARM_TERMS - 1
+
+# A response is the length of a vector (y, z). Each part weighs these, and then the signals.
+ROLL, SINE_OF_ROLL, ROLL_ACCELERATION, SIGNALS = range(4)
+
+
+class TimeGrid(NamedTuple):
+    """The instants of a run."""
+
+    step: float  # s
+    stride: int  # steps between the instants at which the components are summed
+    first: int  # the sample at which the window opens
+    last: int  # the sample at which it closes

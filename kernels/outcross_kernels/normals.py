@@ -1,0 +1,44 @@
+"""Counter-based standard normals: a number depends on seed, stream, run and row alone."""
+
+import numpy as np
+
+from .cpu import LANES
+from .elementary import log, sincos_turns
+from .jit import inline, kernel
+from .vector import Array, Vector, count_from, reinterpret, sqrt, vectors
+
+_LOW = 0xFFFFFFFF
+_ONE_BITS = 0x3FF0 << 48
+
+
+@inline
+def _philox(run: Vector, pair: int, stream: int, seed: np.uint64) -> tuple[Vector, Vector]:
+    """Philox4x32-10 (Salmon et al. 2011) of the counter (run, run >> 32, pair, stream)."""
+    a, b, c, d = run & _LOW, run >> 32, (run & 0) + pair, (run & 0) + stream
+    key_low, key_high = np.int64(seed & np.uint64(_LOW)), np.int64(seed >> np.uint64(32))
+    for _ in range(10):
+        # Only the low half of each word counts; the high halves are masked where they are used.
+        first, second = (a & _LOW) * 0xD2511F53, (c & _LOW) * 0xCD9E8D57
+        a, b, c, d = (second >> 32) ^ b ^ key_low, second, (first >> 32) ^ d ^ key_high, first
+        key_low += 0x9E3779B9
+        key_high += 0xBB67AE85
+    return (a << 32) | (b & _LOW), (c << 32) | (d & _LOW)
+
+
+@inline
+def _uniform(word: Vector) -> Vector:
+    """The top 52 bits as a number strictly between 0 and 1."""
+    return reinterpret((word >> 12) | _ONE_BITS) - (1.0 - 2.0**-53)
+
+
+@kernel
+def fill_normals(seed: np.uint64, stream: int, first_run: int, out: Array) -> None:
+    """Fill out[pair, 2, run] by the Box-Muller transform."""
+    normals = vectors(out)
+    for pair in range(normals.shape[0]):
+        for block in range(normals.shape[2]):
+            first, second = _philox(count_from(first_run + block * LANES), pair, stream, seed)
+            radius = sqrt(-2.0 * log(_uniform(first)))
+            sine, cosine = sincos_turns(_uniform(second))
+            normals[pair, 0, block] = radius * cosine
+            normals[pair, 1, block] = radius * sine

@@ -1,0 +1,165 @@
+"""The roll equation, Nielsen et al. (2009), (5.1), stepped by the classical Runge-Kutta method."""
+
+import math
+from typing import NamedTuple
+
+from .jit import inline, routine
+from .layout import (
+    ARM_TERMS,
+    CUBIC_DAMPING,
+    GM,
+    GRAVITY,
+    GYRADIUS,
+    HEAVE_ACCELERATION,
+    LINEAR_DAMPING,
+    MOMENT,
+    QUADRATIC_DAMPING,
+    STILL_ARM,
+    WAVE_ARM,
+    WAVE_COS,
+    WAVE_SIN,
+    TimeGrid,
+)
+from .spline import interpolate
+from .vector import Array, Vector, Vectors, splat, sqrt, vectors, where
+
+# The righting arm is one odd polynomial, with the series of sin φ folded in: within 7·10⁻¹⁰ at 90°.
+SINE_SERIES = tuple((-1) ** n / math.factorial(2 * n + 1) for n in range(ARM_TERMS))
+
+# Columns of motion[sample]
+ANGLE, RATE, ACCELERATION = range(3)
+
+# Rows of an arm table, whose columns are the powers φ, φ³, ...
+STILL, MEAN, COS, SIN, MIDDLE, END = range(6)
+ARM_ROWS = 6
+
+
+class Ship(NamedTuple):
+    """The coefficients of the equation, each divided by the roll inertia."""
+
+    linear: Vector
+    quadratic: Vector
+    cubic: Vector
+    inverse_inertia: Vector  # 1 / r²
+    wave_terms: int  # powers of φ that the waves change
+
+
+class Instant(NamedTuple):
+    """What the sea does at one time."""
+
+    moment: Vector
+    weight: Vector  # (g + z̈) / r²
+    row: int  # of the arm table
+
+
+@routine
+def load_ship(coefficients: Array, block: int, arm: Vectors) -> Ship:
+    """The ship of one block of runs; its righting arm goes into the table `arm`."""
+    c = vectors(coefficients)
+    block %= c.shape[1]
+    wave_terms = (len(c) - WAVE_ARM) // 3
+    for k in range(ARM_TERMS):
+        still = SINE_SERIES[k] * c[GM, block]
+        if k > 0:
+            still += c[STILL_ARM + k - 1, block]
+        arm[STILL, k] = arm[MIDDLE, k] = arm[END, k] = still
+    for k in range(wave_terms):
+        for row in range(3):
+            # The equivalent wave enters as h = 2 √(a² + b²), 2a and 2b.
+            arm[MEAN + row, k] = 2.0 * c[WAVE_ARM + 3 * k + row, block]
+    inverse_inertia = 1.0 / (c[GYRADIUS, block] * c[GYRADIUS, block])
+    natural = sqrt(GRAVITY * c[GM, block] * inverse_inertia)
+    return Ship(
+        2.0 * natural * c[LINEAR_DAMPING, block],
+        c[QUADRATIC_DAMPING, block],
+        c[CUBIC_DAMPING, block] / natural,
+        inverse_inertia,
+        wave_terms,
+    )
+
+
+@inline
+def righting_arm(arm: Vectors, row: int, phi: Vector) -> Vector:
+    squared = phi * phi
+    total = arm[row, ARM_TERMS - 1]
+    for k in range(1, ARM_TERMS):
+        total = total * squared + arm[row, ARM_TERMS - 1 - k]
+    return total * phi
+
+
+@routine
+def vanishing_angle(arm: Vectors) -> Vector:
+    """The first zero of the still-water righting arm, and 90° at most."""
+    width = 0.5 * math.pi / 45
+    low = splat(0.0)
+    upright = low == 0.0
+    for i in range(1, 46):
+        upright &= righting_arm(arm, STILL, splat(i * width)) > 0.0
+        low = where(upright, i * width, low)
+    for _ in range(24):
+        width *= 0.5
+        low = where(~upright & (righting_arm(arm, STILL, low + width) > 0.0), low + width, low)
+    return low
+
+
+@inline
+def sea_at(knots: Vectors, knot: int, weights: Array, phase: int, ship: Ship, arm: Vectors, row: int) -> Instant:
+    """The sea `phase` half steps after a knot; the righting arm in it goes into arm[row]."""
+    a = interpolate(knots, knot, WAVE_COS, weights, phase)
+    b = interpolate(knots, knot, WAVE_SIN, weights, phase)
+    heave = interpolate(knots, knot, HEAVE_ACCELERATION, weights, phase)
+    moment = interpolate(knots, knot, MOMENT, weights, phase)
+    amplitude = sqrt(a * a + b * b)
+    for k in range(ship.wave_terms):
+        arm[row, k] = arm[STILL, k] + a * arm[COS, k] + b * arm[SIN, k] + amplitude * arm[MEAN, k]
+    return Instant(moment, (GRAVITY + heave) * ship.inverse_inertia, row)
+
+
+@inline
+def roll_acceleration(phi: Vector, rate: Vector, ship: Ship, arm: Vectors, sea: Instant) -> Vector:
+    speed = abs(rate)
+    damping = ship.linear + speed * (ship.quadratic + speed * ship.cubic)
+    return sea.moment - sea.weight * righting_arm(arm, sea.row, phi) - damping * rate
+
+
+@routine
+def integrate(
+    knots: Vectors,
+    weights: Array,
+    grid: TimeGrid,
+    samples: int,
+    ship: Ship,
+    arm: Vectors,
+    initial_roll: float,
+    motion: Vectors,
+) -> Vector:
+    """Fill motion[sample], and return how many samples each run stays upright for.
+
+    A capsized run is stepped on, perhaps into NaN; callers read its upright samples only.
+    """
+    h, limit = grid.step, vanishing_angle(arm)
+    phi, v = splat(initial_roll), splat(0.0)
+    a1 = roll_acceleration(phi, v, ship, arm, sea_at(knots, 0, weights, 0, ship, arm, END))
+    upright = abs(phi) <= limit
+    lifetime = where(upright, 1.0, 0.0)
+    motion[0, ANGLE], motion[0, RATE], motion[0, ACCELERATION] = phi, v, a1
+    knot, phase = 0, 0
+    for sample in range(1, samples):
+        middle = sea_at(knots, knot, weights, phase + 1, ship, arm, MIDDLE)
+        end = sea_at(knots, knot, weights, phase + 2, ship, arm, END)
+        v2 = v + 0.5 * h * a1
+        a2 = roll_acceleration(phi + 0.5 * h * v, v2, ship, arm, middle)
+        v3 = v + 0.5 * h * a2
+        a3 = roll_acceleration(phi + 0.5 * h * v2, v3, ship, arm, middle)
+        a4 = roll_acceleration(phi + h * v3, v + h * a3, ship, arm, end)
+        phi = phi + h * v + h * h / 6 * (a1 + a2 + a3)
+        v = v + h / 6 * (a1 + 2.0 * (a2 + a3)) + h / 6 * a4
+        a1 = roll_acceleration(phi, v, ship, arm, end)
+
+        motion[sample, ANGLE], motion[sample, RATE], motion[sample, ACCELERATION] = phi, v, a1
+        upright &= abs(phi) <= limit
+        lifetime = where(upright, lifetime + 1.0, lifetime)
+        phase += 2
+        if phase == 2 * grid.stride:
+            knot, phase = knot + 1, 0
+    return lifetime

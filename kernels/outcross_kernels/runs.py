@@ -1,0 +1,93 @@
+"""Whole runs: sum the waves, step the roll, and count or record the responses.
+
+Both kernels take any list of wave components, and know nothing of where they come from:
+
+    encounter[component, run]                 rad/s
+    transfer[component, signal, re/im, run]   the signal's amplitude for V + iW = 1
+    normals[component, V/W, run]
+    coefficients[row, run]                    of the roll equation
+    responses[response, y/z, weight]
+
+See `layout` for the rows.
+"""
+
+import numpy as np
+
+from .crossings import MARGIN, count_upcrossings
+from .jit import kernel
+from .layout import ARM_TERMS, TimeGrid
+from .response import respond
+from .roll import ARM_ROWS, integrate, load_ship
+from .seaway import new_knots, new_table, new_workspace, sum_signals
+from .vector import Array, sqrt, vectors, where
+
+
+@kernel
+def count_crossings(
+    encounter: Array,
+    transfer: Array,
+    normals: Array,
+    coefficients: Array,
+    initial_roll: float,
+    grid: TimeGrid,
+    weights: Array,
+    responses: Array,
+    signals: int,
+    levels: Array,
+    first_level: Array,
+    counts_out: Array,
+    largest_out: Array,
+    capsized_out: Array,
+) -> None:
+    """Count each run's upcrossings in the window into counts_out[level, run].
+
+    Response r has the ascending levels[first_level[r]:first_level[r + 1]], and uses the first
+    `signals` signals. Its largest sample goes into largest_out[r, run]. A run that capsizes adds
+    one crossing to every level, and ends.
+    """
+    counts, largest, capsized = vectors(counts_out), vectors(largest_out), vectors(capsized_out)
+    samples, start = grid.last + MARGIN + 1, grid.first - MARGIN
+    room, knots = new_workspace(len(transfer), transfer.shape[1]), new_knots(samples, grid, signals)
+    arm, motion = new_table(ARM_ROWS, ARM_TERMS), new_table(samples, 3)
+    series = new_table(samples - start, 2)
+    for block in range(len(capsized)):
+        sum_signals(encounter, transfer, normals, block, grid, max(start, 0), samples, room, knots)
+        ship = load_ship(coefficients, block, arm)
+        lifetime = integrate(knots, weights, grid, samples, ship, arm, initial_roll, motion)
+        capsized[block] = where(lifetime <= grid.last, 1.0, 0.0)
+        for row in range(len(levels)):
+            counts[row, block] = capsized[block]
+        for r in range(len(responses)):
+            respond(responses[r], motion, knots, weights, grid, start, series)
+            own = levels[first_level[r] : first_level[r + 1]]
+            squared = count_upcrossings(series, lifetime - grid.first, own, counts, first_level[r], block)
+            largest[r, block] = sqrt(squared)
+
+
+@kernel
+def record_responses(
+    encounter: Array,
+    transfer: Array,
+    normals: Array,
+    coefficients: Array,
+    initial_roll: float,
+    grid: TimeGrid,
+    weights: Array,
+    responses: Array,
+    series_out: Array,
+    lifetime_out: Array,
+) -> None:
+    """Record series_out[response, y/z, sample, run], and each run's number of upright samples."""
+    out, lifetime = vectors(series_out), vectors(lifetime_out)
+    samples, signals = grid.last + 1, transfer.shape[1]
+    room, knots = new_workspace(len(transfer), signals), new_knots(samples, grid, signals)
+    arm, motion, series = new_table(ARM_ROWS, ARM_TERMS), new_table(samples, 3), new_table(samples, 2)
+    start = np.int64(0)  # a literal would compile the routines a second time
+    for block in range(len(lifetime)):
+        sum_signals(encounter, transfer, normals, block, grid, start, samples, room, knots)
+        ship = load_ship(coefficients, block, arm)
+        lifetime[block] = integrate(knots, weights, grid, samples, ship, arm, initial_roll, motion)
+        for r in range(len(responses)):
+            respond(responses[r], motion, knots, weights, grid, start, series)
+            for sample in range(samples):
+                out[r, 0, sample, block], out[r, 1, sample, block] = series[sample, 0], series[sample, 1]
