@@ -28,7 +28,9 @@ def _section(k: float, alpha: Vector, breadth: float, draught: float) -> tuple[V
     damping = k * breadth * abs(alpha) * radiated * radiated
     force, real, imaginary = 1.0 - k * draught, 1.0 - 2.0 * draught * k_encounter, alpha * damping
     scale = 1.0 / (real * real + imaginary * imaginary)
-    return (force * real + damping * imaginary) * scale, (damping * real - force * imaginary) * scale
+    return (force * real + damping * imaginary) * scale, (
+        damping * real - force * imaginary
+    ) * scale
 
 
 @inline
@@ -68,7 +70,11 @@ def closed_form(
             omega_e = alpha * omega[n]
             q = (0.5 * k * length) * cos_heading
             sin_q, cos_q = sincos(q)
-            sinc_q, below, above = sinc(q, sin_q), sinc(q - math.pi, -sin_q), sinc(q + math.pi, -sin_q)
+            sinc_q, below, above = (
+                sinc(q, sin_q),
+                sinc(q - math.pi, -sin_q),
+                sinc(q + math.pi, -sin_q),
+            )
 
             s = amplitude[n, block]
             real, imaginary = _section(k, alpha, breadth, draught)

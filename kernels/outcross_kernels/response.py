@@ -35,7 +35,9 @@ def respond(
                 continue
             knot, phase = divmod(max(start, 0), grid.stride)
             for i in range(len(out)):
-                out[i, part] += w[SIGNALS + signal] * interpolate(knots, knot, signal, weights, 2 * phase)
+                out[i, part] += w[SIGNALS + signal] * interpolate(
+                    knots, knot, signal, weights, 2 * phase
+                )
                 phase += start + i >= 0
                 if phase == grid.stride:
                     knot, phase = knot + 1, 0

@@ -103,7 +103,9 @@ def vanishing_angle(arm: Vectors) -> Vector:
 
 
 @inline
-def sea_at(knots: Vectors, knot: int, weights: Array, phase: int, ship: Ship, arm: Vectors, row: int) -> Instant:
+def sea_at(
+    knots: Vectors, knot: int, weights: Array, phase: int, ship: Ship, arm: Vectors, row: int
+) -> Instant:
     """The sea `phase` half steps after a knot; the righting arm in it goes into arm[row]."""
     a = interpolate(knots, knot, WAVE_COS, weights, phase)
     b = interpolate(knots, knot, WAVE_SIN, weights, phase)

@@ -60,7 +60,9 @@ def count_crossings(
         for r in range(len(responses)):
             respond(responses[r], motion, knots, weights, grid, start, series)
             own = levels[first_level[r] : first_level[r + 1]]
-            squared = count_upcrossings(series, lifetime - grid.first, own, counts, first_level[r], block)
+            squared = count_upcrossings(
+                series, lifetime - grid.first, own, counts, first_level[r], block
+            )
             largest[r, block] = sqrt(squared)
 
 
@@ -81,7 +83,11 @@ def record_responses(
     out, lifetime = vectors(series_out), vectors(lifetime_out)
     samples, signals = grid.last + 1, transfer.shape[1]
     room, knots = new_workspace(len(transfer), signals), new_knots(samples, grid, signals)
-    arm, motion, series = new_table(ARM_ROWS, ARM_TERMS), new_table(samples, 3), new_table(samples, 2)
+    arm, motion, series = (
+        new_table(ARM_ROWS, ARM_TERMS),
+        new_table(samples, 3),
+        new_table(samples, 2),
+    )
     start = np.int64(0)  # a literal would compile the routines a second time
     for block in range(len(lifetime)):
         sum_signals(encounter, transfer, normals, block, grid, start, samples, room, knots)
@@ -90,4 +96,7 @@ def record_responses(
         for r in range(len(responses)):
             respond(responses[r], motion, knots, weights, grid, start, series)
             for sample in range(samples):
-                out[r, 0, sample, block], out[r, 1, sample, block] = series[sample, 0], series[sample, 1]
+                out[r, 0, sample, block], out[r, 1, sample, block] = (
+                    series[sample, 0],
+                    series[sample, 1],
+                )

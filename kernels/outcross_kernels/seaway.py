@@ -24,8 +24,12 @@ class Workspace(NamedTuple):
 def new_workspace(components: int, signals: int) -> Workspace:
     return Workspace(
         registers(aligned(components * WIDTH)),
-        registers(aligned(components * signals * 2 * WIDTH).reshape(components, signals, 2 * WIDTH)),
-        registers(aligned(2 * components * WORK_ROWS * WIDTH).reshape(2, components, WORK_ROWS * WIDTH)),
+        registers(
+            aligned(components * signals * 2 * WIDTH).reshape(components, signals, 2 * WIDTH)
+        ),
+        registers(
+            aligned(2 * components * WORK_ROWS * WIDTH).reshape(2, components, WORK_ROWS * WIDTH)
+        ),
     )
 
 
@@ -63,7 +67,12 @@ def sum_signals(
     Signals that do not drive the roll are summed from sample `first_response` on. Runs without
     uncertain parameters may all share one block of `encounter` and `transfer`.
     """
-    omega, h, u, out = registers(encounter), registers(transfer), registers(normals), registers(knots)
+    omega, h, u, out = (
+        registers(encounter),
+        registers(transfer),
+        registers(normals),
+        registers(knots),
+    )
     spacing = grid.stride * grid.step
     origin, stop = -LEAD * spacing, knots_for(samples, grid)
     for group in range(GROUPS):
@@ -78,7 +87,11 @@ def sum_signals(
                 room.amplitudes[n, s, 0] = real * v - imaginary * w
                 room.amplitudes[n, s, 1] = real * w + imaginary * v
         for s in range(0, DRIVING, 4):
-            sum_four_signals(room.omega, room.amplitudes, s, origin, spacing, s, stop, room.work, out, group)
+            sum_four_signals(
+                room.omega, room.amplitudes, s, origin, spacing, s, stop, room.work, out, group
+            )
         start = first_response // grid.stride
         for s in range(DRIVING, knots.shape[1]):
-            sum_one_signal(room.omega, room.amplitudes, s, origin, spacing, start, stop, room.work, out, group)
+            sum_one_signal(
+                room.omega, room.amplitudes, s, origin, spacing, start, stop, room.work, out, group
+            )

@@ -23,7 +23,13 @@ WORK_ROWS = _AMPLITUDES + 4
 
 @routine
 def _start_stretch(
-    omega: Vectors, amplitudes: Vectors, signal: int, count: int, time: float, spacing: float, work: Vectors
+    omega: Vectors,
+    amplitudes: Vectors,
+    signal: int,
+    count: int,
+    time: float,
+    spacing: float,
+    work: Vectors,
 ) -> None:
     """Turn the amplitudes to `time`, and start the recurrences half an instant before and after."""
     for n in range(len(omega)):
@@ -84,7 +90,14 @@ def _summation(count: int) -> Callable[..., None]:
 
 @routine
 def _store(
-    tile: Vectors, count: int, part: int, middle: int, offset: int, signal: int, out: Vectors, group: int
+    tile: Vectors,
+    count: int,
+    part: int,
+    middle: int,
+    offset: int,
+    signal: int,
+    out: Vectors,
+    group: int,
 ) -> None:
     """Keep a tile of cosine sums (part 0), or combine a tile of sine sums with them."""
     for j in range(TILE):

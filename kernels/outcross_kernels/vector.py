@@ -63,7 +63,9 @@ def _broadcast(context: Any, builder: Any, value: Any, given: Any, vector: Vecto
 def _call(builder: Any, name: str, value: Any) -> Any:
     signature = ir.FunctionType(value.type, [value.type])
     full_name = f"llvm.{name}.v{value.type.count}f64"
-    return builder.call(cgutils.get_or_insert_function(builder.module, signature, full_name), [value])
+    return builder.call(
+        cgutils.get_or_insert_function(builder.module, signature, full_name), [value]
+    )
 
 
 def _define(function: Any, arity: int, *, mask: bool = False, **emit: Callable[..., Any]) -> None:
@@ -116,7 +118,9 @@ for _name, _instructions in {
     _define(getattr(operator, f"__i{_name}__"), 2, mask=False, **_instructions)
 for _name, _symbol in {"lt": "<", "le": "<=", "gt": ">", "ge": ">="}.items():
     _define(getattr(operator, _name), 2, mask=True, f=_comparison(_symbol))
-_define(operator.eq, 2, mask=True, f=_comparison("=="), u=lambda b, x, y: b.icmp_unsigned("==", x, y))
+_define(
+    operator.eq, 2, mask=True, f=_comparison("=="), u=lambda b, x, y: b.icmp_unsigned("==", x, y)
+)
 _define(operator.neg, 1, f=_B.fneg)
 _define(operator.invert, 1, b=_B.not_)
 _define(abs, 1, f=lambda b, x: _call(b, "fabs", x))
