@@ -7,8 +7,8 @@ from numba import config
 from numba.core.codegen import get_host_cpu_features
 
 # Doubles in a register: (registers stepped together, instants summed together).
-# The sums keep 4 accumulators an instant, of 32 registers on AVX-512 and NEON and 16 on AVX2.
-_BLOCKING = {8: (2, 6), 4: (2, 3), 2: (4, 6)}
+# The sums keep 4 accumulators an instant and 7 operands: 32 registers hold 6 instants, and 16 hold 2.
+_BLOCKING = {8: (2, 6), 4: (2, 2), 2: (4, 6)}
 
 
 def _native_width() -> int:

@@ -29,9 +29,11 @@ SINE_SERIES = tuple((-1) ** n / math.factorial(2 * n + 1) for n in range(ARM_TER
 # Columns of motion[sample]
 ANGLE, RATE, ACCELERATION = range(3)
 
-# Rows of an arm table, whose columns are the powers φ, φ³, ...
+# Rows of an arm table, whose columns are the powers φ, φ³, ... The last two rows hold the sea at
+# the middle and the end of a step, with its moment and its (g + z̈) / r² in two more columns.
 STILL, MEAN, COS, SIN, MIDDLE, END = range(6)
-ARM_ROWS = 6
+FORCING, WEIGHT = ARM_TERMS, ARM_TERMS + 1
+ARM_ROWS, ARM_COLUMNS = 6, ARM_TERMS + 2
 
 
 class Ship(NamedTuple):
@@ -42,14 +44,6 @@ class Ship(NamedTuple):
     cubic: Vector
     inverse_inertia: Vector  # 1 / r²
     wave_terms: int  # powers of φ that the waves change
-
-
-class Instant(NamedTuple):
-    """What the sea does at one time."""
-
-    moment: Vector
-    weight: Vector  # (g + z̈) / r²
-    row: int  # of the arm table
 
 
 @routine
@@ -103,25 +97,28 @@ def vanishing_angle(arm: Vectors) -> Vector:
 
 
 @inline
-def sea_at(
+def load_sea(
     knots: Vectors, knot: int, weights: Array, phase: int, ship: Ship, arm: Vectors, row: int
-) -> Instant:
-    """The sea `phase` half steps after a knot; the righting arm in it goes into arm[row]."""
+) -> None:
+    """Put the sea at `phase` half steps after a knot into arm[row].
+
+    Storing each value at once keeps LLVM from holding all the knots on the stack meanwhile.
+    """
     a = interpolate(knots, knot, WAVE_COS, weights, phase)
     b = interpolate(knots, knot, WAVE_SIN, weights, phase)
-    heave = interpolate(knots, knot, HEAVE_ACCELERATION, weights, phase)
-    moment = interpolate(knots, knot, MOMENT, weights, phase)
     amplitude = sqrt(a * a + b * b)
+    heave = interpolate(knots, knot, HEAVE_ACCELERATION, weights, phase)
+    arm[row, FORCING] = interpolate(knots, knot, MOMENT, weights, phase)
+    arm[row, WEIGHT] = (GRAVITY + heave) * ship.inverse_inertia
     for k in range(ship.wave_terms):
         arm[row, k] = arm[STILL, k] + a * arm[COS, k] + b * arm[SIN, k] + amplitude * arm[MEAN, k]
-    return Instant(moment, (GRAVITY + heave) * ship.inverse_inertia, row)
 
 
 @inline
-def roll_acceleration(phi: Vector, rate: Vector, ship: Ship, arm: Vectors, sea: Instant) -> Vector:
+def roll_acceleration(phi: Vector, rate: Vector, ship: Ship, arm: Vectors, row: int) -> Vector:
     speed = abs(rate)
     damping = ship.linear + speed * (ship.quadratic + speed * ship.cubic)
-    return sea.moment - sea.weight * righting_arm(arm, sea.row, phi) - damping * rate
+    return arm[row, FORCING] - arm[row, WEIGHT] * righting_arm(arm, row, phi) - damping * rate
 
 
 @routine
@@ -141,22 +138,23 @@ def integrate(
     """
     h, limit = grid.step, vanishing_angle(arm)
     phi, v = splat(initial_roll), splat(0.0)
-    a1 = roll_acceleration(phi, v, ship, arm, sea_at(knots, 0, weights, 0, ship, arm, END))
+    load_sea(knots, 0, weights, 0, ship, arm, END)
+    a1 = roll_acceleration(phi, v, ship, arm, END)
     upright = abs(phi) <= limit
     lifetime = where(upright, 1.0, 0.0)
     motion[0, ANGLE], motion[0, RATE], motion[0, ACCELERATION] = phi, v, a1
     knot, phase = 0, 0
     for sample in range(1, samples):
-        middle = sea_at(knots, knot, weights, phase + 1, ship, arm, MIDDLE)
-        end = sea_at(knots, knot, weights, phase + 2, ship, arm, END)
+        load_sea(knots, knot, weights, phase + 1, ship, arm, MIDDLE)
+        load_sea(knots, knot, weights, phase + 2, ship, arm, END)
         v2 = v + 0.5 * h * a1
-        a2 = roll_acceleration(phi + 0.5 * h * v, v2, ship, arm, middle)
+        a2 = roll_acceleration(phi + 0.5 * h * v, v2, ship, arm, MIDDLE)
         v3 = v + 0.5 * h * a2
-        a3 = roll_acceleration(phi + 0.5 * h * v2, v3, ship, arm, middle)
-        a4 = roll_acceleration(phi + h * v3, v + h * a3, ship, arm, end)
+        a3 = roll_acceleration(phi + 0.5 * h * v2, v3, ship, arm, MIDDLE)
+        a4 = roll_acceleration(phi + h * v3, v + h * a3, ship, arm, END)
         phi = phi + h * v + h * h / 6 * (a1 + a2 + a3)
         v = v + h / 6 * (a1 + 2.0 * (a2 + a3)) + h / 6 * a4
-        a1 = roll_acceleration(phi, v, ship, arm, end)
+        a1 = roll_acceleration(phi, v, ship, arm, END)
 
         motion[sample, ANGLE], motion[sample, RATE], motion[sample, ACCELERATION] = phi, v, a1
         upright &= abs(phi) <= limit

@@ -15,9 +15,9 @@ import numpy as np
 
 from .crossings import MARGIN, count_upcrossings
 from .jit import kernel
-from .layout import ARM_TERMS, TimeGrid
+from .layout import TimeGrid
 from .response import respond
-from .roll import ARM_ROWS, integrate, load_ship
+from .roll import ARM_COLUMNS, ARM_ROWS, integrate, load_ship
 from .seaway import new_knots, new_table, new_workspace, sum_signals
 from .vector import Array, sqrt, vectors, where
 
@@ -48,7 +48,7 @@ def count_crossings(
     counts, largest, capsized = vectors(counts_out), vectors(largest_out), vectors(capsized_out)
     samples, start = grid.last + MARGIN + 1, grid.first - MARGIN
     room, knots = new_workspace(len(transfer), transfer.shape[1]), new_knots(samples, grid, signals)
-    arm, motion = new_table(ARM_ROWS, ARM_TERMS), new_table(samples, 3)
+    arm, motion = new_table(ARM_ROWS, ARM_COLUMNS), new_table(samples, 3)
     series = new_table(samples - start, 2)
     for block in range(len(capsized)):
         sum_signals(encounter, transfer, normals, block, grid, max(start, 0), samples, room, knots)
@@ -84,7 +84,7 @@ def record_responses(
     samples, signals = grid.last + 1, transfer.shape[1]
     room, knots = new_workspace(len(transfer), signals), new_knots(samples, grid, signals)
     arm, motion, series = (
-        new_table(ARM_ROWS, ARM_TERMS),
+        new_table(ARM_ROWS, ARM_COLUMNS),
         new_table(samples, 3),
         new_table(samples, 2),
     )

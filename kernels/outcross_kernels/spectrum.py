@@ -8,7 +8,7 @@ from .vector import Array, vectors
 
 
 @kernel
-def pierson_moskowitz(omega: Array, spacing: float, hs: Array, tz: Array, out: Array) -> None:
+def pierson_moskowitz(omega: Array, spacing: Array, hs: Array, tz: Array, out: Array) -> None:
     """σ = √(S(ω) Δω) into out[component, run]; Nielsen et al. (2009), (4.3) to (4.6)."""
     height, period, sigma = vectors(hs), vectors(tz), vectors(out)
     for block in range(len(height)):
@@ -17,5 +17,5 @@ def pierson_moskowitz(omega: Array, spacing: float, hs: Array, tz: Array, out: A
         for n in range(len(omega)):
             inverse = 1.0 / omega[n]
             ratio = squared * (inverse * inverse)
-            scale = math.sqrt(spacing * inverse / (4 * math.pi))
+            scale = math.sqrt(spacing[n] * inverse / (4 * math.pi))
             sigma[n, block] = scale * height[block] * ratio * exp(ratio * ratio * (-1 / math.tau))

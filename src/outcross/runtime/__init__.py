@@ -1,0 +1,1 @@
+"""Threads, seeds, files and argument checks: what every analysis runs on."""

@@ -1,0 +1,32 @@
+"""Arrays as the kernels want them: the run is the last axis, and fills whole vectors."""
+
+import math
+
+import numpy as np
+
+from outcross_kernels.cpu import LANES
+
+from .plain import Array
+
+__all__ = ["LANES", "Array", "empty_lanes", "in_lanes", "padded"]
+
+
+def padded(runs: int) -> int:
+    return -(-runs // LANES) * LANES
+
+
+def empty_lanes(*shape: int) -> Array:
+    """An uninitialised array that starts on a cache line, with its last axis padded."""
+    shape = (*shape[:-1], padded(shape[-1]))
+    size = math.prod(shape)
+    room = np.empty(size + 8)
+    start = -room.ctypes.data % 64 // 8
+    return room[start : start + size].reshape(shape)
+
+
+def in_lanes(values: Array) -> Array:
+    """A copy of `values` whose last run is repeated into the padding."""
+    out, runs = empty_lanes(*values.shape), values.shape[-1]
+    out[..., :runs] = values
+    out[..., runs:] = values[..., -1:]
+    return out

@@ -1,0 +1,39 @@
+"""Seeds, and the counter-based normals that they stand for."""
+
+import enum
+import os
+
+import numpy as np
+
+from outcross_kernels.normals import fill_normals
+
+from .checks import Range
+from .lanes import Array, empty_lanes
+
+_SEEDS = Range(0, 2**64 - 1)
+
+
+class Stream(enum.IntEnum):
+    """What a run's numbers are for. Streams are independent; their values never change."""
+
+    WAVES = 0
+    PARAMETERS = 1
+    CHOICES = 2
+
+
+def checked_seed(seed: int | None) -> int:
+    """The given seed, or a fresh one that is short enough to type and exact in any JSON reader."""
+    return int.from_bytes(os.urandom(4)) if seed is None else _SEEDS.whole(seed, "seed")
+
+
+def normal_pairs(seed: int, stream: int, first_run: int, pairs: int, runs: int) -> Array:
+    """Standard normals [pair, 2, run], padded. Each depends on seed, stream, run and row alone."""
+    out = empty_lanes(pairs, 2, runs)
+    fill_normals(np.uint64(seed), int(stream), first_run, out)
+    return out
+
+
+def normal_rows(seed: int, stream: int, first_run: int, rows: int, runs: int) -> Array:
+    """The same as [row, run]."""
+    pairs = normal_pairs(seed, stream, first_run, (rows + 1) // 2, runs)
+    return pairs.reshape(-1, pairs.shape[-1])[:rows]

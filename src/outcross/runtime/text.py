@@ -1,0 +1,32 @@
+"""Numbers and users' words as short, safe text."""
+
+import math
+from collections.abc import Sequence
+
+_TIME_UNITS = (("years", 365.25 * 86400), ("days", 86400.0), ("h", 3600.0), ("min", 60.0))
+
+
+def printable(text: str) -> str:
+    """`text` with control characters spelt out, so that it cannot steer a terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
+
+
+def spreadsheet_text(text: str) -> str:
+    """`text` as a CSV cell that no spreadsheet takes for a formula."""
+    return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def duration_text(seconds: float) -> str:
+    """For example `31 min` or `2.4 days`."""
+    if not math.isfinite(seconds):
+        return "never"
+    unit, size = next(((u, s) for u, s in _TIME_UNITS if seconds >= 1.995 * s), ("s", 1.0))
+    value = float(f"{seconds / size:.2g}")
+    return f"{value:,.10g} {unit}" if value < 1e6 else f"{value:.1e} {unit}"
+
+
+def table_text(rows: Sequence[Sequence[str]]) -> str:
+    """Left-aligned columns; the first row is the header."""
+    cells = [[printable(cell).replace("\n", "\\n") for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)

@@ -1,0 +1,118 @@
+"""Fixed chunks of work on threads that last for one call.
+
+No thread outlives the call, so a fork or another host thread meets no state of ours. The caller
+works too, and between its chunks it sees Ctrl-C and reports progress.
+"""
+
+import math
+import os
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Generic, TypeAlias, TypeVar
+
+from .checks import POSITIVE, Range, refuse
+
+T = TypeVar("T")
+Progress: TypeAlias = Callable[[float], object]
+
+_THREADS = Range(1, 1024)
+
+
+def available_threads() -> int:
+    affinity = getattr(os, "sched_getaffinity", None)
+    return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
+@dataclass(frozen=True)
+class Control:
+    """How a computation runs, as opposed to what it computes."""
+
+    threads: int = 1
+    progress: Progress | None = None
+    stop_at: float = math.inf  # on the clock of time.perf_counter
+    cancel: threading.Event | None = None
+
+    @classmethod
+    def checked(
+        cls,
+        threads: int | None,
+        progress: Progress | None = None,
+        deadline: float | None = None,
+        cancel: threading.Event | None = None,
+    ) -> "Control":
+        if progress is not None and not callable(progress):
+            raise refuse("progress", progress, "a function of the share that is done")
+        if cancel is not None and not hasattr(cancel, "is_set"):
+            raise refuse("cancel", cancel, "a threading.Event")
+        seconds = math.inf if deadline is None else POSITIVE.number(deadline, "deadline")
+        count = available_threads() if threads is None else _THREADS.whole(threads, "threads")
+        return cls(count, progress, time.perf_counter() + seconds, cancel)
+
+    @property
+    def stopped(self) -> bool:
+        return time.perf_counter() >= self.stop_at or bool(self.cancel and self.cancel.is_set())
+
+    def report(self, share: float) -> None:
+        if self.progress:
+            self.progress(min(share, 1.0))
+
+
+class _Job(Generic[T]):
+    def __init__(self, work: Callable[[int], T], count: int, fold: Callable[[T], object]) -> None:
+        self.work, self.count, self.fold = work, count, fold
+        self.taken = self.folded = 0
+        self.waiting: dict[int, T] = {}
+        self.errors: list[BaseException] = []
+        self.lock = threading.Lock()
+
+    def step(self, control: Control) -> bool:
+        """Do the next chunk, if there is one. The first is done even after a stop."""
+        with self.lock:
+            index = self.taken
+            if index >= self.count or self.errors or (index and control.stopped):
+                return False
+            self.taken += 1
+        result = self.work(index)
+        with self.lock:
+            self.waiting[index] = result
+            while self.folded in self.waiting:
+                self.fold(self.waiting.pop(self.folded))
+                self.folded += 1
+        return True
+
+    def assist(self, control: Control) -> None:
+        try:
+            while self.step(control):
+                pass
+        except BaseException as error:
+            self.errors.append(error)
+
+
+def run_chunks(
+    work: Callable[[int], T],
+    count: int,
+    fold: Callable[[T], object],
+    control: Control,
+    share_done: Callable[[], float] | None = None,
+) -> None:
+    """Call fold(work(0)), fold(work(1)), ... in this order, whichever thread did the work.
+
+    A stop leaves a whole prefix of the chunks folded.
+    """
+    job, helpers = _Job(work, count, fold), []
+    try:
+        for _ in range(min(control.threads, count) - 1):
+            helper = threading.Thread(target=job.assist, args=(control,), daemon=True)
+            helper.start()
+            helpers.append(helper)
+        while job.step(control):
+            if share_done and control.progress:
+                control.report(share_done())
+    except BaseException as error:
+        job.errors.append(error)
+    for helper in helpers:
+        helper.join()
+    if job.errors:
+        raise job.errors[0]
