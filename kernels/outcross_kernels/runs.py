@@ -4,8 +4,8 @@ Both kernels take any list of wave components, and know nothing of where they co
 
     encounter[component, run]                 rad/s
     transfer[component, signal, re/im, run]   the signal's amplitude for V + iW = 1
-    normals[component, V/W, run]
     coefficients[row, run]                    of the roll equation
+    normals[component, V/W, run]
     responses[response, y/z, weight]
 
 See `layout` for the rows.
@@ -26,8 +26,8 @@ from .vector import Array, sqrt, vectors, where
 def count_crossings(
     encounter: Array,
     transfer: Array,
-    normals: Array,
     coefficients: Array,
+    normals: Array,
     initial_roll: float,
     grid: TimeGrid,
     weights: Array,
@@ -70,8 +70,8 @@ def count_crossings(
 def record_responses(
     encounter: Array,
     transfer: Array,
-    normals: Array,
     coefficients: Array,
+    normals: Array,
     initial_roll: float,
     grid: TimeGrid,
     weights: Array,

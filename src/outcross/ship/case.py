@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import Annotated, Any, Self, TypeAlias
+from typing import Annotated, Any, ClassVar, Self, TypeAlias
 
 from pydantic import Field, model_validator
 
@@ -107,15 +107,19 @@ class AccelerationLimit(Table):
     part holds g sin φ, as lashings and people feel it.
     """
 
+    unit: ClassVar[str] = "m/s2"
+
     response: Annotated[str, word("acceleration")] = "acceleration"
     point: Annotated[tuple[float, float, float], check(listed(Range(-2000, 2000).number, 3, 3))]
-    level: Annotated[float, number(Range(0, 1e6, above=True, unit="m/s²"))]
+    level: Annotated[float, number(Range(0, 1e6, above=True, unit="m/s2"))]
     gravity: Annotated[bool, check(_flag)] = False
     cost: _Cost = 1.0
 
 
 class RollLimit(Table):
     """The roll angle to either side."""
+
+    unit: ClassVar[str] = "rad"
 
     response: Annotated[str, word("roll")] = "roll"
     level_deg: Annotated[float, number(Range(0, 90, above=True))]

@@ -1,0 +1,1 @@
+"""Rates of outcrossing, by sampling and by first- and second-order reliability methods."""

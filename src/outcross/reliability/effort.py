@@ -1,0 +1,64 @@
+"""How many runs to make: a given number, or as many as a target accuracy needs."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from outcross.errors import InputError
+from outcross.runtime.checks import Range
+from outcross.ship.model import Model
+
+from .tally import Tally
+
+DEFAULT_COV = 0.05
+MOST_RUNS = 10**12
+
+_RUNS = Range(1, MOST_RUNS)
+_COV = Range(1e-4, 1)
+_DEFAULT_TERMS = 1.5e11  # the work of ten million runs of the first example
+_FEWEST_HITS = 30  # runs with a crossing, before their variance is believed
+
+
+@dataclass(frozen=True)
+class Effort:
+    """Exactly `runs`, or else a coefficient of variation of `cov` within `max_runs`."""
+
+    runs: int | None
+    cov: float
+    max_runs: int | None
+
+    @classmethod
+    def checked(cls, runs: int | None, cov: float | None, max_runs: int | None) -> "Effort":
+        if runs is not None and (cov is not None or max_runs is not None):
+            other = "max_runs" if cov is None else "cov"
+            raise InputError(f"runs is given beside {other}; give runs alone, or cov with max_runs")
+        return cls(
+            None if runs is None else _RUNS.whole(runs, "runs"),
+            DEFAULT_COV if cov is None else _COV.number(cov, "cov"),
+            None if max_runs is None else _RUNS.whole(max_runs, "max_runs"),
+        )
+
+    def cap(self, model: Model) -> int:
+        terms = model.grid.last * (model.components + 25)
+        return self.runs or self.max_runs or max(int(float(f"{_DEFAULT_TERMS / terms:.1g}")), 100)
+
+    def needed(self, tally: Tally, rows: Sequence[int]) -> float:
+        """The runs that the target needs in all, as far as the tally can tell."""
+        if self.runs:
+            return self.runs
+        if not all(tally.hits[row] for row in rows):
+            return math.inf
+        shortfall = max(max((tally.cov(r) / self.cov) ** 2, _FEWEST_HITS / tally.hits[r]) for r in rows)
+        return float(tally.runs * shortfall)
+
+    def next_total(self, tally: Tally, rows: Sequence[int], first: int, cap: int) -> int:
+        """The runs to have made when the target is next checked; `tally.runs` if it is met.
+
+        This depends on the counts alone, so that a seed stops at the same run on any machine.
+        """
+        if self.runs or not tally.runs:
+            return self.runs or min(first, cap)
+        needed = self.needed(tally, rows)
+        if needed <= tally.runs:
+            return tally.runs
+        return min(math.ceil(min(1.05 * needed + 32, 4 * tally.runs)), cap)

@@ -1,0 +1,36 @@
+"""The model with its roll linearised: cheap figures that size a simulation, and never end in a rate."""
+
+import math
+
+import numpy as np
+
+from outcross.runtime.lanes import Array
+from outcross_kernels import layout
+
+
+def natural_frequency(coefficients: Array) -> Array:
+    return np.asarray(np.sqrt(layout.GRAVITY * coefficients[layout.GM]) / coefficients[layout.GYRADIUS])
+
+
+def equivalent_damping(coefficients: Array, amplitude: float | Array) -> Array:
+    """The share of critical damping that takes as much energy from a roll of this amplitude."""
+    linear, quadratic, cubic = coefficients[layout.LINEAR_DAMPING : layout.CUBIC_DAMPING + 1]
+    return np.asarray(linear + amplitude * (4 / (3 * math.pi) * quadratic + 3 / 8 * cubic * amplitude))
+
+
+def roll_transfer(moment: Array, encounter: Array, natural: Array, damping: Array) -> Array:
+    """The complex roll amplitudes under the complex `moment`."""
+    return np.asarray(moment / (natural**2 - encounter**2 + 2j * damping * natural * encounter))
+
+
+def roll_lever(weights: Array, encounter: Array) -> Array:
+    """[y/z, ...]: the response to a radian of roll at these frequencies."""
+    direct = weights[:, layout.ROLL] + weights[:, layout.SINE_OF_ROLL]
+    inertial = np.multiply.outer(weights[:, layout.ROLL_ACCELERATION], encounter**2)
+    return np.asarray(direct.reshape(2, *[1] * encounter.ndim) - inertial)
+
+
+def response_transfer(weights: Array, amplitudes: Array, encounter: Array, roll: Array) -> Array:
+    """[y/z, component, run] from amplitudes[component, signal, run] and the roll's."""
+    signals = weights[:, layout.SIGNALS : layout.SIGNALS + amplitudes.shape[1]]
+    return np.asarray(np.einsum("ps,nsr->pnr", signals, amplitudes) + roll_lever(weights, encounter) * roll)

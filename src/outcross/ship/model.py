@@ -1,0 +1,97 @@
+"""A case made ready for the kernels. Everything that steps a ship through time goes through here."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from outcross.runtime.checks import refuse
+from outcross.runtime.lanes import LANES, Array, empty_lanes
+from outcross.runtime.seeds import Stream, normal_pairs, normal_rows
+from outcross_kernels.runs import count_crossings, record_responses
+from outcross_kernels.spline import spline_weights
+
+from .case import Case
+from .parameters import Parameters
+from .responses import signals_used
+from .sea import Frequencies, Sea, meet
+from .settings import plan
+from .survey import Survey
+
+# A chunk of runs should outlast the Python around it, and still fit the second-level cache.
+_CHUNK_TERMS = 4_000_000
+_CHUNK_BYTES = 1_500_000
+
+
+class Watch(NamedTuple):
+    """The responses to count, and the ascending levels of each."""
+
+    responses: Array  # [response, y/z, term]
+    signals: int
+    levels: Array
+    first_level: Array  # of each response, and then the end
+
+    @classmethod
+    def of(cls, responses: Sequence[Array], levels: Sequence[Sequence[float]]) -> "Watch":
+        stacked = np.array(responses)
+        first = np.cumsum([0, *map(len, levels)], dtype=np.int64)
+        return cls(stacked, signals_used(stacked), np.concatenate(levels, dtype=float), first)
+
+
+class Counts(NamedTuple):
+    """The last axis is the run, padded."""
+
+    crossings: Array  # [level, run]
+    largest: Array  # [response, run], among the samples of the window
+    capsized: Array  # 0 or 1
+
+
+class Model:
+    """A case, its discretisation, and the map from standard normals to runs."""
+
+    def __init__(self, case: Case) -> None:
+        if not isinstance(case, Case):
+            raise refuse("case", case, "a Case, as from load_case() or example()")
+        self.case = case
+        self.parameters = Parameters(case)
+        self.survey = Survey(case, self.parameters)
+        self.settings, self.grid, self.warnings = plan(case, self.survey)
+        self.components = self.settings.components
+        self.frequencies = Frequencies.even(self.settings.omega[0], self.settings.omega[1], self.components)
+        self.initial_roll = math.radians(case.simulation.initial_roll_deg)
+        self.weights = spline_weights(self.grid.stride)
+        self._shared = None if len(self.parameters) else self._meet(np.empty((0, 1)), True)
+
+    @property
+    def chunk(self) -> int:
+        """Runs in a chunk: an odd number of blocks, so that rows do not share cache sets."""
+        by_work = _CHUNK_TERMS // (self.grid.last * (self.components + 25) // 2)
+        by_size = _CHUNK_BYTES // (8 * self.components * (2 if self._shared else 14))
+        return LANES * (min(by_work, by_size) // LANES | 1)
+
+    def _meet(self, y: Array, elevation: bool) -> Sea:
+        return meet(self.case, self.frequencies, self.parameters.table(y), elevation)
+
+    def sea(self, y: Array, elevation: bool = False) -> Sea:
+        """The sea at the standard normals y[parameter, run]."""
+        return self._shared or self._meet(y, elevation)
+
+    def draw(self, seed: int, first_run: int, runs: int) -> tuple[Array, Array]:
+        """y[parameter, run] and the waves' normals[component, V/W, run] of these runs."""
+        y = normal_rows(seed, Stream.PARAMETERS, first_run, len(self.parameters), runs)
+        return y, normal_pairs(seed, Stream.WAVES, first_run, self.components, runs)
+
+    def count(self, sea: Sea, normals: Array, watch: Watch) -> Counts:
+        """Each run's upcrossings in the window."""
+        runs = normals.shape[-1]
+        out = Counts(empty_lanes(len(watch.levels), runs), empty_lanes(len(watch.responses), runs), empty_lanes(runs))
+        count_crossings(*sea, normals, self.initial_roll, self.grid, self.weights, *watch, *out)
+        return out
+
+    def record(self, sea: Sea, normals: Array, responses: Array) -> tuple[Array, Array]:
+        """series[response, y/z, sample, run], and each run's number of upright samples."""
+        runs = normals.shape[-1]
+        series, lifetime = empty_lanes(len(responses), 2, self.grid.last + 1, runs), empty_lanes(runs)
+        record_responses(*sea, normals, self.initial_roll, self.grid, self.weights, responses, series, lifetime)
+        return series, lifetime.astype(np.int64)

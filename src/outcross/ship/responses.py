@@ -1,0 +1,35 @@
+"""Each limit's response as weights on the roll motion and the linear signals."""
+
+import numpy as np
+
+from outcross.runtime.lanes import Array
+from outcross_kernels import layout
+
+from .case import Limit, RollLimit
+
+WEIGHTS = layout.SIGNALS + layout.ELEVATION + 1
+
+
+def response_weights(limit: Limit) -> Array:
+    """weights[y/z, term] of the vector whose length is limited; Nielsen et al. (2009), (3.2)."""
+    if isinstance(limit, RollLimit):
+        return single_term(layout.ROLL)
+    weights, (x, y, z) = np.zeros((2, WEIGHTS)), limit.point
+    weights[0, layout.ROLL_ACCELERATION] = -z
+    weights[0, layout.SINE_OF_ROLL] = layout.GRAVITY * limit.gravity
+    weights[1, layout.SIGNALS + layout.HEAVE_ACCELERATION] = 1.0
+    weights[1, layout.ROLL_ACCELERATION] = y
+    weights[1, layout.SIGNALS + layout.PITCH_ACCELERATION] = -x
+    return weights
+
+
+def single_term(term: int) -> Array:
+    weights = np.zeros((2, WEIGHTS))
+    weights[0, term] = 1.0
+    return weights
+
+
+def signals_used(responses: Array) -> int:
+    """How many of the signals the kernel must sum for responses[..., term]."""
+    used = np.flatnonzero(responses.reshape(-1, WEIGHTS).any(axis=0))
+    return max(layout.DRIVING, int(used.max(initial=0)) + 1 - layout.SIGNALS)

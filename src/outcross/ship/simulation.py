@@ -1,0 +1,138 @@
+"""Time series of a few runs."""
+
+import csv
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from outcross.errors import InputError, warn
+from outcross.runtime.checks import Range
+from outcross.runtime.files import PathLike, replacing
+from outcross.runtime.plain import Array, frozen, to_plain
+from outcross.runtime.seeds import checked_seed
+from outcross.runtime.text import spreadsheet_text, table_text
+from outcross.runtime.threads import Control, Progress, run_chunks
+from outcross_kernels import layout
+
+from .case import Case, RollLimit
+from .model import Model
+from .responses import single_term
+from .sea import Sea
+from .settings import Settings
+
+MOST_VALUES = 200_000_000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class TimeSeries:
+    """Series are [run, sample], in SI units and radians, from t = 0 to the end of the window.
+
+    `responses` holds what each limit is compared with: |roll|, or the resultant acceleration.
+    A run that capsizes holds its last upright values from `capsize_time` on, which is infinite
+    for the others. `parameters` holds each run's draw of the uncertain ones.
+    """
+
+    case: Case
+    settings: Settings
+    seed: int
+    time: Array
+    roll: Array
+    elevation: Array
+    responses: Mapping[str, Array]
+    capsize_time: Array
+    parameters: Mapping[str, Array]
+    warnings: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        counted = self.time >= self.settings.warm_up - 1e-9
+        rows = [["in the window", "rms", "largest", "unit"]]
+        for name, unit, values in self._columns():
+            rms, largest = np.sqrt(np.mean(values[:, counted] ** 2)), np.abs(values[:, counted]).max()
+            rows.append([name, f"{rms:.3g}", f"{largest:.3g}", unit])
+        return f"{table_text(rows)}\n{len(self.roll):,} runs, seed {self.seed}; {self.settings}"
+
+    def _columns(self) -> list[tuple[str, str, Array]]:
+        columns = [("elevation", "m", self.elevation), ("roll", "deg", np.degrees(self.roll))]
+        for name, values in self.responses.items():
+            angle = isinstance(self.case.limits[name], RollLimit)
+            columns.append((f"limit {name}", "deg" if angle else "m/s2", np.degrees(values) if angle else values))
+        return columns
+
+    def to_dict(self) -> dict[str, Any]:
+        """Everything, as JSON can hold it."""
+        return dict(to_plain(self))
+
+    def to_csv(self, path: PathLike) -> None:
+        """A row for each run and instant. The header gives the units; angles are in degrees."""
+        columns = self._columns()
+        with replacing(path) as partial, open(partial, "w", encoding="utf-8", newline="") as file:
+            header = [spreadsheet_text(f"{name} [{unit}]") for name, unit, _ in columns]
+            csv.writer(file, lineterminator="\n").writerow(["run", "time [s]", *header])
+            for run in range(len(self.roll)):
+                rows = [np.full(len(self.time), run), self.time, *(values[run] for *_, values in columns)]
+                np.savetxt(file, np.column_stack(rows), fmt="%.10g", delimiter=",")
+
+
+def recorded(model: Model, sea: Sea, normals: Array, runs: int) -> tuple[Array, Array]:
+    """series[roll, elevation and each limit; run, sample], and each run's time of capsizing."""
+    plain = [single_term(layout.ROLL), single_term(layout.SIGNALS + layout.ELEVATION)]
+    parts, lifetime = model.record(sea, normals, np.array([*plain, *model.survey.weights.values()]))
+    parts, lifetime = parts[..., :runs].transpose(0, 1, 3, 2), lifetime[:runs]
+    series = np.concatenate([parts[:2, 0], np.hypot(parts[2:, 0], parts[2:, 1])])
+    capsized = lifetime <= model.grid.last
+    for run in np.flatnonzero(capsized):
+        for row in (0, *range(2, len(series))):
+            series[row, run, lifetime[run] :] = series[row, run, max(lifetime[run] - 1, 0)]
+    return series, np.where(capsized, lifetime * model.grid.step, np.inf)
+
+
+def simulate(
+    case: Case,
+    *,
+    runs: int = 1,
+    seed: int | None = None,
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> TimeSeries:
+    """Time series of the waves, the roll and each limit's response.
+
+    Run i is the run i that `crossing_rates(method="mcs")` counts with the same seed.
+    """
+    runs, seed = Range(1).whole(runs, "runs"), checked_seed(seed)
+    control, model = Control.checked(threads, progress), Model(case)
+    shape = (2 + len(case.limits), runs, model.grid.last + 1)
+    if (per_run := shape[0] * shape[2]) * runs > MOST_VALUES:
+        raise InputError(
+            f"runs is {runs:,}; with {per_run:,} values in each, {MOST_VALUES // per_run:,} runs "
+            "can be held. For rates, crossing_rates() takes any number"
+        )
+    series, capsize_time = np.empty(shape), np.empty(runs)
+    drawn, done = np.empty((len(model.parameters), runs)), []
+
+    def work(index: int) -> int:
+        own = slice(index * model.chunk, min((index + 1) * model.chunk, runs))
+        count = own.stop - own.start
+        y, normals = model.draw(seed, own.start, count)
+        drawn[:, own] = y[:, :count]
+        series[:, own], capsize_time[own] = recorded(model, model.sea(y, elevation=True), normals, count)
+        return own.stop
+
+    run_chunks(work, -(-runs // model.chunk), done.append, control, lambda: max(done[-1:], default=0) / runs)
+    doubts = list(model.warnings)
+    if capsized := int(np.isfinite(capsize_time).sum()):
+        doubts.append(f"The ship capsized in {capsized:,} of {runs:,} runs; see capsize_time.")
+    warn(doubts)
+    return TimeSeries(
+        case=case,
+        settings=model.settings,
+        seed=seed,
+        time=frozen(model.grid.step * np.arange(shape[2])),
+        roll=frozen(series[0]),
+        elevation=frozen(series[1]),
+        responses=dict(zip(case.limits, frozen(series[2:]), strict=True)),
+        capsize_time=frozen(capsize_time),
+        parameters={name: frozen(values) for name, values in model.parameters.values(drawn).items()},
+        warnings=tuple(doubts),
+    )
