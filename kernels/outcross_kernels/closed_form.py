@@ -15,7 +15,9 @@ from .layout import (
     WAVE_COS,
     WAVE_SIN,
 )
-from .vector import Array, Vector, vectors, where
+from .vector import Array, Vector, new_table, vectors, where
+
+ACROSS, ALONG, STIFFNESS = range(3)  # sin χ, cos χ and the squared roll frequency
 
 
 @inline
@@ -61,11 +63,16 @@ def closed_form(
     amplitude, ship = vectors(sigma), vectors(roll_coefficients)
     headings, speeds = vectors(heading), vectors(speed)
     encounter, transfer = vectors(encounter_out), vectors(transfer_out)
+    per_run = new_table(len(headings), 3)
+    for block in range(len(headings)):
+        per_run[block, ACROSS], per_run[block, ALONG] = sincos_turns(headings[block] / math.tau)
+        inertia = ship[GYRADIUS, block] * ship[GYRADIUS, block]
+        per_run[block, STIFFNESS] = GRAVITY * ship[GM, block] / inertia
     for n in range(len(omega)):
         k = omega[n] ** 2 / GRAVITY
         smith = math.exp(-min(k * draught, 200.0))
         for block in range(len(headings)):
-            sin_heading, cos_heading = sincos_turns(headings[block] / math.tau)
+            sin_heading, cos_heading = per_run[block, ACROSS], per_run[block, ALONG]
             alpha = 1.0 - speeds[block] * cos_heading * (omega[n] / GRAVITY)
             omega_e = alpha * omega[n]
             q = (0.5 * k * length) * cos_heading
@@ -80,12 +87,12 @@ def closed_form(
             real, imaginary = _section(k, alpha, breadth, draught)
             heave = -smith * s * omega_e * omega_e
             pitch = heave * (6.0 / length) * _pitch_shape(q, sinc_q, cos_q)
-            stiffness = GRAVITY * ship[GM, block] / (ship[GYRADIUS, block] * ship[GYRADIUS, block])
+            moment = -k * smith * s * per_run[block, STIFFNESS]
             zero = 0.0 * s
 
             encounter[n, block] = omega_e
             transfer[n, MOMENT, 0, block] = zero
-            transfer[n, MOMENT, 1, block] = -k * smith * s * stiffness * sin_heading * sinc_q
+            transfer[n, MOMENT, 1, block] = moment * sin_heading * sinc_q
             transfer[n, WAVE_COS, 0, block] = s * (below + above)
             transfer[n, WAVE_COS, 1, block] = zero
             transfer[n, WAVE_SIN, 0, block] = zero

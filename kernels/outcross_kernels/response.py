@@ -5,7 +5,7 @@ from .jit import routine
 from .layout import ROLL, ROLL_ACCELERATION, SIGNALS, SINE_OF_ROLL, TimeGrid
 from .roll import ACCELERATION, ANGLE
 from .spline import interpolate
-from .vector import Array, Vectors
+from .vector import Array, Vectors, splat
 
 
 @routine
@@ -24,10 +24,12 @@ def respond(
     """
     for part in range(2):
         w = response[part]
+        # A capsized run's roll may be NaN, which a weight of 0 would not keep out of the waves.
+        rolls = w[ROLL] != 0.0 or w[ROLL_ACCELERATION] != 0.0
         for i in range(len(out)):
             sample = max(start + i, 0)
-            phi = motion[sample, ANGLE]
-            out[i, part] = w[ROLL] * phi + w[ROLL_ACCELERATION] * motion[sample, ACCELERATION]
+            phi, angular = motion[sample, ANGLE], motion[sample, ACCELERATION]
+            out[i, part] = w[ROLL] * phi + w[ROLL_ACCELERATION] * angular if rolls else splat(0.0)
             if w[SINE_OF_ROLL] != 0.0:
                 out[i, part] += w[SINE_OF_ROLL] * sincos(phi)[0]
         for signal in range(knots.shape[1]):

@@ -21,7 +21,7 @@ from .layout import (
     TimeGrid,
 )
 from .spline import interpolate
-from .vector import Array, Vector, Vectors, splat, sqrt, vectors, where
+from .vector import Array, Vector, Vectors, any_lane, maximum, splat, sqrt, vectors, where
 
 # The righting arm is one odd polynomial, with the series of sin φ folded in: within 7·10⁻¹⁰ at 90°.
 SINE_SERIES = tuple((-1) ** n / math.factorial(2 * n + 1) for n in range(ARM_TERMS))
@@ -82,18 +82,25 @@ def righting_arm(arm: Vectors, row: int, phi: Vector) -> Vector:
 
 
 @routine
-def vanishing_angle(arm: Vectors) -> Vector:
-    """The first zero of the still-water righting arm, and 90° at most."""
+def _lifetime(arm: Vectors, motion: Vectors, samples: int, largest: Vector) -> Vector:
+    """The samples before each run passes the first zero of its still-water arm, or 90°."""
     width = 0.5 * math.pi / 45
     low = splat(0.0)
-    upright = low == 0.0
+    positive = low == 0.0
     for i in range(1, 46):
-        upright &= righting_arm(arm, STILL, splat(i * width)) > 0.0
-        low = where(upright, i * width, low)
+        positive &= righting_arm(arm, STILL, splat(i * width)) > 0.0
+        low = where(positive, i * width, low)
+        if not any_lane(~(largest <= low)):
+            return splat(samples)
     for _ in range(24):
         width *= 0.5
-        low = where(~upright & (righting_arm(arm, STILL, low + width) > 0.0), low + width, low)
-    return low
+        low = where(~positive & (righting_arm(arm, STILL, low + width) > 0.0), low + width, low)
+    lifetime = splat(0.0)
+    upright = lifetime == 0.0
+    for sample in range(samples):
+        upright &= abs(motion[sample, ANGLE]) <= low
+        lifetime = where(upright, lifetime + 1.0, lifetime)
+    return lifetime
 
 
 @inline
@@ -136,12 +143,11 @@ def integrate(
 
     A capsized run is stepped on, perhaps into NaN; callers read its upright samples only.
     """
-    h, limit = grid.step, vanishing_angle(arm)
+    h = grid.step
     phi, v = splat(initial_roll), splat(0.0)
     load_sea(knots, 0, weights, 0, ship, arm, END)
     a1 = roll_acceleration(phi, v, ship, arm, END)
-    upright = abs(phi) <= limit
-    lifetime = where(upright, 1.0, 0.0)
+    largest = abs(phi)
     motion[0, ANGLE], motion[0, RATE], motion[0, ACCELERATION] = phi, v, a1
     knot, phase = 0, 0
     for sample in range(1, samples):
@@ -157,9 +163,8 @@ def integrate(
         a1 = roll_acceleration(phi, v, ship, arm, END)
 
         motion[sample, ANGLE], motion[sample, RATE], motion[sample, ACCELERATION] = phi, v, a1
-        upright &= abs(phi) <= limit
-        lifetime = where(upright, lifetime + 1.0, lifetime)
+        largest = maximum(largest, abs(phi))  # NaN, once there, stays in phi and so in this
         phase += 2
         if phase == 2 * grid.stride:
             knot, phase = knot + 1, 0
-    return lifetime
+    return _lifetime(arm, motion, samples, largest)

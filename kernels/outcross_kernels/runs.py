@@ -11,15 +11,13 @@ Both kernels take any list of wave components, and know nothing of where they co
 See `layout` for the rows.
 """
 
-import numpy as np
-
 from .crossings import MARGIN, count_upcrossings
 from .jit import kernel
 from .layout import TimeGrid
 from .response import respond
 from .roll import ARM_COLUMNS, ARM_ROWS, integrate, load_ship
-from .seaway import new_knots, new_table, new_workspace, sum_signals
-from .vector import Array, sqrt, vectors, where
+from .seaway import new_knots, new_workspace, sum_signals
+from .vector import Array, new_table, sqrt, vectors, where
 
 
 @kernel
@@ -88,7 +86,7 @@ def record_responses(
         new_table(samples, 3),
         new_table(samples, 2),
     )
-    start = np.int64(0)  # a literal would compile the routines a second time
+    start = min(grid.last, 0)  # a literal 0 would compile the routines a second time
     for block in range(len(lifetime)):
         sum_signals(encounter, transfer, normals, block, grid, start, samples, room, knots)
         ship = load_ship(coefficients, block, arm)

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 from numba.extending import register_jitable
 
-from .cpu import GROUPS, LANES, WIDTH
+from .cpu import GROUPS, WIDTH
 from .jit import routine
 from .layout import DRIVING, TimeGrid
 from .spline import LEAD, TAPS, gain
 from .synthesis import OVERRUN, WORK_ROWS, sum_four_signals, sum_one_signal
-from .vector import Array, Vectors, aligned, registers, vectors
+from .vector import Array, Vectors, aligned, new_table, registers
 
 
 class Workspace(NamedTuple):
@@ -31,12 +31,6 @@ def new_workspace(components: int, signals: int) -> Workspace:
             aligned(2 * components * WORK_ROWS * WIDTH).reshape(2, components, WORK_ROWS * WIDTH)
         ),
     )
-
-
-@register_jitable  # type: ignore[untyped-decorator]
-def new_table(rows: int, columns: int) -> Vectors:
-    """Uninitialised vectors[rows, columns]."""
-    return vectors(aligned(rows * columns * LANES).reshape(rows, columns * LANES))
 
 
 @routine

@@ -260,3 +260,9 @@ def aligned(size: int) -> Array:
     room = np.empty(size + 8)
     start = (-np.int64(room.ctypes.data) % 64) // 8
     return room[start : start + size]
+
+
+@register_jitable  # type: ignore[untyped-decorator]
+def new_table(rows: int, columns: int) -> Vectors:
+    """Uninitialised vectors[rows, columns]."""
+    return vectors(aligned(rows * columns * LANES).reshape(rows, columns * LANES))

@@ -38,7 +38,9 @@ def _parse(text: str, source: str) -> Case:
             raise InputError("is empty; `outcross example nielsen_a` prints a case to start from")
         return Case(**document)
     except InputError as error:
-        raise InputError("\n".join(f"{source}: {line}" for line in str(error).split("\n"))) from None
+        raise InputError(
+            "\n".join(f"{source}: {line}" for line in str(error).split("\n"))
+        ) from None
     except (ValueError, RecursionError) as error:
         raise InputError(f"{source}: is not valid TOML: {error}{_quote(text, error)}") from None
 

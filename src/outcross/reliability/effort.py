@@ -48,7 +48,9 @@ class Effort:
             return self.runs
         if not all(tally.hits[row] for row in rows):
             return math.inf
-        shortfall = max(max((tally.cov(r) / self.cov) ** 2, _FEWEST_HITS / tally.hits[r]) for r in rows)
+        shortfall = max(
+            max((tally.cov(r) / self.cov) ** 2, _FEWEST_HITS / tally.hits[r]) for r in rows
+        )
         return float(tally.runs * shortfall)
 
     def next_total(self, tally: Tally, rows: Sequence[int], first: int, cap: int) -> int:

@@ -18,7 +18,9 @@ def crude_runs(model: Model, watch: Watch, seed: int, first: int, runs: int) -> 
     return Tally.of(counts.crossings[:, :runs], counts.capsized[:runs])
 
 
-def monte_carlo(model: Model, targets: list[Target], effort: Effort, seed: int, control: Control) -> list[Estimate]:
+def monte_carlo(
+    model: Model, targets: list[Target], effort: Effort, seed: int, control: Control
+) -> list[Estimate]:
     """All limits and levels from the same runs."""
     watch, rows = watch_of(model, targets), rows_of(targets)
     own = [row[target.level] for target, row in zip(targets, rows, strict=True)]
@@ -39,4 +41,7 @@ def monte_carlo(model: Model, targets: list[Target], effort: Effort, seed: int, 
             break
         extend(tally.runs, total)
     stopped = total > tally.runs
-    return [estimate(model, t, r, tally, effort, "mcs", stopped) for t, r in zip(targets, rows, strict=True)]
+    return [
+        estimate(model, t, r, tally, effort, "mcs", stopped)
+        for t, r in zip(targets, rows, strict=True)
+    ]

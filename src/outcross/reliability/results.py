@@ -69,7 +69,9 @@ def shown_level(level: Any, unit: str) -> tuple[Any, str]:
     return (level * (180 / math.pi), "deg") if unit == "rad" else (level, unit)
 
 
-def _figures(level: float, unit: str, rate: float, cov: float, low: float, high: float, bound: bool) -> list[str]:
+def _figures(
+    level: float, unit: str, rate: float, cov: float, low: float, high: float, bound: bool
+) -> list[str]:
     return [
         "{:.4g} {}".format(*shown_level(level, unit)),
         f"{'< ' * bound}{rate:.2e}",
@@ -86,7 +88,10 @@ def _table(estimates: list[Estimate]) -> str:
         rows.append([e.limit, *figures, e.method, f"{e.runs:,}"])
         if c := e.curve:
             points = zip(c.levels, c.rates, c.cov, c.lower, c.upper, c.is_bound, strict=True)
-            rows += [["", *_figures(x, e.unit, r, v, lo, hi, bool(b)), "", ""] for x, r, v, lo, hi, b in points]
+            rows += [
+                ["", *_figures(x, e.unit, r, v, lo, hi, bool(b)), "", ""]
+                for x, r, v, lo, hi, b in points
+            ]
     return table_text(rows)
 
 

@@ -19,7 +19,9 @@ def cluster_size(model: Model, name: str) -> float:
     if not survey.roll_driven(name):
         return min(max(2 * window / survey.tz[0], 1.0), 3.0)
     group = 2 * survey.time_constant(survey.limiting_roll[name])[0]
-    return float(max(min(window, group) * survey.natural[0] / math.pi, 3.0 if window > group else 1.0))
+    return float(
+        max(min(window, group) * survey.natural[0] / math.pi, 3.0 if window > group else 1.0)
+    )
 
 
 def estimate(

@@ -39,7 +39,9 @@ def targets_of(case: Case, levels: Levels = None, levels_deg: Levels = None) -> 
     return [Target(name, limit.level, curves.get(name, ())) for name, limit in case.limits.items()]
 
 
-def _curves(given: Levels, key: str, names: list[str], allowed: Range) -> dict[str, tuple[float, ...]]:
+def _curves(
+    given: Levels, key: str, names: list[str], allowed: Range
+) -> dict[str, tuple[float, ...]]:
     if given is None:
         return {}
     rule = "roll takes levels_deg, and any other response takes levels"

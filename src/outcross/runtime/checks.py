@@ -27,6 +27,10 @@ def refuse(key: str, value: object, allowed: str) -> BadValue:
     return BadValue(key, f"is {shown}; it must be {allowed}")
 
 
+def _is_real(value: object) -> bool:
+    return isinstance(value, numbers.Real) and not isinstance(value, bool)
+
+
 @dataclass(frozen=True)
 class Range:
     """The finite numbers from `low` to `high`, without `low` itself if `above`."""
@@ -49,18 +53,18 @@ class Range:
 
     def number(self, value: Any, key: str = "") -> float:
         if type(value) is not float:
-            if isinstance(value, bool) or not isinstance(value, numbers.Real):
+            if not _is_real(value):
                 raise refuse(key, value, "a number" + " without quotes" * isinstance(value, str))
-            value = float(value) if abs(value) < 1e308 else math.inf * (1 if value > 0 else -1)
+            too_large = isinstance(value, int) and value.bit_length() > 1000
+            value = math.inf if too_large else float(value)
         if not math.isfinite(value):
             raise refuse(key, value, "a finite number")
         if value not in self:
             raise refuse(key, value, str(self))
-        return value
+        return float(value)
 
     def whole(self, value: Any, key: str = "") -> int:
-        real = isinstance(value, numbers.Real) and not isinstance(value, bool)
-        if not real or abs(value) == math.inf or value % 1 != 0:
+        if not _is_real(value) or abs(value) == math.inf or value % 1 != 0:
             raise refuse(key, value, "a whole number")
         if int(value) not in self:
             raise refuse(key, value, str(self))
@@ -102,7 +106,9 @@ def choice(value: Any, known: Collection[str], key: str = "") -> str:
         raise refuse(key, value, f"one of {', '.join(known)}")
     spellings = {plain_word(word): word for word in known}
     if (word := plain_word(value)) not in spellings:
-        raise BadValue(key, f"is {reprlib.repr(value)}, which is unknown; {suggestion(word, known)}")
+        raise BadValue(
+            key, f"is {reprlib.repr(value)}, which is unknown; {suggestion(word, known)}"
+        )
     return spellings[word]
 
 

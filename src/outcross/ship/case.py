@@ -185,5 +185,11 @@ class Case(Table):
         write_text(path, self.to_toml())
 
 
-for _home, _table in {"ship": Ship, "condition": Condition, "waves": Waves, "simulation": Simulation, "ship.gz": RightingArm}.items():
+for _home, _table in {
+    "ship": Ship,
+    "condition": Condition,
+    "waves": Waves,
+    "simulation": Simulation,
+    "ship.gz": RightingArm,
+}.items():
     Table._homes.update(dict.fromkeys(_table.model_fields, _home))

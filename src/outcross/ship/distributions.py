@@ -86,7 +86,9 @@ class Normal(Table):
             raise refuse("upper", high, f"above lower, which is {low:g}")
         if _normal_mass(*self._standard_bounds()) < _EMPTY:
             key, bound = ("lower", low) if low > self.mean else ("upper", high)
-            raise BadValue(key, f"is {bound:g}, which leaves the distribution about {self.mean:g} empty")
+            raise BadValue(
+                key, f"is {bound:g}, which leaves the distribution about {self.mean:g} empty"
+            )
         return self
 
     def _bounds(self) -> tuple[float, float]:
@@ -171,7 +173,9 @@ class Weibull(Table):
         excess = self.mean - self.lower
         cov, (low, high) = _deviation(self.mean, self.cov, self.std) / excess, (0.2, 1e4)
         if not _weibull_cov(high) < cov < _weibull_cov(low):
-            raise BadValue("cov" if self.cov else "std", f"needs a shape outside {low} to {high:,g}")
+            raise BadValue(
+                "cov" if self.cov else "std", f"needs a shape outside {low} to {high:,g}"
+            )
         while high > low * (1 + 1e-13):
             middle = math.sqrt(low * high)
             low, high = (middle, high) if _weibull_cov(middle) > cov else (low, middle)
@@ -219,7 +223,9 @@ def quantity(allowed: Range) -> Callable[..., Quantity]:
         if isinstance(value, Normal) and value.lower is None:
             beyond = _normal_mass(-math.inf, -value.mean / max(value._spread(), 1e-100))
             if beyond > _NEGLIGIBLE:
-                raise BadValue(prefix + "lower", f"is missing, and {beyond:.0%} of the values are negative")
+                raise BadValue(
+                    prefix + "lower", f"is missing, and {beyond:.0%} of the values are negative"
+                )
             return Normal(**{**value.to_dict(), "lower": 0.0})
         Range(0).number(value.lower, prefix + "lower")
         return value

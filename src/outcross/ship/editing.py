@@ -10,7 +10,7 @@ from outcross.runtime.checks import suggestion
 from .distributions import Distribution, mean_of
 from .schema import Table
 
-T = TypeVar("T")
+T = TypeVar("T", bound=Table)
 Path: TypeAlias = tuple[str | int, ...]
 
 
@@ -29,7 +29,9 @@ def walk(node: Any, path: Path = ()) -> Iterator[tuple[Path, Any]]:
 
 
 def key_of(path: Path) -> str:
-    return "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in path).lstrip(".")
+    return "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in path).lstrip(
+        "."
+    )
 
 
 def find(case: Table, key: str) -> Path:
@@ -47,7 +49,11 @@ def find(case: Table, key: str) -> Path:
         raise InputError(f"{key} is ambiguous; write {' or '.join(found)}")
     if new_limit := re.fullmatch(r"limits\.([^.]+)", key):
         return "limits", new_limit[1]
-    ends = dict.fromkeys(key_of(path[-1 - key.count(".") :]) for path in paths.values() if not isinstance(path[-1], int))
+    ends = dict.fromkeys(
+        key_of(path[-1 - key.count(".") :])
+        for path in paths.values()
+        if not isinstance(path[-1], int)
+    )
     raise InputError(f"{key} is not a key of this case; {suggestion(key.lower(), ends)}")
 
 
@@ -66,7 +72,7 @@ def with_changes(case: T, changes: Mapping[Path, Any]) -> T:
     return type(case)(**opened)
 
 
-def replaced(case: Any, changes: Mapping[str, Any]) -> Any:
+def replaced(case: T, changes: Mapping[str, Any]) -> T:
     return with_changes(case, {find(case, key): value for key, value in changes.items()})
 
 

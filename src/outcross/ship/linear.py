@@ -9,13 +9,17 @@ from outcross_kernels import layout
 
 
 def natural_frequency(coefficients: Array) -> Array:
-    return np.asarray(np.sqrt(layout.GRAVITY * coefficients[layout.GM]) / coefficients[layout.GYRADIUS])
+    return np.asarray(
+        np.sqrt(layout.GRAVITY * coefficients[layout.GM]) / coefficients[layout.GYRADIUS]
+    )
 
 
 def equivalent_damping(coefficients: Array, amplitude: float | Array) -> Array:
     """The share of critical damping that takes as much energy from a roll of this amplitude."""
     linear, quadratic, cubic = coefficients[layout.LINEAR_DAMPING : layout.CUBIC_DAMPING + 1]
-    return np.asarray(linear + amplitude * (4 / (3 * math.pi) * quadratic + 3 / 8 * cubic * amplitude))
+    return np.asarray(
+        linear + amplitude * (4 / (3 * math.pi) * quadratic + 3 / 8 * cubic * amplitude)
+    )
 
 
 def roll_transfer(moment: Array, encounter: Array, natural: Array, damping: Array) -> Array:
@@ -33,4 +37,6 @@ def roll_lever(weights: Array, encounter: Array) -> Array:
 def response_transfer(weights: Array, amplitudes: Array, encounter: Array, roll: Array) -> Array:
     """[y/z, component, run] from amplitudes[component, signal, run] and the roll's."""
     signals = weights[:, layout.SIGNALS : layout.SIGNALS + amplitudes.shape[1]]
-    return np.asarray(np.einsum("ps,nsr->pnr", signals, amplitudes) + roll_lever(weights, encounter) * roll)
+    return np.asarray(
+        np.einsum("ps,nsr->pnr", signals, amplitudes) + roll_lever(weights, encounter) * roll
+    )

@@ -19,9 +19,9 @@ from .sea import Frequencies, Sea, meet
 from .settings import plan
 from .survey import Survey
 
-# A chunk of runs should outlast the Python around it, and still fit the second-level cache.
-_CHUNK_TERMS = 4_000_000
-_CHUNK_BYTES = 1_500_000
+# A chunk of runs should outlast the Python around it, and still stay in the caches.
+_CHUNK_TERMS = 8_000_000
+_CHUNK_BYTES = 3_000_000
 
 
 class Watch(NamedTuple):
@@ -58,7 +58,9 @@ class Model:
         self.survey = Survey(case, self.parameters)
         self.settings, self.grid, self.warnings = plan(case, self.survey)
         self.components = self.settings.components
-        self.frequencies = Frequencies.even(self.settings.omega[0], self.settings.omega[1], self.components)
+        self.frequencies = Frequencies.even(
+            self.settings.omega[0], self.settings.omega[1], self.components
+        )
         self.initial_roll = math.radians(case.simulation.initial_roll_deg)
         self.weights = spline_weights(self.grid.stride)
         self._shared = None if len(self.parameters) else self._meet(np.empty((0, 1)), True)
@@ -85,13 +87,32 @@ class Model:
     def count(self, sea: Sea, normals: Array, watch: Watch) -> Counts:
         """Each run's upcrossings in the window."""
         runs = normals.shape[-1]
-        out = Counts(empty_lanes(len(watch.levels), runs), empty_lanes(len(watch.responses), runs), empty_lanes(runs))
-        count_crossings(*sea, normals, self.initial_roll, self.grid, self.weights, *watch, *out)
+        out = Counts(
+            empty_lanes(len(watch.levels), runs),
+            empty_lanes(len(watch.responses), runs),
+            empty_lanes(runs),
+        )
+        count_crossings(
+            *sea,
+            normals,
+            self.initial_roll,
+            self.grid,
+            self.weights,
+            watch.responses,
+            watch.signals,
+            watch.levels,
+            watch.first_level,
+            *out,
+        )
         return out
 
     def record(self, sea: Sea, normals: Array, responses: Array) -> tuple[Array, Array]:
         """series[response, y/z, sample, run], and each run's number of upright samples."""
         runs = normals.shape[-1]
-        series, lifetime = empty_lanes(len(responses), 2, self.grid.last + 1, runs), empty_lanes(runs)
-        record_responses(*sea, normals, self.initial_roll, self.grid, self.weights, responses, series, lifetime)
+        # A knot at every step: the elevation has shorter waves than any signal that is counted.
+        grid, weights = self.grid._replace(stride=1), spline_weights(1)
+        series, lifetime = empty_lanes(len(responses), 2, grid.last + 1, runs), empty_lanes(runs)
+        record_responses(
+            *sea, normals, self.initial_roll, grid, weights, responses, series, lifetime
+        )
         return series, lifetime.astype(np.int64)

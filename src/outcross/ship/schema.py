@@ -1,12 +1,17 @@
 """The base of the tables of a case: frozen, forgiving of letter case, and plain in its errors."""
 
 from collections.abc import Callable, Mapping
-from typing import Any, ClassVar, NoReturn
+from typing import TYPE_CHECKING, Any, ClassVar, NoReturn
 
 from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError, model_validator
 
 from outcross.errors import InputError
 from outcross.runtime.checks import BadValue, Range, as_list, choice, plain_word, refuse, suggestion
+
+if TYPE_CHECKING:
+    from pydantic._internal._model_construction import ModelMetaclass as _Metaclass
+else:
+    _Metaclass = type(BaseModel)
 
 _MOST_COMPLAINTS = 5
 
@@ -26,7 +31,7 @@ def _describe(error: ValidationError, owner: str) -> str:
     return "\n".join(complaints)
 
 
-class _RaisesInputError(type(BaseModel)):  # type: ignore[misc]
+class _RaisesInputError(_Metaclass):
     def __call__(cls, /, *arguments: Any, **keys: Any) -> Any:
         try:
             return super().__call__(*arguments, **keys)

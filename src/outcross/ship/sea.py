@@ -49,5 +49,7 @@ def meet(case: Case, frequencies: Frequencies, table: Array, elevation: bool = F
     transfer = empty_lanes(len(omega), layout.ELEVATION + elevation, 2, runs)
     sea = Sea(empty_lanes(len(omega), runs), transfer, table[SHIP:])
     hull = (ship.length, breadth, ship.draught)
-    closed_form(hull, omega, sigma, table[HEADING], table[SPEED], sea.coefficients, sea.encounter, transfer)
+    closed_form(
+        hull, omega, sigma, table[HEADING], table[SPEED], sea.coefficients, sea.encounter, transfer
+    )
     return sea

@@ -22,6 +22,7 @@ MOST_TERMS = 500_000_000  # steps × components in one run
 
 _LEFT_OUT = 1e-4  # share of a variance beyond each end of a chosen band
 _FEWEST_COMPONENTS = 50
+_ALIAS = 5e-4  # rms error that the spline may leave in a signal
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,7 @@ def _band(survey: Survey) -> tuple[float, float]:
     share = np.where(total > 1e-20, energy / np.maximum(total, 1e-20), np.nan)
     # The equivalent wave has a long tail of short waves, far above the roll's frequencies.
     share[[layout.WAVE_COS, layout.WAVE_SIN]] = np.where(share[1:3] > 0.99, 1.0, share[1:3])
-    first = np.argmax((share > _LEFT_OUT).any(axis=(0, 2)))
+    first = int(np.argmax((share > _LEFT_OUT).any(axis=(0, 2))))
     last = np.argmin((share < 1 - _LEFT_OUT).any(axis=(0, 2)))
     high = max(omega[last or -1], 2.4 * math.tau / survey.tz[0])
     return _round_up(omega[max(first - 1, 0)], up=False), _round_up(high)
@@ -111,8 +112,8 @@ def _longest_step(survey: Survey, band: tuple[float, ...]) -> float:
     inside = _in_band(survey, band)
     energy, encounter = survey.energy[inside], survey.encounter[inside]
     m0, m4 = energy.sum(axis=0), np.einsum("nsr,nr->sr", energy, np.square(encounter**2))
-    frequency = (m4 / (m0 + 1e-20)).max(axis=1) ** 0.25
-    moving = frequency[[layout.MOMENT, layout.HEAVE_ACCELERATION, layout.PITCH_ACCELERATION]].max()
+    frequency = (m4 / (m0 + 1e-20)) ** 0.25
+    moving = frequency[[layout.MOMENT, layout.HEAVE_ACCELERATION, layout.PITCH_ACCELERATION]]
     roll_only = bool(survey.weights) and all(w[0, layout.ROLL] for w in survey.weights.values())
 
     c = survey.coefficients
@@ -123,11 +124,14 @@ def _longest_step(survey: Survey, band: tuple[float, ...]) -> float:
     in_waves = survey.hs * np.abs(c[layout.WAVE_ARM : layout.WAVE_ARM + 3]).sum(axis=0) / 2
     stiffest = np.sqrt(GRAVITY * (slope.max(axis=0) + in_waves)) / c[layout.GYRADIUS]
     speed = np.maximum(survey.natural, 0.5 * stiffest) * math.radians(30)
-    drag = 2 * c[layout.QUADRATIC_DAMPING] * speed + 3 * c[layout.CUBIC_DAMPING] * speed**2 / survey.natural
+    drag = (
+        2 * c[layout.QUADRATIC_DAMPING] * speed
+        + 3 * c[layout.CUBIC_DAMPING] * speed**2 / survey.natural
+    )
     rates = (
-        moving / (1.0 if roll_only else 0.55),
+        max(moving[:, 0].max() / 0.42, moving.max() / 0.55) / (1.8 if roll_only else 1.0),
         (survey.natural / (0.029 * damping) ** 0.2).max(),
-        stiffest.max() / 0.4,
+        stiffest.max() / 0.28,
         (2 * c[layout.LINEAR_DAMPING] * survey.natural + drag).max() / 0.5,
         _highest_encounter(band, survey.closing[0]) / 2.0,
     )
@@ -144,10 +148,14 @@ def _dividing_step(longest: float, warm_up: float, window: float) -> float:
 
 
 def _stride(survey: Survey, band: tuple[float, ...], step: float) -> int:
-    """Steps from knot to knot, such that no component turns more than 2.5 rad in between."""
-    extremes = (survey.closing.max() + survey.fastest, survey.closing.min() - survey.fastest)
-    highest = max(_highest_encounter(band, closing) for closing in extremes)
-    return min(max(int(2.5 / (highest * step)), 1), 4)
+    """The most steps from knot to knot at which the spline keeps every signal, in every probe."""
+    inside, strides = _in_band(survey, band), np.arange(2.0, 5.0)
+    turn = np.minimum(np.multiply.outer(strides * step, np.abs(survey.encounter[inside])), math.pi)
+    alias = np.square(np.square(np.square(np.square(turn / (math.tau - turn)))))
+    energy = survey.energy[inside, : layout.ELEVATION]
+    lost = np.einsum("knr,nsr->ksr", alias, energy) / (energy.sum(axis=0) + 1e-20)
+    kept = lost.max(axis=(1, 2)) <= _ALIAS**2
+    return 1 + int(kept.sum()) if inside.any() else 1
 
 
 def _repetition(survey: Survey, band: tuple[float, ...], components: int) -> float:

@@ -49,7 +49,10 @@ class TimeSeries:
         counted = self.time >= self.settings.warm_up - 1e-9
         rows = [["in the window", "rms", "largest", "unit"]]
         for name, unit, values in self._columns():
-            rms, largest = np.sqrt(np.mean(values[:, counted] ** 2)), np.abs(values[:, counted]).max()
+            rms, largest = (
+                np.sqrt(np.mean(values[:, counted] ** 2)),
+                np.abs(values[:, counted]).max(),
+            )
             rows.append([name, f"{rms:.3g}", f"{largest:.3g}", unit])
         return f"{table_text(rows)}\n{len(self.roll):,} runs, seed {self.seed}; {self.settings}"
 
@@ -57,7 +60,13 @@ class TimeSeries:
         columns = [("elevation", "m", self.elevation), ("roll", "deg", np.degrees(self.roll))]
         for name, values in self.responses.items():
             angle = isinstance(self.case.limits[name], RollLimit)
-            columns.append((f"limit {name}", "deg" if angle else "m/s2", np.degrees(values) if angle else values))
+            columns.append(
+                (
+                    f"limit {name}",
+                    "deg" if angle else "m/s2",
+                    np.degrees(values) if angle else values,
+                )
+            )
         return columns
 
     def to_dict(self) -> dict[str, Any]:
@@ -71,7 +80,11 @@ class TimeSeries:
             header = [spreadsheet_text(f"{name} [{unit}]") for name, unit, _ in columns]
             csv.writer(file, lineterminator="\n").writerow(["run", "time [s]", *header])
             for run in range(len(self.roll)):
-                rows = [np.full(len(self.time), run), self.time, *(values[run] for *_, values in columns)]
+                rows = [
+                    np.full(len(self.time), run),
+                    self.time,
+                    *(values[run] for *_, values in columns),
+                ]
                 np.savetxt(file, np.column_stack(rows), fmt="%.10g", delimiter=",")
 
 
@@ -109,17 +122,25 @@ def simulate(
             "can be held. For rates, crossing_rates() takes any number"
         )
     series, capsize_time = np.empty(shape), np.empty(runs)
-    drawn, done = np.empty((len(model.parameters), runs)), []
+    drawn, done = np.empty((len(model.parameters), runs)), [0]
 
     def work(index: int) -> int:
         own = slice(index * model.chunk, min((index + 1) * model.chunk, runs))
         count = own.stop - own.start
         y, normals = model.draw(seed, own.start, count)
         drawn[:, own] = y[:, :count]
-        series[:, own], capsize_time[own] = recorded(model, model.sea(y, elevation=True), normals, count)
+        series[:, own], capsize_time[own] = recorded(
+            model, model.sea(y, elevation=True), normals, count
+        )
         return own.stop
 
-    run_chunks(work, -(-runs // model.chunk), done.append, control, lambda: max(done[-1:], default=0) / runs)
+    run_chunks(
+        work,
+        -(-runs // model.chunk),
+        done.append,
+        control,
+        lambda: done[-1] / runs,
+    )
     doubts = list(model.warnings)
     if capsized := int(np.isfinite(capsize_time).sum()):
         doubts.append(f"The ship capsized in {capsized:,} of {runs:,} runs; see capsize_time.")
@@ -133,6 +154,8 @@ def simulate(
         elevation=frozen(series[1]),
         responses=dict(zip(case.limits, frozen(series[2:]), strict=True)),
         capsize_time=frozen(capsize_time),
-        parameters={name: frozen(values) for name, values in model.parameters.values(drawn).items()},
+        parameters={
+            name: frozen(values) for name, values in model.parameters.values(drawn).items()
+        },
         warnings=tuple(doubts),
     )

@@ -1,6 +1,7 @@
 """A quick linear look at a case over a wide band, at the corners of its parameters' range."""
 
 import functools
+import itertools
 import math
 
 import numpy as np
@@ -16,7 +17,6 @@ from .sea import Frequencies, meet
 
 _POINTS = 128
 _CORNER = 2.0  # standard deviations
-_FARTHEST = 4.75  # one run in a million lies further out
 _SMALL_ROLL = math.radians(5)
 _LEAST_DAMPING = 0.005
 
@@ -26,8 +26,10 @@ def _probes(parameters: int) -> Array:
     """y[parameter, probe]: the medians, and then corners on which any two parameters vary freely."""
     columns = [1, 2, 4, 8, 15, 7, 11, 13, 14, 3, 5, 6, 9, 10, 12]
     corners = range(min(2**parameters, 15) if parameters else 0)
-    signs = [[(-1) ** (columns[p % 15] & c).bit_count() for c in corners] for p in range(parameters)]
-    return _CORNER * np.array([[0.0, *row] for row in signs]).reshape(parameters, 1 + len(corners))
+    y = np.zeros((parameters, 1 + len(corners)))
+    for p, corner in itertools.product(range(parameters), corners):
+        y[p, 1 + corner] = _CORNER * (-1) ** (columns[p % 15] & corner).bit_count()
+    return y
 
 
 class Survey:
@@ -42,8 +44,6 @@ class Survey:
         self.tz, self.coefficients = self.table[TZ, :probes], self.table[SHIP:, :probes]
         self.natural = linear.natural_frequency(self.coefficients)
         self.closing = -self.table[SPEED, :probes] * np.cos(self.table[HEADING, :probes])
-        self.fastest = float(self.table[SPEED].max()) * (_FARTHEST - _CORNER) / _CORNER
-        self.fastest -= float(self.table[SPEED, 0]) * (_FARTHEST - _CORNER) / _CORNER
         self.weights = {name: response_weights(limit) for name, limit in case.limits.items()}
 
         # Waves with kT > 4 hardly move a hull, and those above 5 ω_z hold 0.05 % of the energy.
@@ -54,8 +54,12 @@ class Survey:
         self.encounter, self.transfer = sea.encounter[:, :probes], sea.transfer[..., :probes]
         self.energy = np.einsum("nsir,nsir->nsr", self.transfer, self.transfer)
 
-        self.limiting_roll = {name: self._limiting_roll(name, limit.level) for name, limit in case.limits.items()}
-        self.roll_of_interest = min([_SMALL_ROLL, *(roll / 4 for roll in self.limiting_roll.values())])
+        self.limiting_roll = {
+            name: self._limiting_roll(name, limit.level) for name, limit in case.limits.items()
+        }
+        self.roll_of_interest = min(
+            [_SMALL_ROLL, *(roll / 4 for roll in self.limiting_roll.values())]
+        )
 
     def _limiting_roll(self, name: str, level: float) -> float:
         """The amplitude at which resonant roll alone reaches the level."""
@@ -64,14 +68,18 @@ class Survey:
 
     def time_constant(self, amplitude: float) -> Array:
         """The time in which a roll of this amplitude forgets all but 1/e of its start."""
-        damping = np.maximum(linear.equivalent_damping(self.coefficients, amplitude), _LEAST_DAMPING)
+        damping = np.maximum(
+            linear.equivalent_damping(self.coefficients, amplitude), _LEAST_DAMPING
+        )
         return np.asarray(np.maximum(1 / damping, 2 * damping) / self.natural)
 
     def response_energy(self, name: str) -> Array:
         """[component, probe]: the variance of a limit's response, with a well damped roll."""
         amplitudes = self.transfer[:, :, 0] + 1j * self.transfer[:, :, 1]
         damping = np.maximum(linear.equivalent_damping(self.coefficients, _SMALL_ROLL), 0.05)
-        roll = linear.roll_transfer(amplitudes[:, layout.MOMENT], self.encounter, self.natural, damping)
+        roll = linear.roll_transfer(
+            amplitudes[:, layout.MOMENT], self.encounter, self.natural, damping
+        )
         response = linear.response_transfer(self.weights[name], amplitudes, self.encounter, roll)
         return np.asarray((response.real**2 + response.imag**2).sum(axis=0))
 

@@ -1,0 +1,59 @@
+"""The `outcross` command: each subcommand parses, calls one library function, and prints."""
+
+import io
+import os
+import sys
+
+import typer
+
+from outcross._version import __version__
+from outcross.errors import ConvergenceError, InputError
+
+from . import ship
+from .terminal import complain
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for _command in (ship.rate, ship.simulate, ship.example):
+    app.command()(_command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"outcross {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: bool = typer.Option(
+        False, "--version", callback=_show_version, is_eager=True, help="Show the version."
+    ),
+) -> None:
+    """How often a ship's response leaves its safe region.
+
+    \b
+    Example:  outcross rate nielsen_a
+    """
+
+
+def main() -> None:
+    """Exits with 0, 1 if a search did not converge, 2 on bad input, and 130 on Ctrl-C."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        try:
+            app(prog_name="outcross")
+        finally:
+            sys.stdout.flush()
+    except (InputError, ConvergenceError) as error:
+        complain("error", str(error))
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(141)

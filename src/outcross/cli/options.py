@@ -1,0 +1,87 @@
+"""Arguments that several subcommands share, and their parsing."""
+
+import os
+import tomllib
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from outcross.errors import InputError
+from outcross.io.examples import example_names
+from outcross.runtime.checks import FINITE, plain_word, suggestion
+
+if TYPE_CHECKING:
+    from outcross.ship.case import Case
+
+CaseName = Annotated[str, Argument(metavar="CASE", help="A case file, or an example's name.")]
+Changes = Annotated[
+    list[str] | None,
+    Option("--set", metavar="KEY=VALUE", help="Change a value of the case, as in --set hs=7."),
+]
+Seed = Annotated[int | None, Option(help="Repeats a result exactly. Fresh if left out.")]
+Threads = Annotated[int | None, Option(help="All cores if left out.")]
+Json = Annotated[bool, Option("--json", help="Print the whole result as JSON.")]
+Plot = Annotated[Path | None, Option(metavar="FILE", help="Draw the result: .png, .pdf or .svg.")]
+
+_MOST_VALUES = 1_000_000
+
+
+def read_case(name: str, changes: list[str] | None) -> "Case":
+    from outcross.io.cases import example, load_case
+
+    if os.path.exists(name) and not os.path.isdir(name):
+        case = load_case(name)
+    elif plain_word(name) in example_names():
+        case = example(name)
+    else:
+        hint = suggestion(Path(name).stem, example_names())
+        raise InputError(f"{name}: is neither a file nor an example; of the examples, {hint}")
+    values = {key: _value(text) for key, text in assignments(changes, "--set").items()}
+    return case.replace(values) if values else case
+
+
+def assignments(given: list[str] | None, flag: str) -> dict[str, str]:
+    """KEY=VALUE, several times."""
+    pairs: dict[str, str] = {}
+    for text in given or ():
+        key, equals, value = (part.strip() for part in text.partition("="))
+        if not (key and equals and value):
+            raise InputError(f"{flag} is {text!r}; it must be KEY=VALUE")
+        if key in pairs:
+            raise InputError(f"{flag} gives {key} twice")
+        pairs[key] = value
+    return pairs
+
+
+def _value(text: str) -> Any:
+    """A value as in a case file. `none` leaves the key out, and other bare words are text."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        try:
+            return float(text)
+        except ValueError:
+            return None if text.lower() == "none" else text
+
+
+def number_list(text: str | None, flag: str) -> list[float] | None:
+    """`1,2,5`, or `FIRST:LAST:STEP` with both ends included, or several of these."""
+    if text is None:
+        return None
+    values: list[float] = []
+    for part in text.split(","):
+        try:
+            first, *rest = (FINITE.number(float(word)) for word in part.split(":"))
+            last, step = rest or (first, 1.0)
+            count = int((last - first) / step + 1 + 1e-9)
+        except (ValueError, ArithmeticError):
+            count = 0
+        if count < 1:
+            raise InputError(
+                f"{flag} is {text!r}; it must be numbers, as in 1,2,5, or FIRST:LAST:STEP"
+            )
+        if len(values) + count > _MOST_VALUES:
+            raise InputError(f"{flag} has more than {_MOST_VALUES:,} values")
+        values += [float(f"{first + i * step:.14g}") for i in range(count)]
+    return values

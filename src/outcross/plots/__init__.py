@@ -1,0 +1,6 @@
+"""A result in, matplotlib Axes out. Each function draws on `ax`, or on a new pyplot figure."""
+
+from .rates import rates
+from .series import time_series
+
+__all__ = ["rates", "time_series"]

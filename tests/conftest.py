@@ -1,0 +1,34 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+os.environ["MPLBACKEND"] = "agg"
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def outcross(tmp_path):
+    """Runs the command in an empty folder."""
+
+    def run(*arguments, code=0):
+        command = [sys.executable, "-m", "outcross", *map(str, arguments)]
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, encoding="utf-8")
+        assert done.returncode == code, done.stderr
+        assert "Traceback" not in done.stderr
+        return done
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of real files, which are not ours to ship."""
+    folder = os.environ.get("OUTCROSS_TEST_DATA")
+    if not folder or not Path(folder).is_dir():
+        pytest.skip("OUTCROSS_TEST_DATA names no folder")
+    return Path(folder)

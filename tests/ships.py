@@ -1,0 +1,76 @@
+"""Cases for the tests."""
+
+import numpy as np
+
+import outcross as oc
+
+
+def boat(**changes):
+    """A 30 m boat at 10 m/s in short head seas."""
+    return oc.Case(
+        ship=oc.Ship(
+            length=30,
+            breadth=7,
+            draught=2,
+            block_coefficient=0.5,
+            roll_gyradius=2.8,
+            roll_damping=oc.RollDamping(linear=0.05, quadratic=0.3),
+            gz=oc.RightingArm(still_water=[0.3, -0.8], wave_cos=[-0.15, 0.15]),
+        ),
+        condition=oc.Condition(hs=1.5, tz=4.0, heading_deg=180, speed=10, gm=1.0),
+        limits={"bow": oc.AccelerationLimit(point=(12, 2, 3), level=4)},
+    ).replace(changes)
+
+
+def on_axis(level, name="nielsen_a_fixed", **changes):
+    """A case whose response is Gaussian."""
+    return oc.example(name).replace(point=(100, 0, 0), level=level, **changes)
+
+
+def random_case(seed, **changes):
+    """A ship of 30 to 300 m, in a sea that is heavy for its size, from any direction."""
+    uniform = np.random.default_rng(seed).uniform
+    length = 30 * 10 ** uniform()
+    breadth, root = length / uniform(4.5, 8), np.sqrt(length)
+    gm = breadth * uniform(0.03, 0.1)
+    in_waves = gm / length * uniform(5, 35)
+    return oc.Case(
+        ship={
+            "length": length,
+            "breadth": breadth,
+            "draught": breadth / uniform(2.5, 4),
+            "block_coefficient": uniform(0.5, 0.85),
+            "roll_gyradius": breadth * uniform(0.35, 0.42),
+            "roll_damping": {
+                "linear": uniform(0.02, 0.08),
+                "quadratic": uniform(0.1, 0.5),
+                "cubic": uniform(0, 0.4),
+            },
+            "gz": {
+                "still_water": [gm * uniform(0.5, 2), -gm * uniform(1.5, 2.7)],
+                "wave_mean": [0.3 * in_waves, -0.3 * in_waves],
+                "wave_cos": [-in_waves, in_waves],
+                "wave_sin": [0.1 * in_waves],
+            },
+        },
+        condition={
+            "hs": length * uniform(0.02, 0.035),
+            "tz": root * uniform(0.5, 0.8),
+            "heading_deg": uniform(0, 360),
+            "speed": root * uniform(0, 0.8),
+            "gm": gm,
+        },
+        limits={
+            "roll": {"response": "roll", "level_deg": 20},
+            "deck": {
+                "response": "acceleration",
+                "point": [
+                    length * uniform(-0.45, 0.45),
+                    breadth * uniform(-0.5, 0.5),
+                    breadth * uniform(0, 0.6),
+                ],
+                "level": 3.0,
+                "gravity": bool(uniform() < 0.5),
+            },
+        },
+    ).replace(changes)

@@ -1,0 +1,103 @@
+import csv
+import json
+import os
+import signal
+import subprocess
+import sys
+
+import pytest
+
+import outcross as oc
+
+
+def test_rate_prints_what_the_library_returns(outcross, tmp_path):
+    expected = oc.crossing_rates(
+        oc.example("nielsen_a").replace(hs=10), "mcs", runs=2000, seed=1, levels=[1, 1.5, 2]
+    )
+    options = [
+        "--method",
+        "mcs",
+        "--runs",
+        2000,
+        "--seed",
+        1,
+        "--set",
+        "hs=10",
+        "--levels",
+        "1:2:0.5",
+    ]
+    done = outcross("rate", "nielsen_a", *options, "--plot", "rate.png")
+    assert (done.stdout, done.stderr) == (f"{expected}\n", "")
+    assert (tmp_path / "rate.png").read_bytes().startswith(b"\x89PNG")
+    assert (
+        json.loads(outcross("rate", "nielsen_a", *options, "--json").stdout) == expected.to_dict()
+    )
+
+
+def test_an_example_is_written_once_and_simulates(outcross, tmp_path):
+    outcross("example", "parametric_roll", "-o", "my.toml")
+    assert "exists" in outcross("example", "nielsen_a", "-o", "my.toml", code=2).stderr
+    outcross(
+        "simulate", "my.toml", "--runs", 2, "--seed", 1, "-o", "runs.csv", "--plot", "runs.svg"
+    )
+    with open(tmp_path / "runs.csv", newline="") as file:
+        rows = list(csv.DictReader(file))
+    series = oc.simulate(oc.example("parametric_roll"), runs=2, seed=1)
+    assert [float(row["elevation [m]"]) for row in rows] == pytest.approx(series.elevation.ravel())
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["rate", "nielson_a"], "did you mean nielsen_a"),
+        (["rate", "nielsen_a", "--set", "length=-3"], "ship.length is -3"),
+        (["rate", "nielsen_a", "--levels", "1:x"], "--levels"),
+        (["rate", "nielsen_a", "--plot", "no/folder.png"], "cannot be written"),
+        (["rate", "nielsen_a", "--plot", "rate.doc"], "must end in"),
+        (["example", "nope"], "choose from"),
+    ],
+)
+def test_bad_input_exits_with_2(outcross, arguments, message):
+    done = outcross(*arguments, code=2)
+    assert message in done.stderr
+    assert done.stdout == ""
+
+
+def test_help_and_import_load_nothing_heavy():
+    script = (
+        "import sys, outcross; assert not {'typer', 'rich', 'matplotlib', 'pandas'} & set(sys.modules);"
+        "import outcross.cli; assert not {'numba', 'numpy', 'pydantic'} & set(sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", script]).returncode == 0
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
+def test_a_terminal_sees_progress_and_ctrl_c_ends_the_run():
+    ours, theirs = os.openpty()
+    command = [
+        sys.executable,
+        "-m",
+        "outcross",
+        "rate",
+        "nielsen_a",
+        "--method",
+        "mcs",
+        "--runs",
+        "10000000000",
+    ]
+    process = subprocess.Popen(
+        command,
+        stderr=theirs,
+        env={**os.environ, "TERM": "xterm"},
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    os.close(theirs)
+    try:
+        seen = b""
+        while seen.count(b"working") < 10:
+            seen += os.read(ours, 4096)
+        process.send_signal(signal.SIGINT)
+        assert process.wait(timeout=60) == 130
+    finally:
+        process.kill()
+        os.close(ours)

@@ -1,0 +1,62 @@
+import os
+import subprocess
+import sys
+import threading
+
+import pytest
+
+import outcross as oc
+from outcross.runtime.files import replacing
+from outcross.runtime.threads import Control, run_chunks
+
+
+def test_chunks_are_folded_in_order_and_no_thread_stays():
+    folded, before = [], threading.active_count()
+    run_chunks(
+        lambda index: sum(range(index % 7 * 3000)) * 0 + index,
+        200,
+        folded.append,
+        Control(threads=4),
+    )
+    assert folded == list(range(200))
+    assert threading.active_count() == before
+
+
+@pytest.mark.parametrize("error", [KeyboardInterrupt, MemoryError])
+def test_an_error_in_any_thread_ends_the_work(error):
+    def work(index):
+        if index == 5:
+            raise error
+
+    with pytest.raises(error):
+        run_chunks(work, 10**12, lambda _: None, Control(threads=3))
+
+
+def test_a_failed_write_leaves_the_earlier_file(tmp_path):
+    def write():
+        with replacing(tmp_path / "result") as partial:
+            partial.write_text("half")
+            raise OSError(28, "No space left on device")
+
+    (tmp_path / "result").write_text("earlier")
+    with pytest.raises(oc.InputError, match="no space left"):
+        write()
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
+
+
+def test_the_kernel_cache_is_used_repaired_and_dispensable(tmp_path):
+    script = (
+        "from outcross_kernels import jit; jit.compile_listeners.append(print);"
+        "from outcross.runtime.seeds import normal_pairs; print(normal_pairs(1, 0, 0, 1, 1)[0, 0, 0])"
+    )
+
+    def run(folder):
+        environment = {**os.environ, "OUTCROSS_CACHE_DIR": str(folder)}
+        return subprocess.check_output([sys.executable, "-c", script], env=environment).split()
+
+    compiled = run(tmp_path)
+    assert compiled[0] == b"fill_normals"
+    assert run(tmp_path) == compiled[1:]
+    (stored,) = tmp_path.iterdir()
+    stored.write_bytes(stored.read_bytes()[:1000])
+    assert run(tmp_path) == run(stored / "not a folder") == compiled
