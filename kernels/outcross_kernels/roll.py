@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from .jit import inline, routine
 from .layout import (
     ARM_TERMS,
@@ -23,8 +25,12 @@ from .layout import (
 from .spline import interpolate
 from .vector import Array, Vector, Vectors, any_lane, maximum, splat, sqrt, vectors, where
 
-# The righting arm is one odd polynomial, with the series of sin φ folded in: within 7·10⁻¹⁰ at 90°.
-SINE_SERIES = tuple((-1) ** n / math.factorial(2 * n + 1) for n in range(ARM_TERMS))
+# The righting arm is one odd polynomial with sin φ folded in. Up to φ⁹, and fitted at Chebyshev
+# points, that is within 10⁻⁷ as far as 90°; the last two powers are evaluated only if a ship has them.
+USUAL_TERMS = 5
+_NODES = np.pi / 2 * np.cos(np.pi / 16 * np.arange(1, 8, 2))
+_FITTED = np.linalg.solve(_NODES[:, None] ** np.arange(3, 10, 2), np.sin(_NODES) - _NODES)
+SINE_SERIES = (1.0, *map(float, _FITTED), 0.0, 0.0)
 
 # Columns of motion[sample]
 ANGLE, RATE, ACCELERATION = range(3)
@@ -44,6 +50,7 @@ class Ship(NamedTuple):
     cubic: Vector
     inverse_inertia: Vector  # 1 / r²
     wave_terms: int  # powers of φ that the waves change
+    high_powers: bool  # whether any beyond USUAL_TERMS are there
 
 
 @routine
@@ -61,6 +68,7 @@ def load_ship(coefficients: Array, block: int, arm: Vectors) -> Ship:
         for row in range(3):
             # The equivalent wave enters as h = 2 √(a² + b²), 2a and 2b.
             arm[MEAN + row, k] = 2.0 * c[WAVE_ARM + 3 * k + row, block]
+    highest = abs(arm[STILL, ARM_TERMS - 2]) + abs(arm[STILL, ARM_TERMS - 1])
     inverse_inertia = 1.0 / (c[GYRADIUS, block] * c[GYRADIUS, block])
     natural = sqrt(GRAVITY * c[GM, block] * inverse_inertia)
     return Ship(
@@ -69,32 +77,37 @@ def load_ship(coefficients: Array, block: int, arm: Vectors) -> Ship:
         c[CUBIC_DAMPING, block] / natural,
         inverse_inertia,
         wave_terms,
+        wave_terms > USUAL_TERMS or any_lane(highest > 0.0),
     )
 
 
 @inline
-def righting_arm(arm: Vectors, row: int, phi: Vector) -> Vector:
+def righting_arm(ship: Ship, arm: Vectors, row: int, phi: Vector) -> Vector:
     squared = phi * phi
-    total = arm[row, ARM_TERMS - 1]
-    for k in range(1, ARM_TERMS):
-        total = total * squared + arm[row, ARM_TERMS - 1 - k]
+    total = arm[row, USUAL_TERMS - 1]
+    if ship.high_powers:
+        total += squared * (arm[row, ARM_TERMS - 2] + squared * arm[row, ARM_TERMS - 1])
+    for k in range(1, USUAL_TERMS):
+        total = total * squared + arm[row, USUAL_TERMS - 1 - k]
     return total * phi
 
 
 @routine
-def _lifetime(arm: Vectors, motion: Vectors, samples: int, largest: Vector) -> Vector:
+def _lifetime(ship: Ship, arm: Vectors, motion: Vectors, samples: int, largest: Vector) -> Vector:
     """The samples before each run passes the first zero of its still-water arm, or 90°."""
     width = 0.5 * math.pi / 45
     low = splat(0.0)
     positive = low == 0.0
     for i in range(1, 46):
-        positive &= righting_arm(arm, STILL, splat(i * width)) > 0.0
+        positive &= righting_arm(ship, arm, STILL, splat(i * width)) > 0.0
         low = where(positive, i * width, low)
         if not any_lane(~(largest <= low)):
             return splat(samples)
     for _ in range(24):
         width *= 0.5
-        low = where(~positive & (righting_arm(arm, STILL, low + width) > 0.0), low + width, low)
+        low = where(
+            ~positive & (righting_arm(ship, arm, STILL, low + width) > 0.0), low + width, low
+        )
     lifetime = splat(0.0)
     upright = lifetime == 0.0
     for sample in range(samples):
@@ -125,7 +138,7 @@ def load_sea(
 def roll_acceleration(phi: Vector, rate: Vector, ship: Ship, arm: Vectors, row: int) -> Vector:
     speed = abs(rate)
     damping = ship.linear + speed * (ship.quadratic + speed * ship.cubic)
-    return arm[row, FORCING] - arm[row, WEIGHT] * righting_arm(arm, row, phi) - damping * rate
+    return arm[row, FORCING] - arm[row, WEIGHT] * righting_arm(ship, arm, row, phi) - damping * rate
 
 
 @routine
@@ -167,4 +180,4 @@ def integrate(
         phase += 2
         if phase == 2 * grid.stride:
             knot, phase = knot + 1, 0
-    return _lifetime(arm, motion, samples, largest)
+    return _lifetime(ship, arm, motion, samples, largest)

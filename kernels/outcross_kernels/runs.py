@@ -48,6 +48,7 @@ def count_crossings(
     room, knots = new_workspace(len(transfer), transfer.shape[1]), new_knots(samples, grid, signals)
     arm, motion = new_table(ARM_ROWS, ARM_COLUMNS), new_table(samples, 3)
     series = new_table(samples - start, 2)
+    scratch = new_table(len(knots), 1)
     for block in range(len(capsized)):
         sum_signals(encounter, transfer, normals, block, grid, max(start, 0), samples, room, knots)
         ship = load_ship(coefficients, block, arm)
@@ -56,7 +57,7 @@ def count_crossings(
         for row in range(len(levels)):
             counts[row, block] = capsized[block]
         for r in range(len(responses)):
-            respond(responses[r], motion, knots, weights, grid, start, series)
+            respond(responses[r], motion, knots, weights, grid, start, scratch, series)
             own = levels[first_level[r] : first_level[r + 1]]
             squared = count_upcrossings(
                 series, lifetime - grid.first, own, counts, first_level[r], block
@@ -87,12 +88,13 @@ def record_responses(
         new_table(samples, 2),
     )
     start = min(grid.last, 0)  # a literal 0 would compile the routines a second time
+    scratch = new_table(len(knots), 1)
     for block in range(len(lifetime)):
         sum_signals(encounter, transfer, normals, block, grid, start, samples, room, knots)
         ship = load_ship(coefficients, block, arm)
         lifetime[block] = integrate(knots, weights, grid, samples, ship, arm, initial_roll, motion)
         for r in range(len(responses)):
-            respond(responses[r], motion, knots, weights, grid, start, series)
+            respond(responses[r], motion, knots, weights, grid, start, scratch, series)
             for sample in range(samples):
                 out[r, 0, sample, block], out[r, 1, sample, block] = (
                     series[sample, 0],

@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 from .cpu import TILE
 from .elementary import sincos
-from .jit import routine
+from .jit import inline, routine
 from .vector import Vectors, local_registers, splat_register
 
 HALF_STRETCH = 96  # instants on each side of the middle; a multiple of every TILE
@@ -78,17 +78,14 @@ def _summation(count: int) -> Callable[..., None]:
                                 sums[j * count + s] += work[part, n, _AMPLITUDES + s] * current
                             previous, current = current, work[part, n, _FACTOR] * current - previous
                         work[part, n, _PREVIOUS], work[part, n, _CURRENT] = previous, current
-                    tile = local_registers(size)
-                    for i in range(size):
-                        tile[i] = sums[i]
-                    _store(tile, count, part, middle, offset, signal, out, group)
+                    _store(sums, count, part, middle, offset, signal, out, group)
             start += 2 * half
 
     add_up.__qualname__ = f"sum_{count}_signals"
     return routine(add_up)
 
 
-@routine
+@inline
 def _store(
     tile: Vectors,
     count: int,
