@@ -62,7 +62,7 @@ def count_upcrossings(
     """Add the upcrossings of each of the ascending `levels` to counts[first_row + level, block].
 
     series[sample, part] has MARGIN samples outside the window at each end. Each run is counted
-    over its first `usable` steps of the window. Returns the largest y² + z² among the samples.
+    over its first `usable` steps of the window. Returns the largest y² + z².
     """
     near = _NEAR * levels[0] ** 2
     end = series[MARGIN, 0] * series[MARGIN, 0] + series[MARGIN, 1] * series[MARGIN, 1]
@@ -76,6 +76,7 @@ def count_upcrossings(
             continue
         extreme = _extreme(series, i, start, end)
         highest = maximum(extreme, end)
+        largest = where(highest > near, maximum(highest, largest), largest)
         for row in range(len(levels)):
             level = levels[row] ** 2
             if not any_lane(counted & (highest > level)):

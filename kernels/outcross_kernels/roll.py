@@ -151,8 +151,8 @@ def integrate(
     arm: Vectors,
     initial_roll: float,
     motion: Vectors,
-) -> Vector:
-    """Fill motion[sample], and return how many samples each run stays upright for.
+) -> tuple[Vector, Vector]:
+    """Fill motion[sample]; return how many samples each run stays upright for, and its largest |φ|.
 
     A capsized run is stepped on, perhaps into NaN; callers read its upright samples only.
     """
@@ -180,4 +180,4 @@ def integrate(
         phase += 2
         if phase == 2 * grid.stride:
             knot, phase = knot + 1, 0
-    return _lifetime(ship, arm, motion, samples, largest)
+    return _lifetime(ship, arm, motion, samples, largest), largest

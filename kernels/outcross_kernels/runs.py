@@ -40,8 +40,8 @@ def count_crossings(
     """Count each run's upcrossings in the window into counts_out[level, run].
 
     Response r has the ascending levels[first_level[r]:first_level[r + 1]], and uses the first
-    `signals` signals. Its largest sample goes into largest_out[r, run]. A run that capsizes adds
-    one crossing to every level, and ends.
+    `signals` signals. Its largest value goes into largest_out[r, run], and a last row takes the
+    largest |φ| of the whole run. A run that capsizes adds one crossing to every level, and ends.
     """
     counts, largest, capsized = vectors(counts_out), vectors(largest_out), vectors(capsized_out)
     samples, start = grid.last + MARGIN + 1, grid.first - MARGIN
@@ -50,9 +50,9 @@ def count_crossings(
     series = new_table(samples - start, 2)
     scratch = new_table(len(knots), 1)
     for block in range(len(capsized)):
-        sum_signals(encounter, transfer, normals, block, grid, max(start, 0), samples, room, knots)
+        sum_signals(encounter, transfer, normals, block, grid, 0.0, max(start, 0), samples, room, knots)
         ship = load_ship(coefficients, block, arm)
-        lifetime = integrate(knots, weights, grid, samples, ship, arm, initial_roll, motion)
+        lifetime, largest[-1, block] = integrate(knots, weights, grid, samples, ship, arm, initial_roll, motion)
         capsized[block] = where(lifetime <= grid.last, 1.0, 0.0)
         for row in range(len(levels)):
             counts[row, block] = capsized[block]
@@ -90,9 +90,9 @@ def record_responses(
     start = min(grid.last, 0)  # a literal 0 would compile the routines a second time
     scratch = new_table(len(knots), 1)
     for block in range(len(lifetime)):
-        sum_signals(encounter, transfer, normals, block, grid, start, samples, room, knots)
+        sum_signals(encounter, transfer, normals, block, grid, 0.0, start, samples, room, knots)
         ship = load_ship(coefficients, block, arm)
-        lifetime[block] = integrate(knots, weights, grid, samples, ship, arm, initial_roll, motion)
+        lifetime[block], _ = integrate(knots, weights, grid, samples, ship, arm, initial_roll, motion)
         for r in range(len(responses)):
             respond(responses[r], motion, knots, weights, grid, start, scratch, series)
             for sample in range(samples):

@@ -51,6 +51,7 @@ def sum_signals(
     normals: Array,
     block: int,
     grid: TimeGrid,
+    epoch: float,
     first_response: int,
     samples: int,
     room: Workspace,
@@ -58,8 +59,9 @@ def sum_signals(
 ) -> None:
     """Fill knots[knot, signal] for one block of runs.
 
-    Signals that do not drive the roll are summed from sample `first_response` on. Runs without
-    uncertain parameters may all share one block of `encounter` and `transfer`.
+    The normals give the phases at time `epoch`. Signals that do not drive the roll are summed from
+    sample `first_response` on. Runs without uncertain parameters may all share one block of
+    `encounter` and `transfer`.
     """
     omega, h, u, out = (
         registers(encounter),
@@ -68,7 +70,7 @@ def sum_signals(
         registers(knots),
     )
     spacing = grid.stride * grid.step
-    origin, stop = -LEAD * spacing, knots_for(samples, grid)
+    origin, stop = -LEAD * spacing - epoch, knots_for(samples, grid)
     for group in range(GROUPS):
         column = block * GROUPS + group
         shared = column % omega.shape[1]

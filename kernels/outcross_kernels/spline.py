@@ -47,3 +47,10 @@ def interpolate(knots: Vectors, knot: int, signal: int, weights: Array, phase: i
     for tap in range(1, TAPS):
         total += weights[phase, tap] * knots[knot + tap, signal]
     return total
+
+
+@inline
+def scatter(value: Vector, knots: Vectors, knot: int, signal: int, weights: Array, phase: int) -> None:
+    """The transpose of `interpolate`: adds `value` to the knots, each by its weight."""
+    for tap in range(TAPS):
+        knots[knot + tap, signal] += weights[phase, tap] * value

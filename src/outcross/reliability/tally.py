@@ -22,6 +22,7 @@ class Tally:
     hits: Array  # runs with a crossing
     crossings: Array  # unweighted
     capsized: int
+    capsizing: float  # the same, weighted
 
     @classmethod
     def of(cls, counts: Array, capsized: Array, weights: Array | None = None) -> "Tally":
@@ -35,6 +36,7 @@ class Tally:
             (counts > 0).sum(axis=1),
             counts.sum(axis=1),
             int(capsized.sum()),
+            float((capsized if weights is None else capsized * weights).sum()),
         )
 
     @classmethod
@@ -49,6 +51,7 @@ class Tally:
         self.hits += other.hits
         self.crossings += other.crossings
         self.capsized += other.capsized
+        self.capsizing += other.capsizing
 
     def variance(self, row: int) -> float:
         """Of the total, from the sample variance of the runs: crossings come in clusters."""
@@ -60,6 +63,10 @@ class Tally:
     def cov(self, row: int) -> float:
         total = float(self.total[row])
         return math.sqrt(self.variance(row)) / total if total else math.inf
+
+    def effective_size(self, row: int) -> float:
+        """The number of equal scores that would be as accurate; Kish (1965)."""
+        return float(self.total[row] ** 2 / self.squares[row]) if self.squares[row] else 0.0
 
     def interval(self, row: int, unseen: float) -> tuple[float, float]:
         """The 95 % gamma interval of the mean score; Fay & Feuer (1997).

@@ -59,12 +59,3 @@ def _curves(
 
 def watch_of(model: Model, targets: list[Target]) -> Watch:
     return Watch.of([model.survey.weights[t.name] for t in targets], [t.levels for t in targets])
-
-
-def rows_of(targets: list[Target]) -> list[dict[float, int]]:
-    """For each target, the row of each of its levels in the counts."""
-    rows, first = [], 0
-    for target in targets:
-        rows.append({level: first + i for i, level in enumerate(target.levels)})
-        first += len(rows[-1])
-    return rows

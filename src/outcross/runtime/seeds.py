@@ -19,6 +19,8 @@ class Stream(enum.IntEnum):
     WAVES = 0
     PARAMETERS = 1
     CHOICES = 2
+    STARTS = 3
+    SUBSETS = 1000  # and onward
 
 
 def checked_seed(seed: int | None) -> int:
@@ -36,4 +38,4 @@ def normal_pairs(seed: int, stream: int, first_run: int, pairs: int, runs: int) 
 def normal_rows(seed: int, stream: int, first_run: int, rows: int, runs: int) -> Array:
     """The same as [row, run]."""
     pairs = normal_pairs(seed, stream, first_run, (rows + 1) // 2, runs)
-    return pairs.reshape(-1, pairs.shape[-1])[:rows]
+    return pairs.reshape(2 * len(pairs), pairs.shape[-1])[:rows]

@@ -7,6 +7,9 @@ import numpy as np
 from outcross.runtime.lanes import Array
 from outcross_kernels import layout
 
+_ANGLES = np.radians(np.arange(1.0, 91.0))
+_POWERS = _ANGLES[:, None] ** np.arange(3, 2 * layout.ARM_TERMS, 2)
+
 
 def natural_frequency(coefficients: Array) -> Array:
     return np.asarray(
@@ -22,7 +25,14 @@ def equivalent_damping(coefficients: Array, amplitude: float | Array) -> Array:
     )
 
 
-def roll_transfer(moment: Array, encounter: Array, natural: Array, damping: Array) -> Array:
+def vanishing_angle(coefficients: Array) -> Array:
+    """Where the still-water righting arm first turns negative, within a degree; 90° at most."""
+    still = coefficients[layout.STILL_ARM : layout.WAVE_ARM]
+    arm = np.multiply.outer(np.sin(_ANGLES), coefficients[layout.GM]) + _POWERS @ still
+    return np.asarray(_ANGLES[np.cumprod(arm[1:] > 0, axis=0).sum(axis=0)])
+
+
+def roll_transfer(moment: Array, encounter: Array, natural: Array | float, damping: Array | float) -> Array:
     """The complex roll amplitudes under the complex `moment`."""
     return np.asarray(moment / (natural**2 - encounter**2 + 2j * damping * natural * encounter))
 

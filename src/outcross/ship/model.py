@@ -9,6 +9,7 @@ import numpy as np
 from outcross.runtime.checks import refuse
 from outcross.runtime.lanes import LANES, Array, empty_lanes
 from outcross.runtime.seeds import Stream, normal_pairs, normal_rows
+from outcross_kernels import layout
 from outcross_kernels.runs import count_crossings, record_responses
 from outcross_kernels.spline import spline_weights
 
@@ -43,7 +44,7 @@ class Counts(NamedTuple):
     """The last axis is the run, padded."""
 
     crossings: Array  # [level, run]
-    largest: Array  # [response, run], among the samples of the window
+    largest: Array  # [response, run] in the window; the last row is |roll| in the whole run
     capsized: Array  # 0 or 1
 
 
@@ -63,7 +64,8 @@ class Model:
         )
         self.initial_roll = math.radians(case.simulation.initial_roll_deg)
         self.weights = spline_weights(self.grid.stride)
-        self._shared = None if len(self.parameters) else self._meet(np.empty((0, 1)), True)
+        self.signals = layout.ELEVATION
+        self._shared = None if len(self.parameters) else self.sea_of(self.parameters.table_at_means(), True)
 
     @property
     def chunk(self) -> int:
@@ -72,12 +74,13 @@ class Model:
         by_size = _CHUNK_BYTES // (8 * self.components * (2 if self._shared else 14))
         return LANES * (min(by_work, by_size) // LANES | 1)
 
-    def _meet(self, y: Array, elevation: bool) -> Sea:
-        return meet(self.case, self.frequencies, self.parameters.table(y), elevation)
+    def sea_of(self, table: Array, elevation: bool = False) -> Sea:
+        """The sea of each column of a parameter table."""
+        return meet(self.case, self.frequencies, table, elevation)
 
     def sea(self, y: Array, elevation: bool = False) -> Sea:
         """The sea at the standard normals y[parameter, run]."""
-        return self._shared or self._meet(y, elevation)
+        return self._shared or self.sea_of(self.parameters.table(y), elevation)
 
     def draw(self, seed: int, first_run: int, runs: int) -> tuple[Array, Array]:
         """y[parameter, run] and the waves' normals[component, V/W, run] of these runs."""
@@ -89,7 +92,7 @@ class Model:
         runs = normals.shape[-1]
         out = Counts(
             empty_lanes(len(watch.levels), runs),
-            empty_lanes(len(watch.responses), runs),
+            empty_lanes(len(watch.responses) + 1, runs),
             empty_lanes(runs),
         )
         count_crossings(

@@ -1,7 +1,7 @@
 """A case's numbers as one table with a column for each run, and the uncertain ones among them."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -66,15 +66,23 @@ class Parameters:
 
     def table(self, y: Array) -> Array:
         """table[row, run], padded, at y[parameter, run]."""
-        runs = y.shape[1]
+        return self.table_of(self.values(y), y.shape[1])
+
+    def table_at_means(self) -> Array:
+        return self.table_of(self.means(), 1)
+
+    def table_of(self, values: Mapping[str, Array | float], runs: int) -> Array:
+        """The same from the parameters' values."""
         table = empty_lanes(len(self._fixed), runs)
         table[:] = self._fixed
-        for (name, row, distribution), normals in zip(self.uncertain, y, strict=True):
-            values = distribution._from_normal(normals)
-            table[row, :runs] = np.maximum(values, _POSITIVE[name]) if name in _POSITIVE else values
+        for name, row, _ in self.uncertain:
+            table[row, :runs] = np.maximum(values[name], _POSITIVE.get(name, -math.inf))
         table[:, runs:] = table[:, runs - 1 : runs]
         table[HEADING] *= math.pi / 180
         return table
+
+    def means(self) -> dict[str, float]:
+        return {each.name: mean_of(each.distribution) for each in self.uncertain}
 
     def values(self, y: Array) -> dict[str, Array]:
         """The uncertain parameters at y[parameter, ...], in the units of their keys."""

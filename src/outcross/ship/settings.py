@@ -201,7 +201,7 @@ def _doubts(case: Case, survey: Survey, settings: Settings, longest: float) -> I
                 f"of {name}, so its rate is too low. Widen the band, or leave it out."
             )
     for name in filter(survey.roll_driven, case.limits):
-        constant = float(survey.time_constant(survey.limiting_roll[name] / 2)[0])
+        constant = float(survey.time_constant(survey.limiting_roll(name) / 2)[0])
         if settings.warm_up < 2 * constant:
             yield (
                 f"simulation.warm_up is {settings.warm_up:g} s, but roll needs {2 * constant:.0f} s "

@@ -54,17 +54,14 @@ class Survey:
         self.encounter, self.transfer = sea.encounter[:, :probes], sea.transfer[..., :probes]
         self.energy = np.einsum("nsir,nsir->nsr", self.transfer, self.transfer)
 
-        self.limiting_roll = {
-            name: self._limiting_roll(name, limit.level) for name, limit in case.limits.items()
-        }
-        self.roll_of_interest = min(
-            [_SMALL_ROLL, *(roll / 4 for roll in self.limiting_roll.values())]
-        )
+        self.levels = {name: limit.level for name, limit in case.limits.items()}
+        self.roll_of_interest = min([_SMALL_ROLL, *(self.limiting_roll(n) / 4 for n in self.levels)])
 
-    def _limiting_roll(self, name: str, level: float) -> float:
-        """The amplitude at which resonant roll alone reaches the level."""
+    def limiting_roll(self, name: str, level: float | None = None) -> float:
+        """The amplitude at which resonant roll alone reaches the level, and 180° at most."""
         lever = math.hypot(*linear.roll_lever(self.weights[name], self.natural[0]))
-        return level / max(lever, level / (0.5 * math.pi))
+        level = level or self.levels[name]
+        return level / max(lever, level / math.pi)
 
     def time_constant(self, amplitude: float) -> Array:
         """The time in which a roll of this amplitude forgets all but 1/e of its start."""
@@ -75,15 +72,19 @@ class Survey:
 
     def response_energy(self, name: str) -> Array:
         """[component, probe]: the variance of a limit's response, with a well damped roll."""
+        response = self.response_transfer(self.weights[name])
+        return np.asarray((response.real**2 + response.imag**2).sum(axis=0))
+
+    def response_transfer(self, weights: Array) -> Array:
+        """[y/z, component, probe], complex."""
         amplitudes = self.transfer[:, :, 0] + 1j * self.transfer[:, :, 1]
         damping = np.maximum(linear.equivalent_damping(self.coefficients, _SMALL_ROLL), 0.05)
         roll = linear.roll_transfer(
             amplitudes[:, layout.MOMENT], self.encounter, self.natural, damping
         )
-        response = linear.response_transfer(self.weights[name], amplitudes, self.encounter, roll)
-        return np.asarray((response.real**2 + response.imag**2).sum(axis=0))
+        return linear.response_transfer(weights, amplitudes, self.encounter, roll)
 
     def roll_driven(self, name: str) -> bool:
         """Whether roll can reach the level well before the ship would capsize."""
         weights = self.weights[name]
-        return bool(weights[0, layout.ROLL]) or self.limiting_roll[name] < math.radians(45)
+        return bool(weights[0, layout.ROLL]) or self.limiting_roll(name) < math.radians(45)

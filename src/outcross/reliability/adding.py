@@ -1,0 +1,56 @@
+"""Which design points are separate ways to fail, so that their rates add.
+
+The rate of a point, Nielsen et al. (2009), (4.10), counts its wave group whenever that comes. So a
+further point adds nothing if, at some shift in time, it shares half its energy with a point already
+counted. The exception is a mirror image, the same waves upside down: that passes the level on the
+other side, half a period later, which is a second crossing.
+"""
+
+import math
+
+import numpy as np
+
+from outcross.runtime.lanes import Array
+
+_ALIKE = 0.7
+
+
+def mean_frequency(u: Array, encounter: Array) -> Array:
+    """From u[..., 2 · component + V/W, run] and encounter[component, run]."""
+    energy = u[..., 0::2, :] ** 2 + u[..., 1::2, :] ** 2
+    return np.asarray(np.sqrt((energy * encounter**2).sum(axis=-2) / (energy.sum(axis=-2) + 1e-300)))
+
+
+def point_rate(beta: Array, frequency: Array) -> Array:
+    return np.asarray(frequency / math.tau * np.exp(-0.5 * beta * beta))
+
+
+def counted(u: Array, beta: Array, encounter: Array, span: float) -> Array:
+    """[point, run] from u[point, 2 · component + V/W, run]; points with infinite β do not count.
+
+    Shifts of up to `span` seconds either way are tried.
+    """
+    order = np.argsort(beta, axis=0, kind="stable")
+    u = np.take_along_axis(np.where(np.isfinite(beta)[:, None], u, 0.0), order[:, None], axis=0)
+    waves = (u[:, 0::2] + 1j * u[:, 1::2]) / (np.linalg.norm(u, axis=1, keepdims=True) + 1e-300)
+    counts = np.isfinite(np.take_along_axis(beta, order, axis=0))
+    for later in range(1, len(u)):
+        for earlier in range(later):
+            product = waves[later] * waves[earlier].conj()
+            unshifted, most = product.real.sum(axis=0), np.abs(product).sum(axis=0)
+            rivals = counts[later] & counts[earlier] & (unshifted > -_ALIKE) & (most > _ALIKE)
+            counts[later] &= ~(rivals & (unshifted > _ALIKE))
+            if len(runs := np.flatnonzero(rivals & counts[later])):
+                counts[later, runs] = _best_match(product[:, runs], encounter[:, runs], span) <= _ALIKE
+    return np.take_along_axis(counts, np.argsort(order, axis=0), axis=0)
+
+
+def _best_match(product: Array, encounter: Array, span: float) -> Array:
+    weight = np.abs(product)
+    step = 0.25 / math.sqrt(((weight * encounter**2).sum(axis=0) / weight.sum(axis=0)).max() + 1e-12)
+    turns = np.exp(1j * encounter * step * np.arange(32)[:, None, None])
+    best = np.zeros(product.shape[1])
+    for start in np.arange(-span, span, 32 * step):
+        shifted = np.einsum("tnr,nr->tr", turns, product * np.exp(1j * encounter * start))
+        best = np.maximum(best, shifted.real.max(axis=0))
+    return best

@@ -1,0 +1,88 @@
+"""The design points of a case's limits: the likeliest waves that take each to its level."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from outcross.errors import ConvergenceError
+from outcross.runtime.lanes import Array, in_lanes
+from outcross.runtime.threads import Control
+from outcross.ship.instant import LogResponse
+from outcross.ship.model import Model
+
+from .adding import mean_frequency
+from .curvature import principal_curvatures, second_order_beta
+from .exploration import Found, Starts, Thoroughness, explore, first_starts
+from .guesses import Goal
+
+THOROUGH = Thoroughness(tolerance=1e-3, evaluations=200, random_starts=12)
+_SHIFTS = (-2.0, -1.0, -0.5, 0.5, 1.0, 2.0)  # in periods of the wave group
+_DIFFERENCE = 0.05  # wide enough to see the kinks of |φ̇| and the wave height as curvature
+
+
+def find_points(model: Model, goals: Sequence[Goal], at_means: bool, control: Control) -> Found:
+    """Search from the guesses and, where roll can reach a goal, again about the nearest point."""
+    starts = first_starts(model, goals, at_means, THOROUGH.random_starts)
+    found = explore(model, goals, starts, THOROUGH, control)
+    lanes = found.distinct(np.flatnonzero(found.near_surface()), 0.98)
+    rolling = [i for i, goal in enumerate(goals[:-1]) if goal.roll <= goals[-1].level]
+    nearest = [next((lane for lane in lanes if starts.goal[lane] == i), None) for i in rolling]
+    again = [_shifted(found, lane) for lane in nearest if lane is not None]
+    if not again:
+        return found
+    kept = starts.take(lanes)._replace(u=found.ends.u[:, lanes])
+    for more in again:
+        kept = kept.then(more)
+    failed = np.flatnonzero(~np.isin(starts.goal, kept.goal))
+    second = explore(model, goals, kept.then(starts.take(failed)), THOROUGH, control)
+    second.ends.evaluations[: len(lanes)] += found.ends.evaluations[lanes]
+    return second
+
+
+def _shifted(found: Found, lane: int) -> Starts:
+    """A lane's end point, upside down and at other times."""
+    u, encounter = found.ends.u[:, [lane]], found.response.sea.encounter[:, [lane]]
+    period = math.tau / max(mean_frequency(u, encounter)[0], 1e-3)
+    waves = (u[0::2] + 1j * u[1::2]) * np.exp(1j * encounter * period * np.array(_SHIFTS))
+    shifted = np.stack([waves.real, waves.imag], axis=1).reshape(len(u), -1)
+    return found.starts.take([lane] * (1 + len(_SHIFTS)))._replace(u=np.hstack([-u, shifted]))
+
+
+def points_of(found: Found, goals: Sequence[Goal], goal: int, name: str) -> list[int]:
+    """The lanes of a goal's distinct points, nearest first; none if it is out of reach.
+
+    Capsizing is among them, unless roll must pass the goal's own level first.
+    """
+    ends, own = found.ends, found.starts.goal == goal
+    beyond = bool(ends.beyond[own].any())
+    if goals[goal].roll > goals[-1].level:
+        own = own | (found.starts.goal == len(goals) - 1)
+    lanes = found.distinct(np.flatnonzero(own & ends.converged), 0.98)
+    stuck = own & ~ends.converged & ~ends.beyond
+    if lanes:
+        distance = np.hypot(ends.beta, np.linalg.norm(found.starts.clouds.mean, axis=1))
+        stuck &= found.near_surface() & (distance < distance[lanes[0]] - 0.01)
+    elif beyond:
+        stuck &= found.near_surface()
+    if stuck.any():
+        raise ConvergenceError(
+            f"{name}: the search for the design point did not settle in {THOROUGH.evaluations} "
+            "steps. The limit may be passed from the start, or the surface may be too rough for "
+            'FORM. Use method="auto", which does not depend on it.'
+        )
+    return lanes
+
+
+def second_order(model: Model, table: Array, weights: Array, u: Array, beta: float) -> tuple[float, bool]:
+    """The SORM index at one point, from differences of the adjoint gradient."""
+    steps = _DIFFERENCE * np.eye(len(u))
+    trials = u[:, None] + np.hstack([steps, -steps, np.zeros((len(u), 1))])
+    sea = model.sea_of(in_lanes(table[:, None]))
+    values, gradients = LogResponse(model, sea, np.array([weights] * trials.shape[1]))(in_lanes(trials))
+    # The response itself, not its logarithm: on a linear one the differences are then exact.
+    gradients = (gradients * np.exp(values - values[2 * len(u)]))[:, : trials.shape[1]]
+    hessian = (gradients[:, : len(u)] - gradients[:, len(u) : -1]) / (2 * _DIFFERENCE)
+    if not np.isfinite(hessian).all():
+        return beta, False
+    return second_order_beta(beta, principal_curvatures(hessian, gradients[:, -1], u))

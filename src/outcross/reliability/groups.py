@@ -1,0 +1,84 @@
+"""A way to fail as a linear filter of the signals and a threshold for its output.
+
+The wave group that takes the filter to its threshold can be worked out in any sea for the cost of a
+sum. So one search, at one value of the uncertain parameters, serves all the others.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from outcross.runtime.lanes import Array, empty_lanes, in_lanes
+from outcross.ship import linear
+from outcross.ship.instant import LogResponse
+from outcross.ship.model import Model
+from outcross.ship.sea import Sea
+from outcross_kernels.spline import TAPS
+from outcross_kernels.tilting import aim_groups
+
+FARTHEST = 37.0  # exp(-β²/2) underflows beyond
+
+
+class Group(NamedTuple):
+    filter: Array  # [bin, signal], complex
+    bins: float  # to the natural frequency of roll: the filter's time runs with the ship's
+    threshold: float
+
+
+class Aim(NamedTuple):
+    """Groups in given seas."""
+
+    directions: Array  # [slot, component, V/W, run], unit vectors
+    beta: Array  # [slot, run], the distance along them to the threshold
+    frequency: Array  # [slot, run], rad/s
+
+    @property
+    def log_rate(self) -> Array:
+        return np.asarray(np.log(self.frequency / math.tau + 1e-100) - 0.5 * self.beta**2)
+
+
+class Bank:
+    """Groups stacked for the kernel."""
+
+    def __init__(self, groups: Sequence[Group]) -> None:
+        self.filters = np.array([group.filter for group in groups])
+        self.bins = np.array([group.bins for group in groups])
+        self.thresholds = np.array([group.threshold for group in groups])
+
+    def __len__(self) -> int:
+        return len(self.bins)
+
+    def aim(self, sea: Sea, which: Array | None = None) -> Aim:
+        """Every group in every run's sea, or else in one slot the group which[run]."""
+        components, runs = sea.encounter.shape
+        if which is None:
+            slots = np.arange(len(self))[:, None].repeat(runs, axis=1)
+        else:
+            slots = in_lanes(which[None]).astype(np.int64)
+        directions, moments = empty_lanes(len(slots), components, 2, runs), empty_lanes(len(slots), 2, runs)
+        natural = linear.natural_frequency(sea.coefficients)
+        aim_groups(sea.encounter, sea.transfer, natural, self.filters, self.bins, slots, directions, moments)
+        return Aim(directions, np.clip(self.thresholds[slots] / moments[:, 0], 0.0, 1e3), moments[:, 1])
+
+
+def filter_frequencies(model: Model) -> Array:
+    """The bins of a model's filters: up to the knots' Nyquist frequency, and fine for their span."""
+    knots = model.grid.first // model.grid.stride + TAPS
+    size = max(1 << (8 * knots).bit_length(), 1024)
+    return np.arange(size // 2 + 1) * (math.tau / (size * model.grid.stride * model.grid.step))
+
+
+def tangent_groups(response: LogResponse, lanes: Sequence[int], thresholds: Array) -> list[Group]:
+    """The response as it was last linearised in these lanes."""
+    model = response.model
+    omega = filter_frequencies(model)
+    advance = omega * (model.grid.stride * model.grid.step)
+    correction = np.exp(1j * omega * response.first_knot) / np.sinc(advance / math.tau) ** TAPS
+    sums = np.fft.rfft(response.sensitivity[..., lanes].T, 2 * (len(omega) - 1)).conj()
+    filters = np.zeros((len(lanes), len(omega), model.signals), dtype=complex)
+    filters[..., : sums.shape[1]] = (sums * correction).transpose(0, 2, 1)
+    natural = linear.natural_frequency(response.sea.coefficients)
+    bins = natural[np.asarray(lanes, dtype=int) % len(natural)] / omega[1]
+    return [Group(*each) for each in zip(filters, bins, thresholds, strict=True)]

@@ -1,0 +1,90 @@
+"""First guesses at the ways a limit may be passed, from theory alone: where the searches start."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from outcross.runtime.lanes import Array
+from outcross.ship import linear
+from outcross.ship.model import Model
+from outcross.ship.responses import single_term
+from outcross_kernels import layout
+
+from .groups import Group, filter_frequencies
+
+
+class Goal(NamedTuple):
+    """A level of a response. `roll` is the amplitude at which roll alone would reach it."""
+
+    weights: Array
+    level: float
+    roll: float
+    capsizes: bool = False
+
+
+class Guess(NamedTuple):
+    group: Group
+    forced: bool  # if so, its negative is a guess too
+
+
+def limit_goal(model: Model, name: str, level: float) -> Goal:
+    survey = model.survey
+    return Goal(survey.weights[name], level, survey.limiting_roll(name, level))
+
+
+def capsize_goal(model: Model) -> Goal:
+    angle = float(linear.vanishing_angle(model.survey.coefficients[:, 0]))
+    return Goal(single_term(layout.ROLL), angle, angle, capsizes=True)
+
+
+def guesses(model: Model, goal: Goal, vanishing: float) -> Iterator[Guess]:
+    """The linear response, and if roll can reach the level, what a varying righting arm does."""
+    omega, ship = filter_frequencies(model), model.survey.coefficients[:, 0]
+    natural, rolls = float(model.survey.natural[0]), goal.roll <= vanishing
+    amplitude = 0.6 * goal.roll if rolls else math.radians(5)
+    damping = max(float(linear.equivalent_damping(ship, amplitude)), 0.01)
+
+    def group(filters: Array, threshold: float) -> Group:
+        return Group(filters, natural / omega[1], threshold)
+
+    for along in _axes(model, goal.weights):
+        weights = along @ goal.weights
+        filters = np.zeros((len(omega), model.signals), dtype=complex)
+        filters[:] = weights[layout.SIGNALS : layout.SIGNALS + model.signals]
+        lever = along @ linear.roll_lever(goal.weights, omega)
+        filters[:, layout.MOMENT] += linear.roll_transfer(lever, omega, natural, damping)
+        yield Guess(group(filters, goal.level), forced=True)
+    if not rolls:
+        return
+
+    # ε, the relative change of the roll stiffness, as weights on the signals.
+    stiffness = np.zeros(model.signals)
+    stiffness[layout.HEAVE_ACCELERATION] = 1 / layout.GRAVITY
+    for k, (_, cosine, sine) in enumerate(ship[layout.WAVE_ARM :].reshape(-1, 3)):
+        power = 2 * (0.7 * amplitude) ** (2 * k) / ship[layout.GM]
+        stiffness[[layout.WAVE_COS, layout.WAVE_SIN]] += power * cosine, power * sine
+
+    def mean_over(span: float, frequency: Array) -> Array:
+        return np.asarray(np.exp(-0.5j * frequency * span) * np.sinc(frequency * span / math.tau))
+
+    # Parametric roll: the logarithm of the amplitude grows at ω ε sin(2ωt) / 2, less the damping.
+    period, growth = math.tau / natural, math.log(max(goal.roll / math.radians(1.5), 2.0))
+    for span in {min(cycles * period, max(model.settings.warm_up, period)) for cycles in (4, 10)}:
+        pumping = (mean_over(span, omega + 2 * natural) - mean_over(span, omega - 2 * natural)) / 2j
+        filters = np.outer(0.5 * natural * span * pumping, stiffness)
+        yield Guess(group(filters, growth + damping * natural * span), forced=False)
+    # Loss of stability: a crest amidships takes the stiffness away for half a period.
+    yield Guess(group(np.outer(-mean_over(0.5 * period, omega), stiffness), 1.5), forced=False)
+
+
+def _axes(model: Model, weights: Array) -> list[Array]:
+    """The major axis of the linear (y, z), and the minor one if the ellipse is near to a circle."""
+    if not weights[1].any():
+        return [np.array([1.0, 0.0])]
+    parts = model.survey.response_transfer(weights)[..., 0]
+    (yy, yz), (_, zz) = (parts @ parts.conj().T).real
+    angle, difference = 0.5 * math.atan2(2 * yz, yy - zz), math.hypot(2 * yz, yy - zz)
+    axes = [np.array([math.cos(a), math.sin(a)]) for a in (angle, angle + math.pi / 2)]
+    return axes if difference < 0.6 * (yy + zz) else axes[:1]
