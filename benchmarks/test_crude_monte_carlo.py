@@ -76,7 +76,8 @@ def test_share_of_dgemm(side_by_side, report):
 def test_memory(report):
     def peak(runs):
         script = (
-            f"import outcross as oc; oc.crossing_rates(oc.example('nielsen_a'), 'mcs', runs={runs});"
+            "import outcross as oc; "
+            f"oc.crossing_rates(oc.example('nielsen_a'), 'mcs', runs={runs});"
             "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
         )
         return int(subprocess.check_output([sys.executable, "-c", script])) / 1024

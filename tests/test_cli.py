@@ -65,7 +65,8 @@ def test_bad_input_exits_with_2(outcross, arguments, message):
 
 def test_help_and_import_load_nothing_heavy():
     script = (
-        "import sys, outcross; assert not {'typer', 'rich', 'matplotlib', 'pandas'} & set(sys.modules);"
+        "import sys, outcross; assert not "
+        "{'typer', 'rich', 'matplotlib', 'pandas'} & set(sys.modules);"
         "import outcross.cli; assert not {'numba', 'numpy', 'pydantic'} & set(sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0

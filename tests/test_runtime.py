@@ -47,7 +47,8 @@ def test_a_failed_write_leaves_the_earlier_file(tmp_path):
 def test_the_kernel_cache_is_used_repaired_and_dispensable(tmp_path):
     script = (
         "from outcross_kernels import jit; jit.compile_listeners.append(print);"
-        "from outcross.runtime.seeds import normal_pairs; print(normal_pairs(1, 0, 0, 1, 1)[0, 0, 0])"
+        "from outcross.runtime.seeds import normal_pairs; "
+        "print(normal_pairs(1, 0, 0, 1, 1)[0, 0, 0])"
     )
 
     def run(folder):

@@ -99,18 +99,28 @@ def reverse_steps(
         phase = 2 * steps
         load_sea(knots, knot, weights, phase + 1, ship, arm, MIDDLE)
         load_sea(knots, knot, weights, phase + 2, ship, arm, END)
-        phi, v, a1 = motion[sample - 1, ANGLE], motion[sample - 1, RATE], motion[sample - 1, ACCELERATION]
+        phi, v, a1 = (
+            motion[sample - 1, ANGLE],
+            motion[sample - 1, RATE],
+            motion[sample - 1, ACCELERATION],
+        )
         phi2, v2 = phi + 0.5 * h * v, v + 0.5 * h * a1
         phi3, v3 = phi + 0.5 * h * v2, v + 0.5 * h * roll_acceleration(phi2, v2, ship, arm, MIDDLE)
         phi4, v4 = phi + h * v3, v + h * roll_acceleration(phi3, v3, ship, arm, MIDDLE)
 
-        p, q = _reverse_stage(a1_bar, motion[sample, ANGLE], motion[sample, RATE], ship, arm, END, arm_bar)
+        p, q = _reverse_stage(
+            a1_bar, motion[sample, ANGLE], motion[sample, RATE], ship, arm, END, arm_bar
+        )
         phi_bar, v_bar = phi_bar + p, v_bar + q
         shared = h * h / 6 * phi_bar + h / 6 * v_bar
         p4, q4 = _reverse_stage(h / 6 * v_bar, phi4, v4, ship, arm, END, arm_bar)
-        p3, q3 = _reverse_stage(shared + h / 6 * v_bar + h * q4, phi3, v3, ship, arm, MIDDLE, arm_bar)
+        p3, q3 = _reverse_stage(
+            shared + h / 6 * v_bar + h * q4, phi3, v3, ship, arm, MIDDLE, arm_bar
+        )
         q3 += h * p4
-        p2, q2 = _reverse_stage(shared + h / 6 * v_bar + 0.5 * h * q3, phi2, v2, ship, arm, MIDDLE, arm_bar)
+        p2, q2 = _reverse_stage(
+            shared + h / 6 * v_bar + 0.5 * h * q3, phi2, v2, ship, arm, MIDDLE, arm_bar
+        )
         q2 += 0.5 * h * p3
         a1_bar = shared + 0.5 * h * q2
         v_bar += h * phi_bar + q4 + q3 + q2 + 0.5 * h * p2

@@ -22,7 +22,9 @@ def _clear(table: Vectors) -> None:
 
 
 @inline
-def _part(w: Vectors, block: int, motion: Vectors, knots: Vectors, knot: int, weights: Array, phase: int) -> Vector:
+def _part(
+    w: Vectors, block: int, motion: Vectors, knots: Vectors, knot: int, weights: Array, phase: int
+) -> Vector:
     phi = motion[-1, ANGLE]
     total = w[ROLL, block] * phi + w[SINE_OF_ROLL, block] * sincos(phi)[0]
     total += w[ROLL_ACCELERATION, block] * motion[-1, ACCELERATION]
@@ -59,7 +61,9 @@ def _project(
                 t1, t2 = factor * t1 + (knots_bar[knot, t] - t2), t1
             real, imaginary = splat(0.0), splat(0.0)
             for signal in range(s, t + 1):
-                x, y = (s1 - cosine * s2, sine * s2) if signal == s else (t1 - cosine * t2, sine * t2)
+                x, y = (
+                    (s1 - cosine * s2, sine * s2) if signal == s else (t1 - cosine * t2, sine * t2)
+                )
                 real += transfer[n, signal, 0, shared] * x - transfer[n, signal, 1, shared] * y
                 imaginary += transfer[n, signal, 0, shared] * y + transfer[n, signal, 1, shared] * x
             turn_sine, turn_cosine = sincos(omega[n, shared] * (origin + first * spacing))
@@ -99,7 +103,9 @@ def log_response_gradient(
     for block in range(len(value)):
         if not any_lane(done[block] == 0.0):
             continue
-        sum_signals(encounter, transfer, normals, block, grid, epoch, grid.first, samples, room, knots)
+        sum_signals(
+            encounter, transfer, normals, block, grid, epoch, grid.first, samples, room, knots
+        )
         ship = load_ship(coefficients, block, arm)
         integrate(knots, weights, grid, samples, ship, arm, initial_roll, motion)
         y = _part(w[0], block, motion, knots, knot, weights, phase)
@@ -113,7 +119,11 @@ def log_response_gradient(
             direct = y_bar * w[0, SIGNALS + signal, block] + z_bar * w[1, SIGNALS + signal, block]
             scatter(direct, knots_bar, knot, signal, weights, phase)
         sine_bar = y_bar * w[0, SINE_OF_ROLL, block] + z_bar * w[1, SINE_OF_ROLL, block]
-        phi_bar = y_bar * w[0, ROLL, block] + z_bar * w[1, ROLL, block] + sine_bar * sincos(motion[-1, ANGLE])[1]
+        phi_bar = (
+            y_bar * w[0, ROLL, block]
+            + z_bar * w[1, ROLL, block]
+            + sine_bar * sincos(motion[-1, ANGLE])[1]
+        )
         a_bar = y_bar * w[0, ROLL_ACCELERATION, block] + z_bar * w[1, ROLL_ACCELERATION, block]
         reverse_steps(knots, weights, grid, ship, arm, motion, phi_bar, a_bar, arm_bar, knots_bar)
 

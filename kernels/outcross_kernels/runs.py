@@ -50,9 +50,13 @@ def count_crossings(
     series = new_table(samples - start, 2)
     scratch = new_table(len(knots), 1)
     for block in range(len(capsized)):
-        sum_signals(encounter, transfer, normals, block, grid, 0.0, max(start, 0), samples, room, knots)
+        sum_signals(
+            encounter, transfer, normals, block, grid, 0.0, max(start, 0), samples, room, knots
+        )
         ship = load_ship(coefficients, block, arm)
-        lifetime, largest[-1, block] = integrate(knots, weights, grid, samples, ship, arm, initial_roll, motion)
+        lifetime, largest[-1, block] = integrate(
+            knots, weights, grid, samples, ship, arm, initial_roll, motion
+        )
         capsized[block] = where(lifetime <= grid.last, 1.0, 0.0)
         for row in range(len(levels)):
             counts[row, block] = capsized[block]
@@ -92,7 +96,9 @@ def record_responses(
     for block in range(len(lifetime)):
         sum_signals(encounter, transfer, normals, block, grid, 0.0, start, samples, room, knots)
         ship = load_ship(coefficients, block, arm)
-        lifetime[block], _ = integrate(knots, weights, grid, samples, ship, arm, initial_roll, motion)
+        lifetime[block], _ = integrate(
+            knots, weights, grid, samples, ship, arm, initial_roll, motion
+        )
         for r in range(len(responses)):
             respond(responses[r], motion, knots, weights, grid, start, scratch, series)
             for sample in range(samples):

@@ -13,7 +13,20 @@ RUNNING, CONVERGED, BEYOND, FAILED = range(4)
 MEMORY = 10
 
 # Rows of state[row, lane], all 0 at first. BEST is the last accepted point's distance.
-STATUS, EVALUATIONS, RESIDUAL, BEST, _STARTED, _STEP, _MULTIPLIER, _PENALTY, _MERIT, _SLOPE, _IDLE, _RHO = range(12)
+(
+    STATUS,
+    EVALUATIONS,
+    RESIDUAL,
+    BEST,
+    _STARTED,
+    _STEP,
+    _MULTIPLIER,
+    _PENALTY,
+    _MERIT,
+    _SLOPE,
+    _IDLE,
+    _RHO,
+) = range(12)
 _ALPHA = _RHO + MEMORY
 STATE_ROWS = _ALPHA + MEMORY
 
@@ -36,26 +49,38 @@ def _dot(x: Vectors, y: Vectors, block: int) -> Vector:
 
 
 @routine
-def _solve(x: Vectors, out: Vectors, work: Vectors, state: Vectors, block: int, newest: int) -> None:
+def _solve(
+    x: Vectors, out: Vectors, work: Vectors, state: Vectors, block: int, newest: int
+) -> None:
     """out = B⁻¹x for the Lagrangian's Hessian B, by the two-loop recursion."""
     for i in range(len(x)):
         out[i, block] = x[i, block]
     held = min(newest + 1, MEMORY)
     for age in range(held):
         k = (newest - age) % MEMORY
-        alpha = state[_ALPHA + k, block] = state[_RHO + k, block] * _dot(work[_MOVES + k], out, block)
+        alpha = state[_ALPHA + k, block] = state[_RHO + k, block] * _dot(
+            work[_MOVES + k], out, block
+        )
         for i in range(len(x)):
             out[i, block] -= alpha * work[_CHANGES + k, i, block]
     for age in range(held - 1, -1, -1):
         k = (newest - age) % MEMORY
-        share = state[_ALPHA + k, block] - state[_RHO + k, block] * _dot(work[_CHANGES + k], out, block)
+        share = state[_ALPHA + k, block] - state[_RHO + k, block] * _dot(
+            work[_CHANGES + k], out, block
+        )
         for i in range(len(x)):
             out[i, block] += share * work[_MOVES + k, i, block]
 
 
 @routine
 def _accept(
-    u: Vectors, gradient: Vectors, accepted: Vector, work: Vectors, state: Vectors, block: int, slot: int
+    u: Vectors,
+    gradient: Vectors,
+    accepted: Vector,
+    work: Vectors,
+    state: Vectors,
+    block: int,
+    slot: int,
 ) -> None:
     """Move the base to u in the `accepted` lanes, and remember the curvature met on the way."""
     move, change = work[_MOVES + slot], work[_CHANGES + slot]
@@ -63,20 +88,27 @@ def _accept(
     for i in range(len(u)):
         moved = u[i, block] - work[_BASE, i, block]
         turned = state[_MULTIPLIER, block] * (gradient[i, block] - work[_GRADIENT, i, block])
-        move[i, block], change[i, block] = where(learns, moved, 0.0), where(learns, moved + turned, 0.0)
+        move[i, block], change[i, block] = (
+            where(learns, moved, 0.0),
+            where(learns, moved + turned, 0.0),
+        )
         work[_BASE, i, block] = where(accepted, u[i, block], work[_BASE, i, block])
         work[_GRADIENT, i, block] = where(accepted, gradient[i, block], work[_GRADIENT, i, block])
     length = _dot(move, move, block) + 1e-300
     curvature = _dot(move, change, block) / length
     for i in range(len(u)):
         # Where the surface bends toward the origin, the model must still have a minimum.
-        change[i, block] = where(curvature < _LEAST_CURVATURE, 0.3 * move[i, block], change[i, block])
+        change[i, block] = where(
+            curvature < _LEAST_CURVATURE, 0.3 * move[i, block], change[i, block]
+        )
     curvature = where(curvature < _LEAST_CURVATURE, 0.3, curvature)
     state[_RHO + slot, block] = where(learns & (length > 1e-20), 1.0 / (curvature * length), 0.0)
 
 
 @routine
-def _aim(c: Vector, accepted: Vector, work: Vectors, state: Vectors, block: int, iteration: int) -> None:
+def _aim(
+    c: Vector, accepted: Vector, work: Vectors, state: Vectors, block: int, iteration: int
+) -> None:
     """In the `accepted` lanes, solve the quadratic programme at the base for a new direction."""
     u, gradient, direction, scratch = work[_BASE], work[_GRADIENT], work[_DIRECTION], work[_SCRATCH]
     _solve(gradient, scratch, work, state, block, iteration)
@@ -115,7 +147,12 @@ def advance_search(
     the origin. One that passes `farthest`, or finds no gradient, is beyond. Either then keeps its
     trial. Returns how many blocks still run.
     """
-    u, gradient, state, work = vectors(trials), vectors(gradients), vectors(state_rows), vectors(work_rows)
+    u, gradient, state, work = (
+        vectors(trials),
+        vectors(gradients),
+        vectors(state_rows),
+        vectors(work_rows),
+    )
     busy = 0
     for block in range(u.shape[1]):
         running = state[STATUS, block] == RUNNING
@@ -127,7 +164,9 @@ def advance_search(
         merit = 0.5 * squared + c * (state[_MULTIPLIER, block] + 0.5 * state[_PENALTY, block] * c)
         descends = merit <= state[_MERIT, block] + 1e-4 * step * state[_SLOPE, block]
         finite = (abs(c) < 1e150) & (steepness < 1e300)
-        accepted = running & finite & (steepness > 1e-300) & (fresh | descends | (step < _SHORTEST_STEP))
+        accepted = (
+            running & finite & (steepness > 1e-300) & (fresh | descends | (step < _SHORTEST_STEP))
+        )
 
         distance, off = sqrt(squared), abs(c) / sqrt(steepness)
         along = _dot(u, gradient, block)
@@ -137,7 +176,9 @@ def advance_search(
         patience = where(residual < 30.0 * tolerance, _PATIENCE / 4, _PATIENCE)
         settled = (residual < tolerance) | ((state[_IDLE, block] > patience) & (off < tolerance))
         flat = running & fresh & finite & (steepness <= 1e-300)
-        status = where(flat | (accepted & (distance > vectors(farthest)[block])), BEYOND, state[STATUS, block])
+        status = where(
+            flat | (accepted & (distance > vectors(farthest)[block])), BEYOND, state[STATUS, block]
+        )
         status = where(running & ~fresh & (step < 1e-9), FAILED, status)
         state[STATUS, block] = where(accepted & settled, CONVERGED, status)
         state[EVALUATIONS, block] += where(running, 1.0, 0.0)

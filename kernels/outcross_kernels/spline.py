@@ -50,7 +50,9 @@ def interpolate(knots: Vectors, knot: int, signal: int, weights: Array, phase: i
 
 
 @inline
-def scatter(value: Vector, knots: Vectors, knot: int, signal: int, weights: Array, phase: int) -> None:
+def scatter(
+    value: Vector, knots: Vectors, knot: int, signal: int, weights: Array, phase: int
+) -> None:
     """The transpose of `interpolate`: adds `value` to the knots, each by its weight."""
     for tap in range(TAPS):
         knots[knot + tap, signal] += weights[phase, tap] * value

@@ -84,7 +84,10 @@ def push(
         for n in range(len(omega)):
             v, w = splat(0.0), splat(0.0)
             for j in range(len(d)):
-                v, w = where(choice == j, d[j, n, 0, shared], v), where(choice == j, d[j, n, 1, shared], w)
+                v, w = (
+                    where(choice == j, d[j, n, 0, shared], v),
+                    where(choice == j, d[j, n, 1, shared], w),
+                )
             sine, cosine = sincos(omega[n, shared] * vectors(instants)[block])
             turned[n, 0], turned[n, 1] = v * cosine + w * sine, w * cosine - v * sine
             along += turned[n, 0] * u[n, 0, block] + turned[n, 1] * u[n, 1, block]
@@ -126,9 +129,23 @@ def density_ratios(
                         v, w = d[j, n, 0, shared], d[j, n, 1, shared]
                         room.amplitudes[n, s, 0] = v * u[n, 0, column] + w * u[n, 1, column]
                         room.amplitudes[n, s, 1] = v * u[n, 1, column] - w * u[n, 0, column]
-                sum_four_signals(room.omega, room.amplitudes, zero, first, spacing, zero, instants, room.work, registers(series), group)
+                sum_four_signals(
+                    room.omega,
+                    room.amplitudes,
+                    zero,
+                    first,
+                    spacing,
+                    zero,
+                    instants,
+                    room.work,
+                    registers(series),
+                    group,
+                )
             for j in range(start, min(start + 4, len(d))):
-                mean, narrowness = vectors(means)[j, block % vectors(means).shape[1]], 0.5 / spreads[j] ** 2
+                mean, narrowness = (
+                    vectors(means)[j, block % vectors(means).shape[1]],
+                    0.5 / spreads[j] ** 2,
+                )
                 total, moment, second = splat(0.0), splat(0.0), splat(0.0)
                 for i in range(instants):
                     x = series[i, j - start]

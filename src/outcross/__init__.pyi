@@ -5,8 +5,17 @@ from .errors import InputError as InputError
 from .errors import OutcrossWarning as OutcrossWarning
 from .io.cases import example as example
 from .io.cases import load_case as load_case
+from .reliability.episode import Episode as Episode
+from .reliability.episode import critical_episode as critical_episode
+from .reliability.limit_state import LimitPoint as LimitPoint
+from .reliability.limit_state import LimitStateResult as LimitStateResult
+from .reliability.limit_state import limit_state as limit_state
+from .reliability.parallel_system import RateDistribution as RateDistribution
+from .reliability.parallel_system import RateDistributions as RateDistributions
+from .reliability.parallel_system import rate_distribution as rate_distribution
 from .reliability.rates import crossing_rates as crossing_rates
 from .reliability.results import Curve as Curve
+from .reliability.results import DesignPoint as DesignPoint
 from .reliability.results import Estimate as Estimate
 from .reliability.results import Rates as Rates
 from .ship.case import AccelerationLimit as AccelerationLimit

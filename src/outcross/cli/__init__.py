@@ -9,7 +9,7 @@ import typer
 from outcross._version import __version__
 from outcross.errors import ConvergenceError, InputError
 
-from . import ship
+from . import form, ship
 from .terminal import complain
 
 app = typer.Typer(
@@ -18,7 +18,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for _command in (ship.rate, ship.simulate, ship.example):
+for _command in (ship.rate, form.distribution, form.episode, ship.simulate, ship.example):
     app.command()(_command)
 
 

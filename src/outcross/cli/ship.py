@@ -18,7 +18,7 @@ _LEVELS = "Levels for a curve of rate against level, as in 1,2,3 or 1:4:0.5"
 
 def rate(
     case: CaseName,
-    method: Annotated[str, Option(help="mcs")] = "mcs",
+    method: Annotated[str, Option(help="auto, mcs, importance, form or sorm.")] = "auto",
     runs: Annotated[int | None, Option(help="Make exactly this many runs.")] = None,
     cov: Annotated[
         float | None, Option(help="Or run until this accuracy; 0.05 if neither.")

@@ -1,7 +1,6 @@
 """What all plots share. Nothing here changes matplotlib's settings."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from matplotlib.axes import Axes
 
@@ -28,13 +27,13 @@ def unit_text(unit: str) -> str:
 
 
 def panels(
-    ax: Axes | Sequence[Axes] | None, count: int, *, stacked: bool, **options: Any
+    ax: Axes | Sequence[Axes] | None, count: int, *, stacked: bool, columns: int = 3
 ) -> list[Axes]:
     """`count` axes: the caller's, or new ones, above or beside each other."""
     if ax is None:
         import matplotlib.pyplot as plt
 
-        columns = 1 if stacked else min(count, 3)
+        columns = 1 if stacked else min(count, columns)
         rows = -(-count // columns)
         size = (9, 0.8 + 1.8 * rows) if stacked else (1 + 5.5 * columns, 4.4 * rows)
         _, grid = plt.subplots(
@@ -44,7 +43,6 @@ def panels(
             sharex=stacked,
             squeeze=False,
             layout="constrained",
-            **options,
         )
         for unused in grid.flat[count:]:
             unused.remove()

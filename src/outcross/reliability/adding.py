@@ -18,7 +18,9 @@ _ALIKE = 0.7
 def mean_frequency(u: Array, encounter: Array) -> Array:
     """From u[..., 2 · component + V/W, run] and encounter[component, run]."""
     energy = u[..., 0::2, :] ** 2 + u[..., 1::2, :] ** 2
-    return np.asarray(np.sqrt((energy * encounter**2).sum(axis=-2) / (energy.sum(axis=-2) + 1e-300)))
+    return np.asarray(
+        np.sqrt((energy * encounter**2).sum(axis=-2) / (energy.sum(axis=-2) + 1e-300))
+    )
 
 
 def point_rate(beta: Array, frequency: Array) -> Array:
@@ -41,13 +43,17 @@ def counted(u: Array, beta: Array, encounter: Array, span: float) -> Array:
             rivals = counts[later] & counts[earlier] & (unshifted > -_ALIKE) & (most > _ALIKE)
             counts[later] &= ~(rivals & (unshifted > _ALIKE))
             if len(runs := np.flatnonzero(rivals & counts[later])):
-                counts[later, runs] = _best_match(product[:, runs], encounter[:, runs], span) <= _ALIKE
+                counts[later, runs] = (
+                    _best_match(product[:, runs], encounter[:, runs], span) <= _ALIKE
+                )
     return np.take_along_axis(counts, np.argsort(order, axis=0), axis=0)
 
 
 def _best_match(product: Array, encounter: Array, span: float) -> Array:
     weight = np.abs(product)
-    step = 0.25 / math.sqrt(((weight * encounter**2).sum(axis=0) / weight.sum(axis=0)).max() + 1e-12)
+    step = 0.25 / math.sqrt(
+        ((weight * encounter**2).sum(axis=0) / weight.sum(axis=0)).max() + 1e-12
+    )
     turns = np.exp(1j * encounter * step * np.arange(32)[:, None, None])
     best = np.zeros(product.shape[1])
     for start in np.arange(-span, span, 32 * step):

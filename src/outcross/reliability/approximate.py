@@ -1,26 +1,31 @@
 """Rates by FORM and SORM; Nielsen et al. (2009), section 4."""
 
 import math
+from typing import Any
 
 import numpy as np
 
-from outcross.runtime.plain import frozen
+from outcross.errors import ConvergenceError
+from outcross.runtime.plain import Array, frozen
 from outcross.runtime.threads import Control
 from outcross.ship.model import Model
 
 from .adding import counted, mean_frequency, point_rate
-from .design_points import find_points, points_of, second_order
+from .design_points import find_points, points_of
 from .exploration import REACH, Found, with_capsizing
 from .guesses import Goal, limit_goal
 from .inner import InnerRate
-from .results import DesignPoint, Estimate, with_curve
+from .results import DesignPoint, Estimate
+from .second_order import second_order
 from .targets import Target
 
 
-def design_point(model: Model, name: str, u: np.ndarray, encounter: np.ndarray, **fields: object) -> DesignPoint:
+def design_point(model: Model, name: str, u: Array, encounter: Array, **fields: Any) -> DesignPoint:
     """With its normals turned from the phases at the instant to those at t = 0."""
     waves = (u[0::2] + 1j * u[1::2]) * np.exp(-1j * encounter * model.settings.warm_up)
-    return DesignPoint(limit=name, normals=frozen(np.column_stack([waves.real, waves.imag])), **fields)  # type: ignore[arg-type]
+    return DesignPoint(
+        limit=name, normals=frozen(np.column_stack([waves.real, waves.imag])), **fields
+    )
 
 
 def _points_at_means(
@@ -28,12 +33,17 @@ def _points_at_means(
 ) -> tuple[list[DesignPoint], bool]:
     ends, encounter = found.ends, found.response.sea.encounter[:, :1]
     u, beta = ends.u[:, lanes].T[..., None], ends.beta[lanes, None]
-    adds, frequency = counted(u, beta, encounter, model.settings.warm_up)[:, 0], mean_frequency(u, encounter)
+    adds, frequency = (
+        counted(u, beta, encounter, model.settings.warm_up)[:, 0],
+        mean_frequency(u, encounter),
+    )
     points, valid = [], True
     for i, lane in enumerate(lanes):
         goal, second = goals[found.starts.goal[lane]], None
         if curved:
-            second, fine = second_order(model, found.starts.table[:, lane], goal.weights, u[i, :, 0], beta[i, 0])
+            second, fine = second_order(
+                model, found.starts.table[:, lane], goal, u[i, :, 0], beta[i, 0]
+            )
             valid &= fine or not adds[i] or beta[i, 0] > beta[0, 0] + 1
         points.append(
             design_point(
@@ -43,7 +53,9 @@ def _points_at_means(
                 encounter[:, 0],
                 beta=float(beta[i, 0]),
                 beta_sorm=second,
-                rate=float(point_rate(beta[i] if second is None else np.array([second]), frequency[i])[0]),
+                rate=float(
+                    point_rate(beta[i] if second is None else np.array([second]), frequency[i])[0]
+                ),
                 counted=bool(adds[i]),
                 capsizes=goal.capsizes,
                 converged=True,
@@ -59,7 +71,9 @@ def _at_level(model: Model, name: str, level: float, method: str, control: Contr
     goals, curved = with_capsizing(model, [limit_goal(model, name, level)]), method == "sorm"
     found = find_points(model, goals, True, control)
     lanes = points_of(found, goals, 0, name)
-    points, valid = _points_at_means(model, name, goals, found, lanes, curved) if lanes else ([], True)
+    points, valid = (
+        _points_at_means(model, name, goals, found, lanes, curved) if lanes else ([], True)
+    )
     rate = at_means = sum(point.rate for point in points if point.counted)
     capsizing = any(p.capsizes and p.counted and p.rate > 0.1 * rate for p in points)
     if len(model.parameters):
@@ -71,10 +85,12 @@ def _at_level(model: Model, name: str, level: float, method: str, control: Contr
 
     doubts = list(model.warnings)
     if capsizing:
-        doubts.append(f"{name}: much of this rate is the ship capsizing, which counts as a crossing.")
+        doubts.append(
+            f"{name}: much of this rate is the ship capsizing, which counts as a crossing."
+        )
     if not valid:
         doubts.append(
-            f"{name}: the surface is curved too strongly for SORM, whose factor was capped. "
+            f"{name}: the surface is curved too strongly for SORM, which may be far off. "
             'Check the rate with method="auto".'
         )
     bound = float(np.abs(found.response.sea.encounter).max()) / math.pi * math.exp(-0.5 * REACH**2)
@@ -93,13 +109,19 @@ def _at_level(model: Model, name: str, level: float, method: str, control: Contr
     )
 
 
-def approximate(model: Model, targets: list[Target], method: str, control: Control) -> list[Estimate]:
-    """`method` is "form" or "sorm"."""
-    estimates, total, done = [], sum(len(target.levels) for target in targets), 0
-    for target in targets:
-        at = {}
-        for level in target.levels:
-            at[level], done = _at_level(model, target.name, level, method, control), done + 1
-            control.report(done / total)
-        estimates.append(with_curve(at[target.level], [at[level] for level in target.curve]))
+def approximate(
+    model: Model, targets: list[Target], method: str, control: Control
+) -> dict[str, dict[float, Estimate]]:
+    """By limit and level. `method` is "form" or "sorm"."""
+    aims = [(target.name, level) for target in targets for level in target.levels]
+    estimates: dict[str, dict[float, Estimate]] = {target.name: {} for target in targets}
+    for done, (name, level) in enumerate(aims, 1):
+        estimates[name][level] = _at_level(model, name, level, method, control)
+        if control.stopped:
+            raise ConvergenceError(
+                f"{name}: stopped before {method.upper()} had finished, and a "
+                "search cut short has no "
+                'answer. Allow more time, or use method="auto", which always has one.'
+            )
+        control.report(done / len(aims))
     return estimates

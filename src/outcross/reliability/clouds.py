@@ -86,7 +86,9 @@ class Clouds(NamedTuple):
         return Clouds(mean, axes, np.sqrt(np.clip(variances, _NARROWEST, _WIDEST)))
 
 
-def fit_clouds(model: Model, bank: Bank, clouds: Clouds, widenings: Sequence[float]) -> tuple[Clouds, Array]:
+def fit_clouds(
+    model: Model, bank: Bank, clouds: Clouds, widenings: Sequence[float]
+) -> tuple[Clouds, Array]:
     """Fit to density × each group's own Rice rate, a round for each widening; also log mean rates."""
     ways, size = clouds.mean.shape
     if not size:
@@ -97,7 +99,10 @@ def fit_clouds(model: Model, bank: Bank, clouds: Clouds, widenings: Sequence[flo
         y = clouds.place(which, np.tile(widening * z, ways))
         log_rate = bank.aim(model.sea(y), which).log_rate[0, : len(which)]
         logs = (log_rate - 0.5 * np.einsum("pr,pr->r", y, y)).reshape(ways, count)
-        logs += 0.5 * np.einsum("pr,pr->r", z, z) + np.log(widening * clouds.spread).sum(axis=1)[:, None]
+        logs += (
+            0.5 * np.einsum("pr,pr->r", z, z)
+            + np.log(widening * clouds.spread).sum(axis=1)[:, None]
+        )
         top = logs.max(axis=1)
         logs -= top[:, None]
         log_mean = top + np.log(np.exp(logs).mean(axis=1))

@@ -8,13 +8,16 @@ from scipy import special
 from outcross.runtime.lanes import Array
 
 
-def principal_curvatures(hessian: Array, gradient: Array, u: Array) -> Array:
-    """Of the surface at the design point u; positive where it bends away from the origin."""
+def principal_curvatures(hessian: Array, gradient: Array, u: Array) -> tuple[Array, Array]:
+    """The curvatures at u, positive where the surface bends away from the origin, and their axes."""
     steepness = float(np.linalg.norm(gradient))
     normal = gradient / steepness
     tangent = np.linalg.qr(np.column_stack([normal, np.eye(len(u))]))[0][:, 1:]
     outward = 1.0 if normal @ u >= 0 else -1.0
-    return np.asarray(np.linalg.eigvalsh(-outward * tangent.T @ (hessian + hessian.T) @ tangent / (2 * steepness)))
+    curvatures, axes = np.linalg.eigh(
+        -outward * tangent.T @ (hessian + hessian.T) @ tangent / (2 * steepness)
+    )
+    return curvatures, tangent @ axes
 
 
 def second_order_beta(beta: float, curvatures: Array) -> tuple[float, bool]:
@@ -27,4 +30,6 @@ def second_order_beta(beta: float, curvatures: Array) -> tuple[float, bool]:
     hazard = math.exp(-0.5 * beta * beta - log_tail) / math.sqrt(math.tau)
     terms, least = 1 + hazard * curvatures, min(2 / (math.pi * hazard**2), 0.5)
     log_probability = log_tail - 0.5 * np.log(np.maximum(terms, least)).sum()
-    return -float(special.ndtri_exp(min(log_probability, math.log(0.5)))), bool((terms >= least).all())
+    return -float(special.ndtri_exp(min(log_probability, math.log(0.5)))), bool(
+        (terms >= least).all()
+    )

@@ -6,19 +6,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from outcross.errors import ConvergenceError
-from outcross.runtime.lanes import Array, in_lanes
 from outcross.runtime.threads import Control
-from outcross.ship.instant import LogResponse
 from outcross.ship.model import Model
 
 from .adding import mean_frequency
-from .curvature import principal_curvatures, second_order_beta
 from .exploration import Found, Starts, Thoroughness, explore, first_starts
 from .guesses import Goal
 
 THOROUGH = Thoroughness(tolerance=1e-3, evaluations=200, random_starts=12)
 _SHIFTS = (-2.0, -1.0, -0.5, 0.5, 1.0, 2.0)  # in periods of the wave group
-_DIFFERENCE = 0.05  # wide enough to see the kinks of |φ̇| and the wave height as curvature
 
 
 def find_points(model: Model, goals: Sequence[Goal], at_means: bool, control: Control) -> Found:
@@ -72,17 +68,3 @@ def points_of(found: Found, goals: Sequence[Goal], goal: int, name: str) -> list
             'FORM. Use method="auto", which does not depend on it.'
         )
     return lanes
-
-
-def second_order(model: Model, table: Array, weights: Array, u: Array, beta: float) -> tuple[float, bool]:
-    """The SORM index at one point, from differences of the adjoint gradient."""
-    steps = _DIFFERENCE * np.eye(len(u))
-    trials = u[:, None] + np.hstack([steps, -steps, np.zeros((len(u), 1))])
-    sea = model.sea_of(in_lanes(table[:, None]))
-    values, gradients = LogResponse(model, sea, np.array([weights] * trials.shape[1]))(in_lanes(trials))
-    # The response itself, not its logarithm: on a linear one the differences are then exact.
-    gradients = (gradients * np.exp(values - values[2 * len(u)]))[:, : trials.shape[1]]
-    hessian = (gradients[:, : len(u)] - gradients[:, len(u) : -1]) / (2 * _DIFFERENCE)
-    if not np.isfinite(hessian).all():
-        return beta, False
-    return second_order_beta(beta, principal_curvatures(hessian, gradients[:, -1], u))

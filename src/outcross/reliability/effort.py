@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from outcross.errors import InputError
 from outcross.runtime.checks import Range
@@ -17,6 +17,7 @@ _RUNS = Range(1, MOST_RUNS)
 _COV = Range(1e-4, 1)
 _DEFAULT_TERMS = 1.5e11  # the work of ten million runs of the first example
 _FEWEST_HITS = 30  # runs with a crossing, before their variance is believed
+_FEWEST_HEAVY = 400  # the same as an effective size, where the weights have a long tail
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Effort:
     runs: int | None
     cov: float
     max_runs: int | None
+    heavy: float = math.inf  # a score's relative variance, above which more runs are asked for
 
     @classmethod
     def checked(cls, runs: int | None, cov: float | None, max_runs: int | None) -> "Effort":
@@ -38,6 +40,9 @@ class Effort:
             None if max_runs is None else _RUNS.whole(max_runs, "max_runs"),
         )
 
+    def wary_above(self, heavy: float) -> "Effort":
+        return replace(self, heavy=heavy)
+
     def cap(self, model: Model) -> int:
         terms = model.grid.last * (model.components + 25)
         return self.runs or self.max_runs or max(int(float(f"{_DEFAULT_TERMS / terms:.1g}")), 100)
@@ -48,10 +53,17 @@ class Effort:
             return self.runs
         if not all(tally.hits[row] for row in rows):
             return math.inf
-        shortfall = max(
-            max((tally.cov(r) / self.cov) ** 2, _FEWEST_HITS / tally.hits[r]) for r in rows
-        )
-        return float(tally.runs * shortfall)
+        return tally.runs * max(self._shortfall(tally, row) for row in rows)
+
+    def _shortfall(self, tally: Tally, row: int) -> float:
+        cov = tally.cov(row)
+        shortfall = max((cov / self.cov) ** 2, _FEWEST_HITS / tally.hits[row])
+        if self.heavy < math.inf:
+            # The variance of weighted runs is not believed while a single one moves the mean much.
+            heavy = tally.runs * cov * cov > self.heavy
+            dominance = tally.largest[row] / tally.total[row] / (self.cov * (0.4 if heavy else 0.7))
+            shortfall = max(shortfall, min(dominance, 2.0), heavy * _FEWEST_HEAVY * cov * cov)
+        return float(shortfall)
 
     def next_total(self, tally: Tally, rows: Sequence[int], first: int, cap: int) -> int:
         """The runs to have made when the target is next checked; `tally.runs` if it is met.

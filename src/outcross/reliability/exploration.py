@@ -38,11 +38,18 @@ class Starts(NamedTuple):
     clouds: Clouds
 
     def take(self, lanes: Array | Sequence[int]) -> "Starts":
-        return Starts(self.goal[lanes], self.u[:, lanes], self.table[:, lanes], self.clouds.take(lanes))
+        return Starts(
+            self.goal[lanes], self.u[:, lanes], self.table[:, lanes], self.clouds.take(lanes)
+        )
 
     def then(self, more: "Starts") -> "Starts":
         u, table = np.hstack([self.u, more.u]), np.hstack([self.table, more.table])
-        return Starts(np.concatenate([self.goal, more.goal]), u, table, Clouds.joined([self.clouds, more.clouds]))
+        return Starts(
+            np.concatenate([self.goal, more.goal]),
+            u,
+            table,
+            Clouds.joined([self.clouds, more.clouds]),
+        )
 
 
 class Found(NamedTuple):
@@ -50,11 +57,11 @@ class Found(NamedTuple):
     ends: Ends
     response: LogResponse
 
-    def near_surface(self) -> Array:
+    def near_surface(self, within: float = 0.1) -> Array:
         """The lanes that ended on their goal, converged or not."""
         with np.errstate(invalid="ignore"):
             steep = np.isfinite(self.ends.gradient).all(axis=0) & self.ends.gradient.any(axis=0)
-            return np.asarray((np.abs(self.ends.value) < 0.1) & steep)
+            return np.asarray((np.abs(self.ends.value) < within) & steep)
 
     def distinct(self, lanes: Array, likeness: float) -> list[int]:
         """Those of `lanes` that are unlike each nearer one of their goal, nearest first."""
@@ -70,8 +77,12 @@ class Found(NamedTuple):
         return [int(lanes[i]) for i in kept]
 
     def groups(self, lanes: Sequence[int]) -> list[Group]:
-        u, gradient, value = (part[..., lanes] for part in (self.ends.u, self.ends.gradient, self.ends.value))
-        return tangent_groups(self.response, lanes, np.einsum("ij,ij->j", u, gradient) + np.expm1(-value))
+        u, gradient, value = (
+            part[..., lanes] for part in (self.ends.u, self.ends.gradient, self.ends.value)
+        )
+        return tangent_groups(
+            self.response, lanes, np.einsum("ij,ij->j", u, gradient) + np.expm1(-value)
+        )
 
 
 def with_capsizing(model: Model, goals: Sequence[Goal]) -> list[Goal]:
@@ -84,7 +95,11 @@ def first_starts(model: Model, goals: Sequence[Goal], at_means: bool, random_sta
 
     `goals` end with capsizing. The random starts are the same for every seed.
     """
-    pairs = [(i, guess) for i, goal in enumerate(goals) for guess in guesses(model, goal, goals[-1].level)]
+    pairs = [
+        (i, guess)
+        for i, goal in enumerate(goals)
+        for guess in guesses(model, goal, goals[-1].level)
+    ]
     goal, forced = np.array([(i, guess.forced) for i, guess in pairs]).T
     bank, lanes = Bank([guess.group for _, guess in pairs]), np.arange(len(pairs))
     clouds = Clouds.about(np.zeros((len(pairs), len(model.parameters))))
@@ -101,19 +116,34 @@ def first_starts(model: Model, goals: Sequence[Goal], at_means: bool, random_sta
     distance = np.hypot(beta, np.linalg.norm(clouds.mean, axis=1))
     nearest = [lanes[goal == i][np.argmin(distance[goal == i])] for i in range(len(goals))]
     plain = max(distance[(goal == i) & (forced == 1)].min() for i in range(len(goals) - 1))
-    hopeful = distance < np.where(goal == len(goals) - 1, min(1.5 * plain + 2, 2 * REACH), 2 * REACH)
+    hopeful = distance < np.where(
+        goal == len(goals) - 1, min(1.5 * plain + 2, 2 * REACH), 2 * REACH
+    )
     hopeful[nearest[:-1]] = True
     mirrored = starts.take(lanes[hopeful & (forced == 1)])
     rolling = [nearest[i] for i, each in enumerate(goals[:-1]) if each.roll <= goals[-1].level]
     scattered = starts.take(np.repeat(np.array(rolling, dtype=int), random_starts))
     noise = normal_rows(0, Stream.STARTS, 0, len(u), len(scattered.goal))[:, : len(scattered.goal)]
-    return starts.take(lanes[hopeful]).then(mirrored._replace(u=-mirrored.u)).then(scattered._replace(u=noise))
+    return (
+        starts.take(lanes[hopeful])
+        .then(mirrored._replace(u=-mirrored.u))
+        .then(scattered._replace(u=noise))
+    )
 
 
-def explore(model: Model, goals: Sequence[Goal], starts: Starts, how: Thoroughness, control: Control) -> Found:
+def explore(
+    model: Model,
+    goals: Sequence[Goal],
+    starts: Starts,
+    how: Thoroughness,
+    control: Control,
+    sample: int | None = None,
+) -> Found:
     """Search from all starts, and give up on those that settle far beyond the best."""
     responses = np.array([goals[i].weights for i in starts.goal])
-    response = LogResponse(model, model.sea_of(in_lanes(starts.table)), responses, sensitivities=True)
+    response = LogResponse(
+        model, model.sea_of(in_lanes(starts.table)), responses, sample, sensitivities=True
+    )
     levels = np.log([goals[i].level for i in starts.goal])
     calls, apart = itertools.count(), (starts.clouds.mean**2).sum(axis=1)
     earlier = np.linalg.norm(starts.u, axis=0)

@@ -57,15 +57,29 @@ class Bank:
             slots = np.arange(len(self))[:, None].repeat(runs, axis=1)
         else:
             slots = in_lanes(which[None]).astype(np.int64)
-        directions, moments = empty_lanes(len(slots), components, 2, runs), empty_lanes(len(slots), 2, runs)
+        directions, moments = (
+            empty_lanes(len(slots), components, 2, runs),
+            empty_lanes(len(slots), 2, runs),
+        )
         natural = linear.natural_frequency(sea.coefficients)
-        aim_groups(sea.encounter, sea.transfer, natural, self.filters, self.bins, slots, directions, moments)
-        return Aim(directions, np.clip(self.thresholds[slots] / moments[:, 0], 0.0, 1e3), moments[:, 1])
+        aim_groups(
+            sea.encounter,
+            sea.transfer,
+            natural,
+            self.filters,
+            self.bins,
+            slots,
+            directions,
+            moments,
+        )
+        return Aim(
+            directions, np.clip(self.thresholds[slots] / moments[:, 0], 0.0, 1e3), moments[:, 1]
+        )
 
 
 def filter_frequencies(model: Model) -> Array:
     """The bins of a model's filters: up to the knots' Nyquist frequency, and fine for their span."""
-    knots = model.grid.first // model.grid.stride + TAPS
+    knots = model.grid.last // model.grid.stride + TAPS
     size = max(1 << (8 * knots).bit_length(), 1024)
     return np.arange(size // 2 + 1) * (math.tau / (size * model.grid.stride * model.grid.step))
 

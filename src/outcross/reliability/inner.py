@@ -13,11 +13,11 @@ from outcross.ship.model import Model
 
 from .adding import counted, mean_frequency, point_rate
 from .clouds import WIDE_SCALE, WIDE_SHARE, even_normals, fit_clouds
-from .design_points import second_order
 from .exploration import Found
 from .groups import FARTHEST, Bank
 from .guesses import Goal
 from .search import BEYOND, RUNNING, search
+from .second_order import second_order
 
 _MOST_WAYS = 6
 _NEGLIGIBLE = 1e-4
@@ -44,9 +44,13 @@ class InnerPoints(NamedTuple):
 class InnerRate:
     """Follows the ways to fail in some `lanes` of a search to any other parameters."""
 
-    def __init__(self, model: Model, goals: list[Goal], found: Found, lanes: list[int], control: Control) -> None:
+    def __init__(
+        self, model: Model, goals: list[Goal], found: Found, lanes: list[int], control: Control
+    ) -> None:
         self.model, self.control, groups = model, control, found.groups(lanes)
-        clouds, log_means = fit_clouds(model, Bank(groups), found.starts.clouds.take(lanes), (1.3, 1.15))
+        clouds, log_means = fit_clouds(
+            model, Bank(groups), found.starts.clouds.take(lanes), (1.3, 1.15)
+        )
         shares = np.exp(log_means - log_means.max())
         kept = np.argsort(-shares, kind="stable")[: min(_MOST_WAYS, (shares > _NEGLIGIBLE).sum())]
         self.bank, self.clouds = Bank([groups[i] for i in kept]), clouds.take(kept)
@@ -55,7 +59,9 @@ class InnerRate:
 
     def guess(self, y: Array) -> Array:
         """The logarithm of the rate at y[parameter, point], from the groups alone."""
-        return np.asarray(np.logaddexp.reduce(self.bank.aim(self.model.sea(y)).log_rate)[: y.shape[1]])
+        return np.asarray(
+            np.logaddexp.reduce(self.bank.aim(self.model.sea(y)).log_rate)[: y.shape[1]]
+        )
 
     def _response(self, y: Array) -> LogResponse:
         """A lane for each way at each point."""
@@ -77,13 +83,14 @@ class InnerRate:
 
         levels = np.log([goal.level for goal in self.goals]).repeat(points)
         ends = search(response, starts, levels, FARTHEST, tolerance, 100, watch)
-        # A search that still creeps along a kink of the surface has its β all but exactly.
-        usable = ends.converged | (~ends.beyond & (np.abs(ends.value) < 0.01) & (ends.residual < 0.1 * ends.beta))
+        usable = ends.on_surface(0.02)
         u = np.stack(np.hsplit(np.where(usable, ends.u, starts), ways))
         beta = np.where(usable, ends.beta, math.inf).reshape(ways, points)
         encounter = response.sea.encounter[:, :points]
         frequency = mean_frequency(u, encounter)
-        rates = point_rate(beta, frequency) * counted(u, beta, encounter, self.model.settings.warm_up)
+        rates = point_rate(beta, frequency) * counted(
+            u, beta, encounter, self.model.settings.warm_up
+        )
         failed = (~usable & ~ends.beyond).reshape(ways, points)
         return InnerPoints(u, beta, frequency, rates, np.isfinite(beta), failed)
 
@@ -95,7 +102,10 @@ class InnerRate:
         values, gradients = response(in_lanes(np.hstack([np.tile(u, size + 1) for u in points.u])))
         lanes = slice(math.prod(shape))
         gradients, encounter = gradients[:, lanes], response.sea.encounter[:, lanes]
-        values, steepness = values[lanes].reshape(shape), np.linalg.norm(gradients, axis=0).reshape(shape)
+        values, steepness = (
+            values[lanes].reshape(shape),
+            np.linalg.norm(gradients, axis=0).reshape(shape),
+        )
         frequency = mean_frequency(gradients, encounter).reshape(shape)
         with np.errstate(all="ignore"):
             change = points.beta[:, None] * (values[:, 1:] - values[:, :1]) / steepness[:, :1]
@@ -114,7 +124,10 @@ class InnerRate:
         shares = np.bincount(ways, minlength=len(self.shares)) / count
         weights = 1 / (count * np.einsum("w,wr->r", shares, self.clouds.density_ratio(y)))
         points = self.at(y)
-        terms, lost = points.rates * weights, points.failed.any(axis=0) & ~points.converged.any(axis=0)
+        terms, lost = (
+            points.rates * weights,
+            points.failed.any(axis=0) & ~points.converged.any(axis=0),
+        )
         guessed = weights * np.exp(self.guess(y))
         if guessed[lost].sum() > 0.02 * guessed.sum():
             raise ConvergenceError(
@@ -125,11 +138,13 @@ class InnerRate:
         if not (curved and total):
             return total, True
         # Curvatures are dear and their effect varies little, so a few terms stand for all.
-        picks = np.searchsorted(np.cumsum(terms), total * np.arange(0.5, _CURVED_POINTS) / _CURVED_POINTS)
+        picks = np.searchsorted(
+            np.cumsum(terms), total * np.arange(0.5, _CURVED_POINTS) / _CURVED_POINTS
+        )
         table, factors, valid = self.model.parameters.table(y), [], True
         for way, point in zip(*np.unravel_index(picks, terms.shape), strict=True):
             beta, u = points.beta[way, point], points.u[way, :, point]
-            second, fine = second_order(self.model, table[:, point], self.goals[way].weights, u, beta)
+            second, fine = second_order(self.model, table[:, point], self.goals[way], u, beta)
             factors.append(math.exp(0.5 * (beta**2 - second**2)))
             valid &= fine
         return total * float(np.mean(factors)), valid

@@ -20,7 +20,12 @@ def crude_runs(model: Model, watch: Watch, seed: int, first: int, runs: int) -> 
 
 
 def monte_carlo(
-    model: Model, targets: list[Target], effort: Effort, seed: int, control: Control, first_round: int = _FIRST_ROUND
+    model: Model,
+    targets: list[Target],
+    effort: Effort,
+    seed: int,
+    control: Control,
+    first_round: int = _FIRST_ROUND,
 ) -> Sampled:
     """All limits and levels from the same runs."""
     watch = watch_of(model, targets)

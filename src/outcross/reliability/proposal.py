@@ -62,7 +62,10 @@ class Proposal:
         warm_up, window = self.model.settings.warm_up, self.model.settings.window
         spans = [(start, warm_up + window - start) for start in (warm_up, 0.0)]
         counts = [math.ceil(span * self.pace / 1.5) + 1 for _, span in spans]
-        return [(start, span / max(count - 1, 1), count) for (start, span), count in zip(spans, counts, strict=True)]
+        return [
+            (start, span / max(count - 1, 1), count)
+            for (start, span), count in zip(spans, counts, strict=True)
+        ]
 
     def joined(self, more: "Proposal", share: float) -> "Proposal":
         """With the ways of `more`, which get `share` of the runs."""
@@ -82,10 +85,14 @@ class Proposal:
         pick, when, wide = special.ndtr(normal_rows(seed, Stream.CHOICES, first, 3, runs))
         edges = CRUDE_SHARE + (1 - CRUDE_SHARE) * (np.cumsum(self.shares) - self.shares)
         ways = np.searchsorted(edges, pick) - 1
-        y = np.where(ways < 0, z, self.clouds.place(ways, z * np.where(wide < WIDE_SHARE, WIDE_SCALE, 1.0)))
+        y = np.where(
+            ways < 0, z, self.clouds.place(ways, z * np.where(wide < WIDE_SHARE, WIDE_SCALE, 1.0))
+        )
         sea = self.model.sea(y)
         moments = self._push(sea, normals, ways, when)
-        moments *= ((1 - CRUDE_SHARE) * self.shares[:, None] * self.clouds.density_ratio(y))[:, None]
+        moments *= ((1 - CRUDE_SHARE) * self.shares[:, None] * self.clouds.density_ratio(y))[
+            :, None
+        ]
         weights = 1 / (CRUDE_SHARE + moments[:, 0].sum(axis=0))
         return Draw(y, normals, self.model.count(sea, normals, watch), weights, moments)
 
@@ -95,13 +102,23 @@ class Proposal:
         means = np.minimum(aim.beta, _LONGEST_PUSH) + self.offsets[:, None]
         start, spacing, count = np.array(self._instants)[self.any_time[ways].astype(int)].T
         instants = start + spacing * np.minimum(np.floor(when * count), count - 1)
-        push(sea.encounter, aim.directions, means, self.spreads, ways.astype(float), instants, normals)
+        push(
+            sea.encounter,
+            aim.directions,
+            means,
+            self.spreads,
+            ways.astype(float),
+            instants,
+            normals,
+        )
         ratios = np.empty((len(self.shares), 3, len(ways)))
         for any_time, times in enumerate(self._instants):
             if len(own := np.flatnonzero(self.any_time == any_time)):
                 out, directions = empty_lanes(len(own), 3, len(ways)), aim.directions
                 directions = directions if len(own) == len(ratios) else directions[own]
-                density_ratios(sea.encounter, directions, means[own], self.spreads[own], *times, normals, out)
+                density_ratios(
+                    sea.encounter, directions, means[own], self.spreads[own], *times, normals, out
+                )
                 ratios[own] = out
         return ratios
 
@@ -114,7 +131,9 @@ class Proposal:
         mass = totals[:, 0] + 1e-300
         effective = mass * mass / ((credit[:, 0] ** 2).sum(axis=1) + 1e-300)
         trust, shift = effective / (effective + _INERTIA), totals[:, 1] / mass
-        variance = self.spreads**2 + trust * (1.2 * (totals[:, 2] / mass - shift**2) - self.spreads**2)
+        variance = self.spreads**2 + trust * (
+            1.2 * (totals[:, 2] / mass - shift**2) - self.spreads**2
+        )
         shares = 0.7 * mass / mass.sum() + 0.3 * self.shares
         kept = np.sort(np.argsort(-shares, kind="stable")[:most_ways])
         return replace(

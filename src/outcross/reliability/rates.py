@@ -1,23 +1,61 @@
 """The one call for a case's rates, by any method."""
 
-from outcross.errors import warn
+import threading
+
+from outcross.errors import InputError, warn
 from outcross.runtime.checks import choice
 from outcross.runtime.seeds import checked_seed
 from outcross.runtime.threads import Control, Progress
 from outcross.ship.case import Case
 from outcross.ship.model import Model
 
+from .approximate import approximate
 from .effort import Effort
 from .monte_carlo import monte_carlo
-from .results import Rates
-from .targets import Levels, targets_of
+from .results import Estimate, Rates, with_curve
+from .routes import LOWEST_FLOOR, Router
+from .targets import Levels, Target, targets_of
 
-_METHODS = {"mcs": monte_carlo}
+METHODS = ("auto", "mcs", "importance", "form", "sorm")
+
+
+def checked_method(
+    method: str, runs: int | None, cov: float | None, max_runs: int | None
+) -> tuple[str, Effort]:
+    method, effort = choice(method, METHODS, "method"), Effort.checked(runs, cov, max_runs)
+    if method in ("form", "sorm") and (runs or cov or max_runs):
+        raise InputError(
+            f"method is {method!r}, which makes no runs; leave out runs, cov and max_runs"
+        )
+    return method, effort
+
+
+def solve(
+    model: Model,
+    targets: list[Target],
+    method: str,
+    effort: Effort,
+    seed: int,
+    control: Control,
+    floor: float = LOWEST_FLOOR,
+) -> dict[str, Estimate]:
+    """The estimates by name, in the order of `targets`."""
+    if method in ("form", "sorm"):
+        found = approximate(model, targets, method, control)
+    elif method == "mcs":
+        sampled = monte_carlo(model, targets, effort, seed, control)
+        found = {target.name: sampled.estimates(model, target) for target in targets}
+    else:
+        found = Router(model, effort, seed, control, method == "auto", floor).estimates(targets)
+    return {
+        t.name: with_curve(found[t.name][t.level], [found[t.name][x] for x in t.curve])
+        for t in targets
+    }
 
 
 def crossing_rates(
     case: Case,
-    method: str = "mcs",
+    method: str = "auto",
     *,
     runs: int | None = None,
     cov: float | None = None,
@@ -27,12 +65,32 @@ def crossing_rates(
     seed: int | None = None,
     threads: int | None = None,
     progress: Progress | None = None,
+    deadline: float | None = None,
+    cancel: threading.Event | None = None,
 ) -> Rates:
-    """The mean outcrossing rate of each limit of a case, per second."""
-    solve = _METHODS[choice(method, _METHODS, "method")]
-    effort, seed = Effort.checked(runs, cov, max_runs), checked_seed(seed)
-    control, model = Control.checked(threads, progress), Model(case)
-    estimates = solve(model, targets_of(case, levels, levels_deg), effort, seed, control)
-    rates = Rates(case, model.settings, seed, {each.limit: each for each in estimates})
+    """The mean outcrossing rate of each limit of a case, per second.
+
+    Args:
+        method: `"auto"` is an unbiased estimate with an interval, by the cheapest route that can
+            be trusted. `"mcs"` is crude Monte Carlo and `"importance"` importance sampling.
+            `"form"` and `"sorm"` are approximations, with design points and no interval.
+        runs: Make this many runs, apart from any trials.
+        cov: Or run until each limit's rate has this coefficient of variation; 0.05 by default.
+        max_runs: The cap on the runs for `cov`; about a minute's work by default.
+        levels: For a curve of rate against level, in SI units: one list for all limits but
+            those of roll, or a list for each limit by name.
+        levels_deg: The same for limits of roll.
+        seed: Gives the same bits at any thread count. Fresh by default, and kept in the result.
+        threads: All cores by default.
+        progress: Called on this thread with the share of the work that is done.
+        deadline: Seconds after which to return the estimates so far, with their wider intervals.
+        cancel: An event that, once set, does the same.
+    """
+    control = Control.checked(threads, progress, deadline, cancel)
+    (method, effort), seed = checked_method(method, runs, cov, max_runs), checked_seed(seed)
+    model = Model(case)
+    estimates = solve(model, targets_of(case, levels, levels_deg), method, effort, seed, control)
+    rates = Rates(case, model.settings, seed, estimates, stopped=control.stopped)
+    control.report(1.0)
     warn(rates.warnings)
     return rates

@@ -4,7 +4,7 @@ import dataclasses
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
@@ -16,6 +16,14 @@ from outcross.ship.case import Case
 from outcross.ship.settings import Settings
 
 _POINTS_SHOWN = 6
+
+
+class _Warns(Protocol):
+    @property
+    def warnings(self) -> tuple[str, ...]: ...
+
+
+T = TypeVar("T", bound=_Warns)
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +99,11 @@ class Estimate:
         return self.interval is None
 
     @property
+    def upper(self) -> float:
+        """The upper end of the interval; the rate itself for an approximation."""
+        return self.interval[1] if self.interval else self.rate
+
+    @property
     def return_period(self) -> float:
         """The mean time from one crossing to the next, in seconds."""
         return 1 / self.rate if self.rate else math.inf
@@ -123,7 +136,9 @@ def shown_level(level: Any, unit: str) -> tuple[Any, str]:
     return (level * (180 / math.pi), "deg") if unit == "rad" else (level, unit)
 
 
-def _figures(unit: str, level: float, rate: float, cov: float, low: float, high: float, bound: bool) -> list[str]:
+def _figures(
+    unit: str, level: float, rate: float, cov: float, low: float, high: float, bound: bool
+) -> list[str]:
     return [
         "{:.4g} {}".format(*shown_level(level, unit)),
         f"{'< ' * bool(bound)}{rate:.2e}",
@@ -140,7 +155,9 @@ def _points_text(estimate: Estimate) -> str:
         name, adds = f"{number}{' (capsize)' * p.capsizes}", "yes" if p.counted else "no, a copy"
         rows.append([name, beta, f"{p.rate:.2e}", adds, f"{p.residual:.0e}", str(p.evaluations)])
     where = " with the parameters at their means" * bool(estimate.design_points[0].parameters)
-    return f"\n{printable(estimate.limit)}{where}: {estimate.rate_at_means:.2e} /s\n{table_text(rows)}"
+    return (
+        f"\n{printable(estimate.limit)}{where}: {estimate.rate_at_means:.2e} /s\n{table_text(rows)}"
+    )
 
 
 def _table(estimates: list[Estimate]) -> str:
@@ -154,34 +171,48 @@ def _table(estimates: list[Estimate]) -> str:
         rows += [["", *_figures(e.unit, *numbers), "", ""] for numbers in along]
     parts = [table_text(rows), *(_points_text(e) for e in estimates if e.design_points)]
     if any(e.is_approximation for e in estimates):
-        parts.append("\nThis is an approximation, with no interval; sampling shows how far off it is.")
+        parts.append(
+            "\nThis is an approximation, with no interval; sampling shows how far off it is."
+        )
     return "\n".join(parts)
 
 
+class ByLimit(Mapping[str, T]):
+    """Results by the name of their limit."""
+
+    def _by_limit(self) -> Mapping[str, T]:
+        raise NotImplementedError
+
+    def __getitem__(self, name: str) -> T:
+        if name not in (found := self._by_limit()):
+            raise KeyError(f"there is no limit {name!r}; {suggestion(str(name), found)}")
+        return found[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._by_limit())
+
+    def __len__(self) -> int:
+        return len(self._by_limit())
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The warnings of all limits, each once."""
+        return tuple(dict.fromkeys(text for each in self.values() for text in each.warnings))
+
+
 @dataclass(frozen=True, eq=False, repr=False)
-class Rates(Stored, Mapping[str, Estimate]):
+class Rates(Stored, ByLimit[Estimate]):
     """An `Estimate` for each limit of a case, by name, with what is needed to repeat them."""
 
     case: Case
     settings: Settings
     seed: int
     estimates: Mapping[str, Estimate]
+    stopped: bool = False  # by a deadline or by cancelling, so that the seed may not repeat it
 
-    def __getitem__(self, name: str) -> Estimate:
-        if name not in self.estimates:
-            raise KeyError(f"there is no limit {name!r}; {suggestion(str(name), self.estimates)}")
-        return self.estimates[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self.estimates)
-
-    def __len__(self) -> int:
-        return len(self.estimates)
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        """The warnings of all the estimates, each once."""
-        return tuple(dict.fromkeys(text for each in self.values() for text in each.warnings))
+    def _by_limit(self) -> Mapping[str, Estimate]:
+        return self.estimates
 
     def __repr__(self) -> str:
-        return f"{_table(list(self.values()))}\nseed {self.seed}; {self.settings}"
+        sampled = any(not each.is_approximation for each in self.values())
+        return f"{_table(list(self.values()))}\n{f'seed {self.seed}; ' * sampled}{self.settings}"

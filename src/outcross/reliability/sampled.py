@@ -2,16 +2,19 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, partial
 
 from outcross.runtime.threads import Control, run_chunks
 from outcross.ship.model import Model
 
 from .effort import Effort
-from .results import Estimate, with_curve
+from .results import Estimate
 from .tally import Tally
 from .targets import Target
+
+TRIALS = 2**44  # run numbers from here on are for trials, beyond any that an estimate uses
+_UNSEEN = 3.0  # the next run that the interval allows for, over the largest weighted one so far
 
 
 def cluster_size(model: Model, name: str) -> float:
@@ -34,7 +37,7 @@ class Sampled:
     tally: Tally
     largest_weight: float = 1.0  # that a run may have
     runs_each: int = 1  # behind each of the tally's scores
-    stopped: bool = False
+    capped: Effort | None = None  # the effort, if its cap ended the runs
 
     @cached_property
     def rows(self) -> dict[str, dict[float, int]]:
@@ -69,40 +72,55 @@ class Sampled:
 
         while (total := effort.next_total(tally, rows, first_round, cap)) > tally.runs:
             if tally.runs and (control.stopped or not carry_on()):
-                self.stopped = control.stopped
-                break
+                return
             chunks = -((tally.runs - total) // chunk)
             run_chunks(partial(chunk_at, tally.runs, total), chunks, tally.add, control, share_done)
+        self.capped = effort if tally.runs >= cap and not effort.runs else None
 
-    def estimate(self, model: Model, target: Target, effort: Effort) -> Estimate:
-        tally, runs = self.tally, self.tally.runs * self.runs_each
-        at = {level: self._at(model, target.name, level) for level in target.levels}
-        own, doubts = at[target.level], list(model.warnings)
+    def below(self, model: Model, floor: float, only: Target | None = None) -> bool:
+        """Whether every limit, or `only` this one, is surely under the rate `floor`."""
+        uppers = (
+            self._at(model, t.name, t.level).upper for t in ([only] if only else self.targets)
+        )
+        return all(3 * upper < floor for upper in uppers)
+
+    def estimates(self, model: Model, target: Target) -> dict[float, Estimate]:
+        """At each of the target's levels, all with its warnings."""
+        tally, row = self.tally, self.row(target)
+        runs, doubts = tally.runs * self.runs_each, list(model.warnings)
         if tally.capsized and self.method == "mcs":
             doubts.append(
                 f"The ship capsized in {tally.capsized:,} of {runs:,} runs. Each counts as one "
                 "crossing of every limit, but is far worse than one."
             )
-        elif tally.capsizing > 0.01 * tally.total[self.row(target)]:
-            rate = tally.capsizing / tally.runs / model.settings.window
+        elif tally.capsizing > 0.01 * tally.total[row]:
             doubts.append(
-                f"The ship capsized in some runs, which makes {rate:.1e} /s of each rate. A capsize "
-                "counts as one crossing, but is far worse than one."
+                f"{target.name}: {tally.capsizing / tally.total[row]:.0%} of "
+                "this rate comes from runs "
+                "in which the ship capsized. Each counts as one crossing, but "
+                "is far worse than one."
             )
-        if not (self.stopped or effort.runs) and effort.needed(tally, [self.row(target)]) > tally.runs:
-            reached = "no crossing was seen" if own.is_bound else f"the cov is {own.cov:.2g}"
+        if self.capped and self.capped.needed(tally, [row]) > tally.runs:
+            reached = (
+                f"the cov is {tally.cov(row):.2g}" if tally.hits[row] else "no crossing was seen"
+            )
             doubts.append(
                 f"{target.name}: the cap of {runs:,} runs came before the target cov of "
-                f"{effort.cov:g} was assured; {reached}. Raise max_runs for more."
+                f"{self.capped.cov:g} was assured; {reached}. Raise max_runs for more."
             )
-        return with_curve(replace(own, warnings=tuple(doubts)), [at[level] for level in target.curve])
+        return {
+            level: self._at(model, target.name, level, tuple(doubts)) for level in target.levels
+        }
 
-    def _at(self, model: Model, name: str, level: float) -> Estimate:
+    def _at(self, model: Model, name: str, level: float, doubts: tuple[str, ...] = ()) -> Estimate:
         tally, row, window = self.tally, self.rows[name][level], model.settings.window
         bound = not tally.total[row]
         # Weighted runs that cross are aimed to, so only a bound need fear the largest weight.
         weight = self.largest_weight if bound or self.method == "mcs" else 0.0
-        low, high = tally.interval(row, weight * cluster_size(model, name))
+        unseen = weight * cluster_size(model, name)
+        if self.method == "importance":
+            unseen = max(unseen, _UNSEEN * tally.largest[row])
+        low, high = tally.interval(row, unseen)
         return Estimate(
             limit=name,
             level=level,
@@ -116,4 +134,5 @@ class Sampled:
             crossings=int(tally.crossings[row]),
             capsized=tally.capsized,
             effective_sample_size=tally.effective_size(row),
+            warnings=doubts,
         )

@@ -34,6 +34,13 @@ class Ends(NamedTuple):
     def beyond(self) -> Array:
         return np.asarray(self.status == BEYOND)
 
+    def on_surface(self, within: float) -> Array:
+        """Converged, or still creeping along a kink with its distance all but exact."""
+        with np.errstate(all="ignore"):
+            off = np.abs(self.value) / np.linalg.norm(self.gradient, axis=0)
+            creeping = (off < within) & (self.residual < 5 * within * (1 + self.beta))
+        return np.asarray(self.converged | (~self.beyond & creeping))
+
     @property
     def beta(self) -> Array:
         """The distance from the origin, corrected to first order for the distance to the surface."""
@@ -41,7 +48,8 @@ class Ends(NamedTuple):
             distance = np.sqrt(np.einsum("ij,ij->j", self.u, self.u))
             along = np.einsum("ij,ij->j", self.u, self.gradient)
             steepness = np.sqrt(np.einsum("ij,ij->j", self.gradient, self.gradient))
-            return np.where(self.converged, distance - np.sign(along) * self.value / steepness, distance)
+            correction = np.sign(along) * self.value / steepness
+        return np.asarray(distance - np.where(self.converged, correction, 0.0))
 
 
 def search(
@@ -66,11 +74,20 @@ def search(
     for iteration in range(evaluations):
         values, gradients = surface(u, status)
         evaluated = u.copy()
-        busy = kernel.advance_search(values, goal, gradients, limit, tolerance, iteration, u, state, work)
+        busy = kernel.advance_search(
+            values, goal, gradients, limit, tolerance, iteration, u, state, work
+        )
         if not busy:
             break
         if watch:
             watch(status[:count], state[kernel.BEST, :count])
     status[status == RUNNING] = FAILED
-    rows = (evaluated, values - goal, gradients, status, state[kernel.EVALUATIONS], state[kernel.RESIDUAL])
+    rows = (
+        evaluated,
+        values - goal,
+        gradients,
+        status,
+        state[kernel.EVALUATIONS],
+        state[kernel.RESIDUAL],
+    )
     return Ends(*(row[..., :count] for row in rows))

@@ -1,4 +1,4 @@
-"""A response at the end of the warm-up, as a function of the waves: the surface that FORM seeks."""
+"""A response at one instant, as a function of the waves: the surface that FORM seeks."""
 
 import numpy as np
 
@@ -12,20 +12,31 @@ from .sea import Sea
 
 
 class LogResponse:
-    """Each lane has its own sea and responses[lane, y/z, term].
+    """Each lane has its own sea and responses[lane, y/z, term]. The instant is `sample`, or else
+    the end of the warm-up.
 
     The normals u[2 · component + V/W, lane] give the phases at the instant itself, so that a wave
     group keeps its shape when the speed or the heading changes.
     """
 
-    def __init__(self, model: Model, sea: Sea, responses: Array, sensitivities: bool = False) -> None:
+    def __init__(
+        self,
+        model: Model,
+        sea: Sea,
+        responses: Array,
+        sample: int | None = None,
+        sensitivities: bool = False,
+    ) -> None:
         self.model, self.sea, lanes = model, sea, len(responses)
         self.responses = in_lanes(np.moveaxis(responses, 0, -1))
         self.values, self.gradients = empty_lanes(lanes), empty_lanes(2 * model.components, lanes)
         self.values[:], self.gradients[:] = 0.0, 0.0
-        knots = model.grid.first // model.grid.stride + TAPS
+        self.grid = model.grid if sample is None else model.grid._replace(first=sample)
+        knots = self.grid.first // self.grid.stride + TAPS
         #: [knot, signal, lane], at the last evaluation
-        self.sensitivity = empty_lanes(knots, signals_used(responses), lanes if sensitivities else 1)
+        self.sensitivity = empty_lanes(
+            knots, signals_used(responses), lanes if sensitivities else 1
+        )
 
     def __call__(self, u: Array, finished: Array | None = None) -> tuple[Array, Array]:
         """The logarithms and their gradients, in arrays that the next call overwrites."""
@@ -34,7 +45,7 @@ class LogResponse:
             *self.sea,
             u.reshape(shape),
             model.initial_roll,
-            model.grid,
+            self.grid,
             model.weights,
             self.responses,
             np.zeros(u.shape[1]) if finished is None else finished,
@@ -47,5 +58,4 @@ class LogResponse:
     @property
     def first_knot(self) -> float:
         """The time of the first knot, counted from the instant."""
-        grid = self.model.grid
-        return -(LEAD * grid.stride + grid.first) * grid.step
+        return -(LEAD * self.grid.stride + self.grid.first) * self.grid.step

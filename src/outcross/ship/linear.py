@@ -32,7 +32,9 @@ def vanishing_angle(coefficients: Array) -> Array:
     return np.asarray(_ANGLES[np.cumprod(arm[1:] > 0, axis=0).sum(axis=0)])
 
 
-def roll_transfer(moment: Array, encounter: Array, natural: Array | float, damping: Array | float) -> Array:
+def roll_transfer(
+    moment: Array, encounter: Array, natural: Array | float, damping: Array | float
+) -> Array:
     """The complex roll amplitudes under the complex `moment`."""
     return np.asarray(moment / (natural**2 - encounter**2 + 2j * damping * natural * encounter))
 

@@ -65,7 +65,9 @@ class Model:
         self.initial_roll = math.radians(case.simulation.initial_roll_deg)
         self.weights = spline_weights(self.grid.stride)
         self.signals = layout.ELEVATION
-        self._shared = None if len(self.parameters) else self.sea_of(self.parameters.table_at_means(), True)
+        self._shared = (
+            None if len(self.parameters) else self.sea_of(self.parameters.table_at_means(), True)
+        )
 
     @property
     def chunk(self) -> int:

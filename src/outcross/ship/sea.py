@@ -53,3 +53,8 @@ def meet(case: Case, frequencies: Frequencies, table: Array, elevation: bool = F
         hull, omega, sigma, table[HEADING], table[SPEED], sea.coefficients, sea.encounter, transfer
     )
     return sea
+
+
+def wavenumbers_ahead(frequencies: Frequencies, table: Array) -> Array:
+    """k cos χ of each component in the table's first run: how its phase falls toward the bow."""
+    return np.asarray(frequencies.omega**2 / layout.GRAVITY * np.cos(table[HEADING, 0]))

@@ -197,19 +197,22 @@ def _doubts(case: Case, survey: Survey, settings: Settings, longest: float) -> I
         energy = survey.response_energy(name)[:, 0]
         if energy[outside].sum() > 0.05 * energy.sum() > 1e-20:
             yield (
-                f"waves.omega leaves out {energy[outside].sum() / energy.sum():.0%} of the variance "
+                "waves.omega leaves out "
+                f"{energy[outside].sum() / energy.sum():.0%} of the variance "
                 f"of {name}, so its rate is too low. Widen the band, or leave it out."
             )
     for name in filter(survey.roll_driven, case.limits):
         constant = float(survey.time_constant(survey.limiting_roll(name) / 2)[0])
         if settings.warm_up < 2 * constant:
             yield (
-                f"simulation.warm_up is {settings.warm_up:g} s, but roll needs {2 * constant:.0f} s "
+                f"simulation.warm_up is {settings.warm_up:g} s, but roll needs "
+                f"{2 * constant:.0f} s "
                 f"to build up, so the rate of {name} is too low. Lengthen it, or leave it out."
             )
         if _repetition(survey, settings.omega, settings.components) < 1.5 * constant:
             yield (
-                f"waves.components is {settings.components}, too few to resolve the roll's resonance, "
+                f"waves.components is {settings.components}, too few to "
+                "resolve the roll's resonance, "
                 f"so the rate of {name} may be far off. Use more, or leave the number out."
             )
     terms = survey.coefficients[layout.WAVE_ARM :, 0].any()

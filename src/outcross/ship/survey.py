@@ -55,7 +55,9 @@ class Survey:
         self.energy = np.einsum("nsir,nsir->nsr", self.transfer, self.transfer)
 
         self.levels = {name: limit.level for name, limit in case.limits.items()}
-        self.roll_of_interest = min([_SMALL_ROLL, *(self.limiting_roll(n) / 4 for n in self.levels)])
+        self.roll_of_interest = min(
+            [_SMALL_ROLL, *(self.limiting_roll(n) / 4 for n in self.levels)]
+        )
 
     def limiting_roll(self, name: str, level: float | None = None) -> float:
         """The amplitude at which resonant roll alone reaches the level, and 180° at most."""

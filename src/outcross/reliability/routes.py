@@ -1,0 +1,140 @@
+"""`method="auto"` and `"importance"`: which sampler each limit gets, and when to change."""
+
+import math
+from dataclasses import dataclass, replace
+
+from scipy import special
+
+from outcross.runtime.threads import Control
+from outcross.ship.model import Model
+
+from .effort import Effort
+from .importance import Importance
+from .monte_carlo import crude_runs, monte_carlo
+from .results import Estimate
+from .sampled import TRIALS, Sampled
+from .subset import subset
+from .tally import Tally
+from .targets import Target, watch_of
+
+LOWEST_FLOOR = 1e-15  # per second: once in 30 million years
+
+_SCOUTS = 128
+_SEARCH_COST = 2000  # in crude runs, with its trials
+_SUBSET_VARIANCE = 2500.0  # of a score over its squared mean, for each crude run's worth of work
+_INFLATION, _INFLATED_RUNS = 3.0, 512
+
+Levels = dict[float, Estimate]
+
+
+@dataclass
+class Router:
+    """Estimates by limit and level. With `free`, a route may be left for a cheaper one."""
+
+    model: Model
+    effort: Effort
+    seed: int
+    control: Control
+    free: bool
+    floor: float = LOWEST_FLOOR
+
+    def estimates(self, targets: list[Target]) -> dict[str, Levels]:
+        watch = watch_of(self.model, targets)
+        runs = min(_SCOUTS, self.model.chunk)
+        self.scouts = Sampled(
+            "mcs", targets, crude_runs(self.model, watch, self.seed, 3 * TRIALS, runs)
+        )
+        common = [target for target in targets if self.free and self._is_common(target)]
+        rare = [target for target in targets if target not in common]
+        return self._crude(common) | self._aimed(rare)
+
+    def _is_common(self, target: Target) -> bool:
+        tally, row = self.scouts.tally, self.scouts.rows[target.name][target.levels[-1]]
+        variance = tally.runs * tally.cov(row) ** 2
+        return tally.hits[row] >= 5 and (
+            variance < 4 or variance / self.effort.cov**2 < _SEARCH_COST
+        )
+
+    def _of(self, sampled: Sampled | None, targets: list[Target]) -> dict[str, Levels]:
+        """After a stop that left no sample, the scouts' runs are the best there is."""
+        source = sampled or self.scouts
+        return {target.name: source.estimates(self.model, target) for target in targets}
+
+    def _crude(self, targets: list[Target]) -> dict[str, Levels]:
+        if not targets or self.control.stopped:
+            return self._of(None, targets)
+        return self._of(
+            monte_carlo(self.model, targets, self.effort, self.seed, self.control, 160), targets
+        )
+
+    def _aimed(self, targets: list[Target]) -> dict[str, Levels]:
+        if not targets or self.control.stopped:
+            return self._of(None, targets)
+        sampler = Importance(self.model, targets, self.seed, self.control)
+        if self.control.stopped:
+            return self._of(None, targets)
+        lost = [target for target in targets if (target.name, target.level) in sampler.unreached]
+        if lost:
+            found = {target.name: self._out_of_reach(target, sampler) for target in lost}
+            return found | self._aimed([target for target in targets if target not in lost])
+
+        sampler.adapt(self.effort, self.floor)
+        if self.control.stopped:
+            return self._of(None, targets)
+        if self.free and sampler.crude_variance < sampler.variance * sampler.cost:
+            return self._crude(targets)
+        limit = min(sampler.crude_variance, _SUBSET_VARIANCE) if self.free else _SUBSET_VARIANCE
+
+        def hopeless(sampled: Sampled, target: Target) -> bool:
+            tally, row = sampled.tally, sampled.row(target)
+            if sampled.below(self.model, self.floor, target):
+                return False
+            variance = tally.runs * tally.cov(row) ** 2 if tally.hits[row] else 10.0 * tally.runs
+            return variance * sampler.cost > 1.5 * limit or self._contradicted(sampled, target)
+
+        def carry_on(sampled: Sampled) -> bool:
+            return not sampled.below(self.model, self.floor) and not any(
+                hopeless(sampled, t) for t in targets
+            )
+
+        sampled = sampler.sample(self.effort, carry_on)
+        doubtful = [t for t in targets if not self.control.stopped and hopeless(sampled, t)]
+        if doubtful and len(targets) > 1:
+            return {name: levels for t in targets for name, levels in self._aimed([t]).items()}
+        results = self._of(sampled, targets)
+        for target in doubtful:
+            results[target.name] = (
+                self._fall_back(target, sampler.crude_variance) or results[target.name]
+            )
+        return results
+
+    def _contradicted(self, sampled: Sampled, target: Target) -> bool:
+        """Whether the crude scouts saw crossings that the weighted runs all but rule out."""
+        hits = self.scouts.tally.hits[self.scouts.rows[target.name][target.level]]
+        _, high = sampled.tally.interval(sampled.row(target), 0.0)
+        return bool(hits and special.pdtrc(hits - 1, high * self.scouts.tally.runs) < 1e-4)
+
+    def _fall_back(self, target: Target, crude_variance: float) -> Levels | None:
+        if crude_variance < _SUBSET_VARIANCE or self.scouts.tally.hits[self.scouts.row(target)]:
+            return self._crude([target])[target.name]
+        sampled = subset(self.model, target, self.effort, self.seed, self.control, self.floor)
+        return sampled.estimates(self.model, target) if sampled else None
+
+    def _out_of_reach(self, target: Target, sampler: Importance) -> Levels:
+        """A bound where runs in a far heavier sea confirm the searches, and else subset simulation."""
+        model, alone = self.model, replace(target, curve=())
+        y, normals = model.draw(self.seed, 3 * TRIALS + _SCOUTS, _INFLATED_RUNS)
+        normals *= _INFLATION
+        counts = model.count(model.sea(_INFLATION * y), normals, watch_of(model, [alone]))
+        if counts.crossings.any():
+            return self._fall_back(target, math.inf) or self._of(None, [target])[target.name]
+        # The worst case for a convex, symmetric safe set is a slab; Latała & Oleszkiewicz (1999).
+        beta = -_INFLATION * special.ndtri(0.5 * 3.7 / _INFLATED_RUNS)
+        weight = 2 * special.ndtr(-beta) * _INFLATED_RUNS / 3.7
+        tally = Tally.of(counts.crossings, counts.capsized)
+        (bound,) = Sampled("importance", [alone], tally, weight).estimates(model, alone).values()
+        found = {level: replace(bound, level=level) for level in target.levels}
+        lower = tuple(level for level in target.curve if level < target.level)
+        if any((target.name, level) not in sampler.unreached for level in lower):
+            found |= self._aimed([Target(target.name, lower[-1], lower)])[target.name]
+        return found

@@ -1,0 +1,131 @@
+"""Subset simulation (Au & Beck 2001): slow, but it needs no design point.
+
+A trial run fixes the thresholds and the step sizes. With those fixed, each independent repeat is
+unbiased, and the spread of the repeats gives the interval.
+"""
+
+import dataclasses
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import special
+
+from outcross.runtime.lanes import Array, in_lanes
+from outcross.runtime.seeds import Stream, normal_rows
+from outcross.runtime.threads import Control
+from outcross.ship.model import Model
+
+from .effort import Effort
+from .guesses import capsize_goal
+from .sampled import TRIALS, Sampled, cluster_size
+from .tally import Tally
+from .targets import Target, watch_of
+
+PARTICLES = 256
+_SURVIVING = 0.2
+_MOVES = 3
+_DOUBT = 10.0  # the factor by which a trial's probability may be too small
+
+
+class _Swarm:
+    """Runs that all come nearer to failing than some threshold."""
+
+    def __init__(self, model: Model, target: Target, seed: int, first: int) -> None:
+        self.model, self.watch, self.seed, self.first = (
+            model,
+            watch_of(model, [target]),
+            seed,
+            first,
+        )
+        self.scales = np.array([[target.levels[-1]], [capsize_goal(model).level]])
+        self.streams: Iterator[int] = iter(range(Stream.SUBSETS, 2**31))
+        self.probability, self.runs = 1.0, 0
+        self.z = self._noise()
+        self.nearness, self.counts = self._run(self.z)
+
+    def _noise(self, rows: int | None = None) -> Array:
+        rows = rows or len(self.model.parameters) + 2 * self.model.components
+        return normal_rows(self.seed, next(self.streams), self.first, rows, PARTICLES)
+
+    def _run(self, z: Array) -> tuple[Array, Array]:
+        """How near each run comes to failing, and its counts with a last row for capsizing."""
+        size, self.runs = len(self.model.parameters), self.runs + PARTICLES
+        normals = in_lanes(z[size:].reshape(-1, 2, PARTICLES))
+        counts = self.model.count(self.model.sea(z[:size]), normals, self.watch)
+        nearness = np.where(counts.capsized > 0, 1.0, (counts.largest / self.scales).max(axis=0))
+        # The last term breaks ties, as between runs in which nothing moves.
+        return nearness + 1e-12 * z[-1], np.vstack([counts.crossings, counts.capsized])
+
+    def advance(self, threshold: float, step: float) -> float:
+        """Keep the runs above `threshold`, multiply and move them; return the share of moves taken."""
+        survivors = np.flatnonzero(self.nearness > threshold)
+        self.probability *= len(survivors) / PARTICLES
+        offset = special.ndtr(self._noise(1)[0, 0])
+        parents = survivors[
+            ((np.arange(PARTICLES) + offset) * len(survivors) / PARTICLES).astype(int)
+            % len(survivors)
+        ]
+        self.z, self.nearness, self.counts = (
+            self.z[:, parents],
+            self.nearness[parents],
+            self.counts[:, parents],
+        )
+        taken = 0.0
+        for _ in range(_MOVES):
+            z = math.sqrt(1 - step * step) * self.z + step * self._noise()
+            nearness, counts = self._run(z)
+            kept = nearness > threshold
+            self.z[:, kept], self.nearness[kept], self.counts[:, kept] = (
+                z[:, kept],
+                nearness[kept],
+                counts[:, kept],
+            )
+            taken += kept.mean() / _MOVES
+        return taken
+
+
+def _repeat(swarm: _Swarm, ladder: list[tuple[float, float]], control: Control) -> Tally:
+    """Each rung adds the counts of the runs that stay behind on it."""
+    score, seen = np.zeros(len(swarm.counts)), np.zeros(len(swarm.counts))
+    for threshold, step in [*ladder, (math.inf, 0.0)]:
+        behind = (swarm.nearness <= threshold) | control.stopped
+        score += swarm.probability * (swarm.counts * behind).mean(axis=1)
+        seen += (swarm.counts * behind).sum(axis=1)
+        if behind.all():
+            break
+        swarm.advance(threshold, step)
+    tally = Tally.of(score[:-1, None], score[-1:])
+    return dataclasses.replace(tally, crossings=seen[:-1], capsized=int(seen[-1]))
+
+
+def subset(
+    model: Model, target: Target, effort: Effort, seed: int, control: Control, floor: float
+) -> Sampled | None:
+    """None if stopped before the first repeat. Below the rate `floor` it settles for a bound."""
+    trial, step = _Swarm(model, target, seed, 2 * TRIALS), 0.6
+    ladder: list[tuple[float, float]] = []
+    least = floor * model.settings.window / (4 * _DOUBT * cluster_size(model, target.name))
+    while np.mean(trial.counts[-2] > 0) < _SURVIVING and trial.probability > least:
+        threshold = float(np.quantile(trial.nearness, 1 - _SURVIVING, method="lower"))
+        if control.stopped:
+            return None
+        if threshold >= trial.nearness.max():
+            break
+        ladder.append((threshold, step))
+        step = min(step * math.exp(1.5 * (trial.advance(threshold, step) - 0.35)), 0.95)
+
+    sampled = Sampled(
+        "subset", [target], Tally.empty(len(target.levels)), _DOUBT * trial.probability, trial.runs
+    )
+    repeats = max(effort.cap(model) // trial.runs, 2)
+    if not trial.counts[target.levels.index(target.level)].any() and trial.probability <= least:
+        effort = dataclasses.replace(effort, runs=min(repeats, 12 if target.curve else 1))
+    elif effort.runs:
+        effort = dataclasses.replace(effort, runs=repeats)
+
+    def work(first: int, _: int) -> Tally:
+        return _repeat(_Swarm(model, target, seed, first * PARTICLES), ladder, control)
+
+    sampled.fulfil(work, effort, 12, repeats, 1, control, lambda: not sampled.below(model, floor))
+    return None if control.stopped and sampled.tally.runs < 2 * control.threads + 8 else sampled
