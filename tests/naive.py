@@ -1,6 +1,7 @@
 """Slow, obvious twins of the ship kernels, one run at a time. They share no code with them."""
 
 import numpy as np
+from scipy import stats
 from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 
@@ -62,12 +63,17 @@ def components(case, settings):
     return omega, np.sqrt(density * np.diff(edges))
 
 
-def rice_rate(case, settings, x, level):
-    """The two-sided rate of the vertical acceleration at a point on the x axis."""
+def acceleration_moments(case, settings, x):
+    """m₀ and m₂ of the vertical acceleration at a point on the x axis."""
     omega, sigma = components(case, settings)
     h = transfer_functions(case, omega)
     energy = np.abs(sigma * h["encounter"] ** 2 * (h["heave"] - x * h["pitch"])) ** 2
-    m0, m2 = energy.sum(), energy @ h["encounter"] ** 2
+    return energy.sum(), energy @ h["encounter"] ** 2
+
+
+def rice_rate(case, settings, x, level):
+    """Its two-sided rate."""
+    m0, m2 = acceleration_moments(case, settings, x)
     return np.sqrt(m2 / m0) / np.pi * np.exp(-(level**2) / (2 * m0))
 
 
@@ -157,3 +163,42 @@ class Run:
 
 def upcrossings(values, level):
     return int(np.sum((values[:-1] <= level) & (values[1:] > level)))
+
+
+def frozen_distribution(d):
+    if d.distribution == "uniform":
+        return stats.uniform(d.lower, d.upper - d.lower)
+    std = d.std or d.cov * abs(d.mean)
+    if d.distribution == "lognormal":
+        ratio = 1 + (std / (d.mean - d.lower)) ** 2
+        return stats.lognorm(np.sqrt(np.log(ratio)), d.lower, (d.mean - d.lower) / np.sqrt(ratio))
+    low, high = -np.inf if d.lower is None else d.lower, np.inf if d.upper is None else d.upper
+    return stats.truncnorm((low - d.mean) / std, (high - d.mean) / std, d.mean, std)
+
+
+def uncertain_condition(case):
+    return {
+        key: frozen_distribution(d)
+        for key, d in vars(case.condition).items()
+        if hasattr(d, "distribution")
+    }
+
+
+def parameter_values(case, uniforms):
+    """A dict of the uncertain condition for each row of uniforms[point, parameter]."""
+    variables = uncertain_condition(case)
+    columns = [variable.ppf(u) for variable, u in zip(variables.values(), uniforms.T, strict=True)]
+    return [dict(zip(variables, row, strict=True)) for row in zip(*columns, strict=True)]
+
+
+def mean_rice_rate(case, settings, x, level):
+    """Rice's rate over the uncertain condition: Sobol points, and a fine sum over Hs at each."""
+    z = np.linspace(-8, 8, 321)
+    hs = uncertain_condition(case)["hs"].isf(stats.norm.sf(z))
+    unit = case.replace(hs=1.0)
+    total, points = 0.0, stats.qmc.Sobol(len(uncertain_condition(unit)), seed=0).random(1024)
+    for values in parameter_values(unit, points):
+        m0, m2 = acceleration_moments(unit.replace(values), settings, x)
+        rates = np.sqrt(m2 / m0) / np.pi * np.exp(-(level**2) / (2 * m0 * hs**2))
+        total += rates @ stats.norm.pdf(z) * (z[1] - z[0])
+    return total / len(points)

@@ -74,3 +74,28 @@ def random_case(seed, **changes):
             },
         },
     ).replace(changes)
+
+
+def uncertain(case):
+    """The same case with the five parameters of its condition uncertain."""
+    c = case.condition
+    return case.replace(
+        hs=oc.Lognormal(mean=c.hs, cov=0.12),
+        tz=oc.Lognormal(mean=c.tz, cov=0.1),
+        heading_deg=oc.Normal(mean=c.heading_deg, std=10),
+        speed=oc.Uniform(lower=0.9 * c.speed, upper=1.1 * c.speed + 0.1),
+        gm=oc.Normal(mean=c.gm, cov=0.08),
+    )
+
+
+def with_rare_levels(case, share):
+    """Levels that a Gumbel fit to a few runs' maxima expects about `share` of the runs to pass."""
+    series = oc.simulate(case, runs=200, seed=0)
+    limits = {}
+    for name, limit in case.limits.items():
+        squared = series.responses[name][:, series.time >= series.settings.warm_up].max(axis=1) ** 2
+        median, high = np.quantile(squared, [0.5, 0.95])
+        level = np.sqrt(high + (high - median) * np.log(0.05 / share) / 2.6)
+        changed = {"level_deg": min(np.degrees(level), 60)} if name == "roll" else {"level": level}
+        limits[name] = {**limit.to_dict(), **changed}
+    return case.replace(limits=limits)

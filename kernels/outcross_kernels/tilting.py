@@ -8,12 +8,18 @@ given mean and spread in place of a standard one. As in `runs`, one block of `en
 
 import math
 
+import numpy as np
+
 from .cpu import GROUPS
 from .elementary import exp, sincos
 from .jit import kernel
 from .seaway import new_workspace
 from .synthesis import OVERRUN, sum_four_signals
 from .vector import Array, new_table, registers, splat, vectors, where
+
+# A share of the pushes is shorter and looser. It reaches the runs that fail by a route which the
+# group catches only in part, and which would otherwise have rare and very large weights.
+GENTLE_SHARE, GENTLE_REACH, GENTLE_SPREAD = 0.1, 0.65, 1.4
 
 
 @kernel
@@ -36,13 +42,17 @@ def aim_groups(
     last = filters.shape[1] - 1
     for j in range(len(which)):
         moments_out[j] = 0.0
+        resolution = bins[which[j]] / natural
         for n in range(len(encounter)):
             for run in range(which.shape[1]):
-                omega, own = encounter[n, run], which[j, run]
-                index = int(min(abs(omega) * bins[own] / natural[run] + 0.5, last))
+                omega = encounter[n, run]
+                row = filters[
+                    np.uint64(which[j, run]),
+                    np.uint64(min(abs(omega) * resolution[run] + 0.5, last)),
+                ]
                 sign, real, imaginary = math.copysign(1.0, omega), 0.0, 0.0
                 for signal in range(filters.shape[2]):
-                    x, y = filters[own, index, signal].real, sign * filters[own, index, signal].imag
+                    x, y = row[signal].real, sign * row[signal].imag
                     real += transfer[n, signal, 0, run] * x - transfer[n, signal, 1, run] * y
                     imaginary += transfer[n, signal, 0, run] * y + transfer[n, signal, 1, run] * x
                 # The constant keeps the vector's length at 1 in a sea that the filter is deaf to.
@@ -69,10 +79,14 @@ def push(
     means: Array,
     spreads: Array,
     chosen: Array,
+    gentle: Array,
     instants: Array,
     normals: Array,
 ) -> None:
-    """Push each run's normals along its `chosen` group at its instant; not at all for group -1."""
+    """Push each run's normals along its `chosen` group at its instant; not at all for group -1.
+
+    `gentle` is uniform between 0 and 1, and picks the gentle pushes.
+    """
     omega, d, u = vectors(encounter), vectors(directions), vectors(normals)
     turned = new_table(len(omega), 2)
     for block in range(u.shape[2]):
@@ -81,6 +95,11 @@ def push(
         for j in range(len(d)):
             mean = where(choice == j, vectors(means)[j, shared], mean)
             spread = where(choice == j, spreads[j], spread)
+        softly = (choice >= 0.0) & (vectors(gentle)[block] < GENTLE_SHARE)
+        mean, spread = (
+            where(softly, GENTLE_REACH * mean, mean),
+            where(softly, GENTLE_SPREAD, spread),
+        )
         for n in range(len(omega)):
             v, w = splat(0.0), splat(0.0)
             for j in range(len(d)):
@@ -109,10 +128,10 @@ def density_ratios(
     normals: Array,
     out: Array,
 ) -> None:
-    """out[group, 0, run]: the density of runs pushed along a group, over the standard normal one.
+    """out[group, 3, run]: the density of runs pushed along a group, over the standard normal one.
 
-    The push is at any of the instants first + i · spacing with equal chance. Rows 1 and 2 are the
-    same means with the factors s and s², for s the coordinate along the group less its mean.
+    The push is at any of the instants first + i · spacing with equal chance. Rows 0 to 2 are
+    the part of the full pushes, times 1, s and s², for s the coordinate less its mean.
     """
     omega, d, u = registers(encounter), registers(directions), registers(normals)
     room, series = new_workspace(len(omega), 4), new_table(instants + OVERRUN, 4)
@@ -146,13 +165,16 @@ def density_ratios(
                     vectors(means)[j, block % vectors(means).shape[1]],
                     0.5 / spreads[j] ** 2,
                 )
-                total, moment, second = splat(0.0), splat(0.0), splat(0.0)
+                total, moment, second, soft = splat(0.0), splat(0.0), splat(0.0), splat(0.0)
                 for i in range(instants):
                     x = series[i, j - start]
                     excess = x - mean
                     ratio = exp(0.5 * x * x - narrowness * excess * excess)
                     total, moment = total + ratio, moment + ratio * excess
                     second += ratio * excess * excess
-                scale = 1.0 / (instants * spreads[j])
+                    excess = (x - GENTLE_REACH * mean) * (1 / GENTLE_SPREAD)
+                    soft += exp(0.5 * (x * x - excess * excess))
+                scale = (1 - GENTLE_SHARE) / (instants * spreads[j])
+                sums[j, 3, block] = scale * total + GENTLE_SHARE / (instants * GENTLE_SPREAD) * soft
                 sums[j, 0, block], sums[j, 1, block] = scale * total, scale * moment
                 sums[j, 2, block] = scale * second

@@ -1,6 +1,5 @@
 """Rates by FORM and SORM; Nielsen et al. (2009), section 4."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -11,9 +10,10 @@ from outcross.runtime.threads import Control
 from outcross.ship.model import Model
 
 from .adding import counted, mean_frequency, point_rate
+from .bounds import confirmed_bound
 from .design_points import find_points, points_of
-from .exploration import REACH, Found, with_capsizing
-from .guesses import Goal, limit_goal
+from .exploration import Found
+from .guesses import Goal, limit_goal, with_capsizing
 from .inner import InnerRate
 from .results import DesignPoint, Estimate
 from .second_order import second_order
@@ -93,17 +93,24 @@ def _at_level(model: Model, name: str, level: float, method: str, control: Contr
             f"{name}: the surface is curved too strongly for SORM, which may be far off. "
             'Check the rate with method="auto".'
         )
-    bound = float(np.abs(found.response.sea.encounter).max()) / math.pi * math.exp(-0.5 * REACH**2)
+    bound = None if rate or control.stopped else confirmed_bound(model, name, level, 0)
+    if not (rate or bound or control.stopped):
+        raise ConvergenceError(
+            f"{name}: no search reached the level at the end of the warm-up, "
+            "but runs in heavier seas "
+            'do pass it. Lengthen simulation.warm_up, or use method="auto", '
+            "which needs no design point."
+        )
     return Estimate(
         limit=name,
         level=level,
         unit=model.case.limits[name].unit,
         method=method,
-        rate=rate or bound,
+        rate=bound.rate if bound else rate,
         cov=None,
         interval=None,
         is_bound=not rate,
-        rate_at_means=at_means or bound,
+        rate_at_means=at_means or None,
         design_points=tuple(points),
         warnings=tuple(doubts),
     )

@@ -12,11 +12,13 @@ from outcross.ship.model import Model
 
 from .groups import Bank
 
-_POINTS = 96
+_POINTS = 64
+_LOBED = ("tz", "heading_deg", "speed")  # the parameters that move the waves across a resonance
+_LINE = np.sinh(np.linspace(-2.5, 2.5, 24))
 _NARROWEST, _WIDEST = 0.15, 2.5  # variances
 
 # A share of the draws is spread wider, which keeps the weights' tails light.
-WIDE_SHARE, WIDE_SCALE = 0.15, 1.8
+WIDE_SHARE, WIDE_SCALE = 0.1, 1.8
 
 
 @functools.cache
@@ -111,3 +113,43 @@ def fit_clouds(
         weights = np.exp(logs / np.maximum(gap / 3, 1.0)[:, None])
         clouds = clouds.refitted(y.reshape(size, ways, count).transpose(1, 0, 2), weights, 0.0)
     return clouds, log_mean
+
+
+def other_lobes(model: Model, bank: Bank, clouds: Clouds) -> tuple[Array, Clouds]:
+    """Further peaks of density × rate, on lines through each cloud: their ways, and clouds there.
+
+    A heading that may lie on either side of head or following seas gives two, and a single cloud
+    would take one of them for the whole.
+    """
+    ways, size = clouds.mean.shape
+    axes = [p for p, name in enumerate(model.parameters.names) if name in _LOBED]
+    y = np.tile(clouds.mean.T[:, :, None, None], (1, 1, len(axes), len(_LINE)))
+    for line, p in enumerate(axes):
+        y[p, :, line] = _LINE
+    found: list[tuple[int, Array]] = []
+    if axes:
+        flat, which = y.reshape(size, -1), np.arange(ways).repeat(y[0, 0].size)
+        logs = bank.aim(model.sea(flat), which).log_rate[0, : len(which)] - 0.5 * (flat * flat).sum(
+            axis=0
+        )
+        logs = logs.reshape(y.shape[1:])
+        # A peak counts if a valley parts it from the line's highest point.
+        order, top = np.arange(len(_LINE)), logs.argmax(axis=2)[..., None]
+        rightward = np.minimum.accumulate(np.where(order >= top, logs, np.inf), axis=2)
+        leftward = np.minimum.accumulate(np.where(order <= top, logs, np.inf)[..., ::-1], axis=2)[
+            ..., ::-1
+        ]
+        peaks = (logs > np.minimum(leftward, rightward) + 0.7) & (
+            logs > logs.max(axis=(1, 2), keepdims=True) - 8
+        )
+        peaks[..., 1:] &= logs[..., 1:] >= logs[..., :-1]
+        peaks[..., :-1] &= logs[..., :-1] > logs[..., 1:]
+        peaks |= (order == top) & peaks.any(axis=2, keepdims=True)
+        points = (
+            (way, y[:, way, line, i]) for way, line, i in zip(*np.nonzero(peaks), strict=True)
+        )
+        found = [
+            (way, point) for way, point in points if np.linalg.norm(point - clouds.mean[way]) > 0.5
+        ]
+    means = np.array([point for _, point in found]).reshape(-1, size)
+    return np.array([way for way, _ in found], dtype=int), Clouds.about(means, 0.6)

@@ -10,10 +10,11 @@ from outcross.runtime.threads import Control
 from outcross.ship.model import Model
 
 from .adding import mean_frequency
-from .exploration import Found, Starts, Thoroughness, explore, first_starts
+from .exploration import Found, Thoroughness, explore
 from .guesses import Goal
+from .starts import Starts, first_starts
 
-THOROUGH = Thoroughness(tolerance=1e-3, evaluations=200, random_starts=12)
+THOROUGH = Thoroughness(tolerance=3e-3, evaluations=200, random_starts=12)
 _SHIFTS = (-2.0, -1.0, -0.5, 0.5, 1.0, 2.0)  # in periods of the wave group
 
 

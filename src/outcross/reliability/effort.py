@@ -17,6 +17,7 @@ _RUNS = Range(1, MOST_RUNS)
 _COV = Range(1e-4, 1)
 _DEFAULT_TERMS = 1.5e11  # the work of ten million runs of the first example
 _FEWEST_HITS = 30  # runs with a crossing, before their variance is believed
+_CAPSIZE_DOUBT = 2.5
 _FEWEST_HEAVY = 400  # the same as an effective size, where the weights have a long tail
 
 
@@ -63,6 +64,9 @@ class Effort:
             heavy = tally.runs * cov * cov > self.heavy
             dominance = tally.largest[row] / tally.total[row] / (self.cov * (0.4 if heavy else 0.7))
             shortfall = max(shortfall, min(dominance, 2.0), heavy * _FEWEST_HEAVY * cov * cov)
+            # Runs capsize by many routes, and the first few that are seen understate the rest.
+            capsizing = _CAPSIZE_DOUBT**2 * tally.capsizing[1] / (tally.total[row] * self.cov) ** 2
+            shortfall = max(shortfall, min(capsizing, _CAPSIZE_DOUBT**2 * shortfall))
         return float(shortfall)
 
     def next_total(self, tally: Tally, rows: Sequence[int], first: int, cap: int) -> int:

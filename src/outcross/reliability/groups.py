@@ -4,6 +4,7 @@ The wave group that takes the filter to its threshold can be worked out in any s
 sum. So one search, at one value of the uncertain parameters, serves all the others.
 """
 
+import copy
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -22,7 +23,7 @@ FARTHEST = 37.0  # exp(-β²/2) underflows beyond
 
 
 class Group(NamedTuple):
-    filter: Array  # [bin, signal], complex
+    filter: Array  # [bin, signal], complex; 0 beyond its end, unless it is the longest
     bins: float  # to the natural frequency of roll: the filter's time runs with the ship's
     threshold: float
 
@@ -43,12 +44,25 @@ class Bank:
     """Groups stacked for the kernel."""
 
     def __init__(self, groups: Sequence[Group]) -> None:
-        self.filters = np.array([group.filter for group in groups])
+        bins, signals = np.max([group.filter.shape for group in groups], axis=0)
+        self.filters = np.zeros((len(groups), bins + 1, signals), dtype=complex)
+        for row, group in zip(self.filters, groups, strict=True):
+            row[: len(group.filter), : group.filter.shape[1]] = group.filter
+        self.filters[:, -1] = self.filters[:, -2]  # it stands for all higher frequencies
         self.bins = np.array([group.bins for group in groups])
         self.thresholds = np.array([group.threshold for group in groups])
 
     def __len__(self) -> int:
         return len(self.bins)
+
+    def take(self, which: Array) -> "Bank":
+        part = copy.copy(self)
+        part.filters, part.bins, part.thresholds = (
+            self.filters[which],
+            self.bins[which],
+            self.thresholds[which],
+        )
+        return part
 
     def aim(self, sea: Sea, which: Array | None = None) -> Aim:
         """Every group in every run's sea, or else in one slot the group which[run]."""
@@ -91,8 +105,7 @@ def tangent_groups(response: LogResponse, lanes: Sequence[int], thresholds: Arra
     advance = omega * (model.grid.stride * model.grid.step)
     correction = np.exp(1j * omega * response.first_knot) / np.sinc(advance / math.tau) ** TAPS
     sums = np.fft.rfft(response.sensitivity[..., lanes].T, 2 * (len(omega) - 1)).conj()
-    filters = np.zeros((len(lanes), len(omega), model.signals), dtype=complex)
-    filters[..., : sums.shape[1]] = (sums * correction).transpose(0, 2, 1)
+    filters = (sums * correction).transpose(0, 2, 1)
     natural = linear.natural_frequency(response.sea.coefficients)
     bins = natural[np.asarray(lanes, dtype=int) % len(natural)] / omega[1]
     return [Group(*each) for each in zip(filters, bins, thresholds, strict=True)]

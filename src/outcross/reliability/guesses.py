@@ -1,7 +1,7 @@
 """First guesses at the ways a limit may be passed, from theory alone: where the searches start."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -39,6 +39,11 @@ def capsize_goal(model: Model) -> Goal:
     return Goal(single_term(layout.ROLL), angle, angle, capsizes=True)
 
 
+def with_capsizing(model: Model, goals: Sequence[Goal]) -> list[Goal]:
+    """The goals and, last, capsizing, which counts as a crossing of them all."""
+    return [*goals, capsize_goal(model)]
+
+
 def guesses(model: Model, goal: Goal, vanishing: float) -> Iterator[Guess]:
     """The linear response, and if roll can reach the level, what a varying righting arm does."""
     omega, ship = filter_frequencies(model), model.survey.coefficients[:, 0]
@@ -66,24 +71,29 @@ def guesses(model: Model, goal: Goal, vanishing: float) -> Iterator[Guess]:
         power = 2 * (0.7 * amplitude) ** (2 * k) / ship[layout.GM]
         stiffness[[layout.WAVE_COS, layout.WAVE_SIN]] += power * cosine, power * sine
 
-    def mean_over(span: float, frequency: Array) -> Array:
-        return np.asarray(np.exp(-0.5j * frequency * span) * np.sinc(frequency * span / math.tau))
-
     # Parametric roll: the logarithm of the amplitude grows at ω ε sin(2ωt) / 2, less the damping.
     period, growth = math.tau / natural, math.log(max(goal.roll / math.radians(1.5), 2.0))
+    slow = omega[: np.searchsorted(omega, 4 * natural)]
     for span in {min(cycles * period, max(model.settings.warm_up, period)) for cycles in (4, 10)}:
-        pumping = (mean_over(span, omega + 2 * natural) - mean_over(span, omega - 2 * natural)) / 2j
-        filters = np.outer(0.5 * natural * span * pumping, stiffness)
-        yield Guess(group(filters, growth + damping * natural * span), forced=False)
+        pumping = 0.25j * natural * span * _mean_over(span, slow - 2 * natural)
+        yield Guess(
+            group(np.outer(pumping, stiffness), growth + damping * natural * span), forced=False
+        )
     # Loss of stability: a crest amidships takes the stiffness away for half a period.
-    yield Guess(group(np.outer(-mean_over(0.5 * period, omega), stiffness), 1.5), forced=False)
+    yield Guess(group(np.outer(-_mean_over(0.5 * period, slow), stiffness), 1.5), forced=False)
+
+
+def _mean_over(span: float, frequency: Array) -> Array:
+    """The mean of e^(i · frequency · t) over the last `span` seconds."""
+    half = 0.5 * span * frequency + 1e-9
+    return np.asarray(np.exp(-1j * half) * (np.sin(half) / half))
 
 
 def _axes(model: Model, weights: Array) -> list[Array]:
     """The major axis of the linear (y, z), and the minor one if the ellipse is near to a circle."""
     if not weights[1].any():
         return [np.array([1.0, 0.0])]
-    parts = model.survey.response_transfer(weights)[..., 0]
+    parts = model.survey.response_transfer(weights, 1)[..., 0]
     (yy, yz), (_, zz) = (parts @ parts.conj().T).real
     angle, difference = 0.5 * math.atan2(2 * yz, yy - zz), math.hypot(2 * yz, yy - zz)
     axes = [np.array([math.cos(a), math.sin(a)]) for a in (angle, angle + math.pi / 2)]

@@ -6,6 +6,7 @@ fixed proposal, and so is unbiased.
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,11 +16,12 @@ from outcross.ship.model import Model
 
 from .clouds import Clouds, fit_clouds
 from .effort import Effort
-from .exploration import Found, Starts, Thoroughness, explore, first_starts, with_capsizing
+from .exploration import Found, Thoroughness, explore
 from .groups import Bank
-from .guesses import Goal, limit_goal
+from .guesses import Goal, limit_goal, with_capsizing
 from .proposal import CRUDE_SHARE, Draw, Proposal
 from .sampled import TRIALS, Sampled
+from .starts import Starts, first_starts
 from .tally import Tally
 from .targets import Target, watch_of
 
@@ -28,6 +30,7 @@ _TANGENT = Thoroughness(tolerance=0.03, evaluations=3, random_starts=0)
 _NEGLIGIBLE = 1e-4  # share of a goal's rate, under which a way is left out
 _WAYS, _NEW_WAYS = 12, 4  # for each goal, and in each round
 _CURVE_GOALS = 4
+_KNOWN = 12  # effective runs
 _TRIAL_RUNS, _ROUNDS = 192, 9
 
 # Variances of a run's score, over its squared mean.
@@ -122,14 +125,24 @@ class Importance:
             crude = count * (scores * counts).sum(axis=1) / (totals + 1e-300) - 1
             self.variance = float(variances.max()) if totals.any() else math.inf
             self.crude_variance = float(crude.max()) if totals.all() else math.inf
-            self._proposal = self.proposal.refitted(draw, scores.sum(axis=0), _WAYS * goals)
+            # Capsizing gets runs of its own until it is known well or known not to matter.
+            lost = (scores * draw.counts.capsized).max(axis=0)
+            share = lost.sum()
+            unsure = share > 0.1 * effort.cov and share**2 < _KNOWN * (lost * lost).sum()
+            lost *= 0.5 * unsure / (share + 1e-300)
+            self._proposal = self.proposal.refitted(draw, scores.sum(axis=0) + lost, _WAYS * goals)
             spent += count
-            if self.variance < _GOOD * goals:
+            if self.variance < _GOOD * goals and not unsure:
                 return
-            if more := self._ways_of(draw, scores * (variances[:, None] >= _GOOD * goals)):
+            scores = scores * (variances[:, None] >= _GOOD * goals) + lost
+            if more := self._ways_of(draw, scores):
                 self._proposal = self.proposal.joined(more, 0.3)
             needed = effort.runs or self.variance / effort.cov**2
-            if spent > needed / 3 and self.variance < min(_HEAVY * goals, count / 20):
+            if (
+                spent > needed / 3
+                and self.variance < min(2 * _HEAVY * goals, count / 20)
+                and not unsure
+            ):
                 return
             runs = 3 * runs // 2
 
@@ -161,6 +174,7 @@ class Importance:
             found = explore(model, self.goals, start, _TANGENT, self.control, sample)
             if found.near_surface(0.7)[0]:
                 new = _proposal_of(model, self.goals, found, [0])
+                new = replace(new, any_time=new.any_time & (sample < model.grid.first))
                 more = new if more is None else more.joined(new, 1 / (1 + len(more.shares)))
         return more
 

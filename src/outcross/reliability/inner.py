@@ -19,7 +19,7 @@ from .guesses import Goal
 from .search import BEYOND, RUNNING, search
 from .second_order import second_order
 
-_MOST_WAYS = 6
+_MOST_WAYS = 8
 _NEGLIGIBLE = 1e-4
 _POINTS = 256
 _CURVED_POINTS = 12

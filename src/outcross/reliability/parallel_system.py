@@ -25,8 +25,7 @@ from .adding import point_rate
 from .approximate import design_point
 from .clouds import even_normals
 from .design_points import find_points, points_of
-from .exploration import with_capsizing
-from .guesses import limit_goal
+from .guesses import limit_goal, with_capsizing
 from .inner import InnerPoints, InnerRate
 from .results import ByLimit, DesignPoint
 from .search import search

@@ -23,9 +23,9 @@ from outcross_kernels.tilting import density_ratios, push
 from .clouds import WIDE_SCALE, WIDE_SHARE, Clouds
 from .groups import Bank, Group
 
-CRUDE_SHARE = 0.08
+CRUDE_SHARE = 0.05
 _LONGEST_PUSH = 20.0
-_SPREADS = (0.8, 2.0)
+_SPREADS = (0.7, 2.0)
 _INERTIA = 12.0  # runs that a present value counts as in a refit
 
 
@@ -36,7 +36,9 @@ class Draw(NamedTuple):
     normals: Array
     counts: Counts
     weights: Array
-    moments: Array  # [way, power, run]: the way's part in the density, times 1, s and s²
+    moments: (
+        Array  # [way, row, run]: the way's part in the density, in the rows of `density_ratios`
+    )
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,7 @@ class Proposal:
         """First, spacing and count: in the window, and in the whole run."""
         warm_up, window = self.model.settings.warm_up, self.model.settings.window
         spans = [(start, warm_up + window - start) for start in (warm_up, 0.0)]
-        counts = [math.ceil(span * self.pace / 1.5) + 1 for _, span in spans]
+        counts = [math.ceil(span * self.pace / 2.0) + 1 for _, span in spans]
         return [
             (start, span / max(count - 1, 1), count)
             for (start, span), count in zip(spans, counts, strict=True)
@@ -82,21 +84,21 @@ class Proposal:
 
     def draw(self, watch: Watch, seed: int, first: int, runs: int) -> Draw:
         z, normals = self.model.draw(seed, first, runs)
-        pick, when, wide = special.ndtr(normal_rows(seed, Stream.CHOICES, first, 3, runs))
+        pick, when, wide, gentle = special.ndtr(normal_rows(seed, Stream.CHOICES, first, 4, runs))
         edges = CRUDE_SHARE + (1 - CRUDE_SHARE) * (np.cumsum(self.shares) - self.shares)
         ways = np.searchsorted(edges, pick) - 1
         y = np.where(
             ways < 0, z, self.clouds.place(ways, z * np.where(wide < WIDE_SHARE, WIDE_SCALE, 1.0))
         )
         sea = self.model.sea(y)
-        moments = self._push(sea, normals, ways, when)
+        moments = self._push(sea, normals, ways, when, gentle)
         moments *= ((1 - CRUDE_SHARE) * self.shares[:, None] * self.clouds.density_ratio(y))[
             :, None
         ]
-        weights = 1 / (CRUDE_SHARE + moments[:, 0].sum(axis=0))
+        weights = 1 / (CRUDE_SHARE + moments[:, 3].sum(axis=0))
         return Draw(y, normals, self.model.count(sea, normals, watch), weights, moments)
 
-    def _push(self, sea: Sea, normals: Array, ways: Array, when: Array) -> Array:
+    def _push(self, sea: Sea, normals: Array, ways: Array, when: Array, gentle: Array) -> Array:
         """Push the normals, and return each way's density ratio with its moments."""
         aim = self._bank.aim(sea)
         means = np.minimum(aim.beta, _LONGEST_PUSH) + self.offsets[:, None]
@@ -108,13 +110,14 @@ class Proposal:
             means,
             self.spreads,
             ways.astype(float),
+            gentle,
             instants,
             normals,
         )
-        ratios = np.empty((len(self.shares), 3, len(ways)))
+        ratios = np.empty((len(self.shares), 4, len(ways)))
         for any_time, times in enumerate(self._instants):
             if len(own := np.flatnonzero(self.any_time == any_time)):
-                out, directions = empty_lanes(len(own), 3, len(ways)), aim.directions
+                out, directions = empty_lanes(len(own), 4, len(ways)), aim.directions
                 directions = directions if len(own) == len(ratios) else directions[own]
                 density_ratios(
                     sea.encounter, directions, means[own], self.spreads[own], *times, normals, out
@@ -134,12 +137,12 @@ class Proposal:
         variance = self.spreads**2 + trust * (
             1.2 * (totals[:, 2] / mass - shift**2) - self.spreads**2
         )
-        shares = 0.7 * mass / mass.sum() + 0.3 * self.shares
+        shares = 0.7 * totals[:, 3] / (totals[:, 3].sum() + 1e-300) + 0.3 * self.shares
         kept = np.sort(np.argsort(-shares, kind="stable")[:most_ways])
         return replace(
             self,
             groups=[self.groups[i] for i in kept],
-            clouds=self.clouds.refitted(draw.y[None], credit[:, 0], _INERTIA).take(kept),
+            clouds=self.clouds.refitted(draw.y[None], credit[:, 3], _INERTIA).take(kept),
             shares=shares[kept] / shares[kept].sum(),
             any_time=self.any_time[kept],
             offsets=(self.offsets + trust * shift)[kept],

@@ -73,7 +73,8 @@ class Estimate:
     is infinite. `level` is in `unit`, which is SI. `method` is the one that gave the figure.
 
     FORM and SORM are approximations with no sampling error: their `cov` and `interval` are None.
-    They give `rate_at_means` and the `design_points` with the parameters at their means.
+    They give `rate_at_means` and the `design_points` with the parameters at their means,
+    unless the level is out of reach there.
     """
 
     limit: str

@@ -8,13 +8,13 @@ from scipy import special
 from outcross.runtime.threads import Control
 from outcross.ship.model import Model
 
+from .bounds import confirmed_bound
 from .effort import Effort
 from .importance import Importance
 from .monte_carlo import crude_runs, monte_carlo
 from .results import Estimate
 from .sampled import TRIALS, Sampled
 from .subset import subset
-from .tally import Tally
 from .targets import Target, watch_of
 
 LOWEST_FLOOR = 1e-15  # per second: once in 30 million years
@@ -22,7 +22,6 @@ LOWEST_FLOOR = 1e-15  # per second: once in 30 million years
 _SCOUTS = 128
 _SEARCH_COST = 2000  # in crude runs, with its trials
 _SUBSET_VARIANCE = 2500.0  # of a score over its squared mean, for each crude run's worth of work
-_INFLATION, _INFLATED_RUNS = 3.0, 512
 
 Levels = dict[float, Estimate]
 
@@ -122,17 +121,8 @@ class Router:
 
     def _out_of_reach(self, target: Target, sampler: Importance) -> Levels:
         """A bound where runs in a far heavier sea confirm the searches, and else subset simulation."""
-        model, alone = self.model, replace(target, curve=())
-        y, normals = model.draw(self.seed, 3 * TRIALS + _SCOUTS, _INFLATED_RUNS)
-        normals *= _INFLATION
-        counts = model.count(model.sea(_INFLATION * y), normals, watch_of(model, [alone]))
-        if counts.crossings.any():
+        if not (bound := confirmed_bound(self.model, target.name, target.level, self.seed)):
             return self._fall_back(target, math.inf) or self._of(None, [target])[target.name]
-        # The worst case for a convex, symmetric safe set is a slab; Latała & Oleszkiewicz (1999).
-        beta = -_INFLATION * special.ndtri(0.5 * 3.7 / _INFLATED_RUNS)
-        weight = 2 * special.ndtr(-beta) * _INFLATED_RUNS / 3.7
-        tally = Tally.of(counts.crossings, counts.capsized)
-        (bound,) = Sampled("importance", [alone], tally, weight).estimates(model, alone).values()
         found = {level: replace(bound, level=level) for level in target.levels}
         lower = tuple(level for level in target.curve if level < target.level)
         if any((target.name, level) not in sampler.unreached for level in lower):

@@ -93,9 +93,9 @@ class Sampled:
                 f"The ship capsized in {tally.capsized:,} of {runs:,} runs. Each counts as one "
                 "crossing of every limit, but is far worse than one."
             )
-        elif tally.capsizing > 0.01 * tally.total[row]:
+        elif tally.capsizing[0] > 0.01 * tally.total[row]:
             doubts.append(
-                f"{target.name}: {tally.capsizing / tally.total[row]:.0%} of "
+                f"{target.name}: {tally.capsizing[0] / tally.total[row]:.0%} of "
                 "this rate comes from runs "
                 "in which the ship capsized. Each counts as one crossing, but "
                 "is far worse than one."

@@ -1,7 +1,8 @@
 """Drives the search kernel on any surface, from several starts at once."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -16,7 +17,8 @@ __all__ = ["BEYOND", "CONVERGED", "RUNNING", "Ends", "search"]
 Surface = Callable[[Array, Array], tuple[Array, Array]]
 
 
-class Ends(NamedTuple):
+@dataclass(frozen=True)
+class Ends:
     """Where each search ended. The last axis is the start."""
 
     u: Array
@@ -41,7 +43,7 @@ class Ends(NamedTuple):
             creeping = (off < within) & (self.residual < 5 * within * (1 + self.beta))
         return np.asarray(self.converged | (~self.beyond & creeping))
 
-    @property
+    @cached_property
     def beta(self) -> Array:
         """The distance from the origin, corrected to first order for the distance to the surface."""
         with np.errstate(all="ignore"):

@@ -22,12 +22,13 @@ class Tally:
     hits: Array  # runs with a crossing
     crossings: Array  # unweighted
     capsized: int
-    capsizing: float  # the same, weighted
+    capsizing: Array  # the sum of their weights, and of the squares of those
 
     @classmethod
     def of(cls, counts: Array, capsized: Array, weights: Array | None = None) -> "Tally":
         """From counts[level, run]. Sums of whole counts are exact, in any order."""
         scores = counts if weights is None else counts * weights
+        lost = capsized if weights is None else capsized * weights
         return cls(
             len(capsized),
             scores.sum(axis=1),
@@ -36,7 +37,7 @@ class Tally:
             (counts > 0).sum(axis=1),
             counts.sum(axis=1),
             int(capsized.sum()),
-            float((capsized if weights is None else capsized * weights).sum()),
+            np.array([lost.sum(), (lost * lost).sum()]),
         )
 
     @classmethod

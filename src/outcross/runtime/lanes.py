@@ -10,15 +10,19 @@ from .plain import Array
 
 __all__ = ["LANES", "Array", "empty_lanes", "in_lanes", "padded"]
 
+_WORTH_ALIGNING = 4096  # finding the address costs more than a small array's split loads
+
 
 def padded(runs: int) -> int:
     return -(-runs // LANES) * LANES
 
 
 def empty_lanes(*shape: int) -> Array:
-    """An uninitialised array that starts on a cache line, with its last axis padded."""
+    """An uninitialised array with its last axis padded; a large one starts on a cache line."""
     shape = (*shape[:-1], padded(shape[-1]))
     size = math.prod(shape)
+    if size < _WORTH_ALIGNING:
+        return np.empty(shape)
     room = np.empty(size + 8)
     start = -room.ctypes.data % 64 // 8
     return room[start : start + size].reshape(shape)
@@ -28,5 +32,6 @@ def in_lanes(values: Array) -> Array:
     """A copy of `values` whose last run is repeated into the padding."""
     out, runs = empty_lanes(*values.shape), values.shape[-1]
     out[..., :runs] = values
-    out[..., runs:] = values[..., -1:]
+    if runs % LANES:
+        out[..., runs:] = values[..., -1:]
     return out

@@ -194,7 +194,7 @@ def _doubts(case: Case, survey: Survey, settings: Settings, longest: float) -> I
         )
     outside = ~_in_band(survey, settings.omega)
     for name in case.limits if case.waves.omega else ():
-        energy = survey.response_energy(name)[:, 0]
+        energy = survey.response_energy(name, 1)[:, 0]
         if energy[outside].sum() > 0.05 * energy.sum() > 1e-20:
             yield (
                 "waves.omega leaves out "

@@ -54,6 +54,7 @@ class Survey:
         self.encounter, self.transfer = sea.encounter[:, :probes], sea.transfer[..., :probes]
         self.energy = np.einsum("nsir,nsir->nsr", self.transfer, self.transfer)
 
+        self._transfers: dict[tuple[bytes, int | None], Array] = {}
         self.levels = {name: limit.level for name, limit in case.limits.items()}
         self.roll_of_interest = min(
             [_SMALL_ROLL, *(self.limiting_roll(n) / 4 for n in self.levels)]
@@ -61,7 +62,13 @@ class Survey:
 
     def limiting_roll(self, name: str, level: float | None = None) -> float:
         """The amplitude at which resonant roll alone reaches the level, and 180° at most."""
-        lever = math.hypot(*linear.roll_lever(self.weights[name], self.natural[0]))
+        (y, z), squared = self.weights[name].tolist(), float(self.natural[0]) ** 2
+        lever = math.hypot(
+            *(
+                w[layout.ROLL] + w[layout.SINE_OF_ROLL] - squared * w[layout.ROLL_ACCELERATION]
+                for w in (y, z)
+            )
+        )
         level = level or self.levels[name]
         return level / max(lever, level / math.pi)
 
@@ -72,19 +79,25 @@ class Survey:
         )
         return np.asarray(np.maximum(1 / damping, 2 * damping) / self.natural)
 
-    def response_energy(self, name: str) -> Array:
+    def response_energy(self, name: str, probes: int | None = None) -> Array:
         """[component, probe]: the variance of a limit's response, with a well damped roll."""
-        response = self.response_transfer(self.weights[name])
+        response = self.response_transfer(self.weights[name], probes)
         return np.asarray((response.real**2 + response.imag**2).sum(axis=0))
 
-    def response_transfer(self, weights: Array) -> Array:
-        """[y/z, component, probe], complex."""
-        amplitudes = self.transfer[:, :, 0] + 1j * self.transfer[:, :, 1]
-        damping = np.maximum(linear.equivalent_damping(self.coefficients, _SMALL_ROLL), 0.05)
-        roll = linear.roll_transfer(
-            amplitudes[:, layout.MOMENT], self.encounter, self.natural, damping
-        )
-        return linear.response_transfer(weights, amplitudes, self.encounter, roll)
+    def response_transfer(self, weights: Array, probes: int | None = None) -> Array:
+        """[y/z, component, probe], complex, for the first `probes` probes."""
+        key = (weights.tobytes(), probes)
+        if key not in self._transfers:
+            transfer, encounter = self.transfer[..., :probes], self.encounter[:, :probes]
+            amplitudes = transfer[:, :, 0] + 1j * transfer[:, :, 1]
+            damping = np.maximum(
+                linear.equivalent_damping(self.coefficients[:, :probes], _SMALL_ROLL), 0.05
+            )
+            roll = linear.roll_transfer(
+                amplitudes[:, layout.MOMENT], encounter, self.natural[:probes], damping
+            )
+            self._transfers[key] = linear.response_transfer(weights, amplitudes, encounter, roll)
+        return self._transfers[key]
 
     def roll_driven(self, name: str) -> bool:
         """Whether roll can reach the level well before the ship would capsize."""

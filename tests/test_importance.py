@@ -1,0 +1,150 @@
+import numpy as np
+import pytest
+from scipy import optimize
+
+import naive
+import outcross as oc
+from outcross.reliability import importance
+from outcross.reliability.effort import Effort
+from outcross.reliability.subset import subset
+from outcross.reliability.targets import targets_of
+from outcross.runtime.threads import Control
+from outcross.ship.model import Model
+from references import MONTE_CARLO, agree
+from ships import on_axis, random_case, uncertain, with_rare_levels
+
+quiet = pytest.mark.filterwarnings("ignore::outcross.OutcrossWarning")
+
+
+def auto(case, method="auto", **options):
+    (estimate,) = oc.crossing_rates(case, method, **{"seed": 1, **options}).values()
+    return estimate
+
+
+@pytest.mark.parametrize("name", MONTE_CARLO)
+def test_the_examples_give_the_reference_rates(name):
+    estimate = auto(oc.example(name))
+    assert agree(estimate, *MONTE_CARLO[name])
+    assert estimate.method == "importance"
+    assert estimate.effective_sample_size == pytest.approx(
+        1 / (estimate.cov**2 + 1 / estimate.runs), rel=0.01
+    )
+
+
+def test_the_weights_have_a_mean_of_one():
+    model = Model(uncertain(oc.example("quartering_roll").replace(level_deg=8)))
+    sampler = importance.Importance(model, targets_of(model.case), 1, Control())
+    sampler.adapt(Effort(None, 0.05, None), 0)
+    weights = sampler.proposal.draw(sampler.watch, 1, 0, 16_000).weights
+    assert abs(weights.mean() - 1) < 3 * weights.std() / np.sqrt(len(weights)) < 0.1
+
+
+@pytest.mark.parametrize("rate", [1e-4, 1e-6, 1e-9])
+@pytest.mark.parametrize("name", ["nielsen_a_fixed", "nielsen_a"])
+def test_the_interval_covers_rices_rate(name, rate):
+    # With this arm and damping the ship does not capsize, which would add to the rate.
+    def case_at(level):
+        return on_axis(level, name, gz={}, linear=0.1)
+
+    settings = Model(case_at(3)).settings
+    rice = naive.rice_rate if "fixed" in name else naive.mean_rice_rate
+    level = optimize.brentq(lambda x: np.log(auto(case_at(x), "form").rate / rate), 2, 9, xtol=0.01)
+    truth = rice(case_at(level), settings, 100, level)
+    estimates = [auto(case_at(level), seed=seed) for seed in range(50)]
+    assert np.mean([e.interval[0] <= truth <= e.interval[1] for e in estimates]) >= 0.9
+    assert np.mean([e.rate for e in estimates]) == pytest.approx(truth, rel=0.03)
+
+
+@quiet
+@pytest.mark.parametrize("seed", range(2, 12))
+def test_other_ships_agree_with_crude_monte_carlo(seed):
+    case = random_case(seed, components=40, warm_up=60, window=30)
+    case = with_rare_levels(uncertain(case) if seed % 2 else case, 2e-3)
+    crude, ours = (
+        oc.crossing_rates(case, "mcs", runs=100_000, seed=100 + seed),
+        oc.crossing_rates(case, seed=seed),
+    )
+    for name in case.limits:
+        assert agree(ours[name], crude[name].rate, crude[name].cov, errors=3.5)
+
+
+@quiet
+@pytest.mark.parametrize("method", ["auto", "form"])
+def test_both_sides_of_following_seas_are_found(method):
+    case = oc.example("quartering_roll").replace(
+        gz={}, hs=oc.Lognormal(mean=5, cov=0.1), speed=10, level_deg=8
+    )
+    both, one = (
+        auto(case.replace(heading_deg=oc.Normal(mean=0, std=10, lower=lower)), method)
+        for lower in (None, 0)
+    )
+    assert both.rate == pytest.approx(one.rate, rel=0.2)
+    assert both.rate < 1e-7
+
+
+@quiet
+def test_capsizing_counts_though_the_limit_is_deaf_to_roll():
+    case = oc.example("quartering_roll").replace(
+        still_water=[-5], hs=7, limits={"deck": oc.AccelerationLimit(point=(0, 0, 0), level=5)}
+    )
+    crude = auto(case, "mcs", runs=150_000)
+    with pytest.warns(oc.OutcrossWarning, match="capsized"):
+        assert agree(auto(case), crude.rate, crude.cov)
+    assert crude.capsized == crude.crossings > 20
+
+
+def test_subset_simulation_gives_rices_curve():
+    model = Model(on_axis(3.4))
+    (target,) = targets_of(model.case, levels=[1, 2.5])
+    sampled = subset(model, target, Effort(None, 0.1, None), 1, Control(threads=2), 0.0)
+    for level, estimate in sampled.estimates(model, target).items():
+        assert agree(estimate, naive.rice_rate(model.case, model.settings, 100, level))
+
+
+def test_a_proposal_that_misses_is_noticed_and_left(monkeypatch):
+    """The sampler is aimed at the wrong point of the ship, and may not learn."""
+    case = on_axis(3.7)
+    monkeypatch.setattr(importance.Importance, "adapt", lambda *_: None)
+    elsewhere = Model(case.replace(point=(0, 0, 30))).survey.weights["acceleration"]
+    right = importance.limit_goal
+    monkeypatch.setattr(
+        importance, "limit_goal", lambda *aim: right(*aim)._replace(weights=elsewhere, level=0.15)
+    )
+    rates = oc.crossing_rates(case, cov=0.15, seed=1)
+    assert rates["acceleration"].method == "subset"
+    assert agree(rates["acceleration"], naive.rice_rate(case, rates.settings, 100, 3.7))
+
+
+@pytest.mark.parametrize(
+    "case", [oc.example("parametric_roll").replace(gz={}), on_axis(3, hs=0), on_axis(50, gz={})]
+)
+@pytest.mark.parametrize("method", ["auto", "importance"])
+def test_a_limit_out_of_reach_gives_a_bound(case, method):
+    estimate = auto(case, method)
+    assert estimate.is_bound
+    assert 0 < estimate.rate == estimate.interval[1] < 1e-12
+
+
+def test_a_curve_runs_from_common_levels_to_one_out_of_reach():
+    case = on_axis(50, gz={})
+    rates = oc.crossing_rates(case, levels=[1, 3, 4], seed=1)
+    curve = rates["acceleration"].curve
+    truths = [naive.rice_rate(case, rates.settings, 100, level) for level in curve.levels]
+    assert np.all(np.abs(curve.rates / truths - 1) < 3 * curve.cov)
+    assert curve.cov.max() < 0.1
+
+
+@pytest.mark.parametrize(("method", "route"), [("auto", "mcs"), ("importance", "importance")])
+def test_a_limit_passed_most_of_the_time_has_its_high_rate(method, route):
+    rates = oc.crossing_rates(on_axis(0.1), method, seed=1)
+    assert rates["acceleration"].method == route
+    assert agree(rates["acceleration"], naive.rice_rate(rates.case, rates.settings, 100, 0.1))
+
+
+@pytest.mark.parametrize("effort", [{"runs": 777}, {"cov": 0.03}])
+def test_a_seed_gives_the_same_bits_at_any_thread_count(effort):
+    results = [
+        auto(oc.example("nielsen_a"), threads=threads, **effort).to_dict() for threads in (1, 3)
+    ]
+    assert results[0] == results[1]
+    assert results[0]["runs"] == effort.get("runs", results[0]["runs"])
