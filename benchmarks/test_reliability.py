@@ -1,6 +1,5 @@
 """FORM and the default method, in units of one crude run of the same case, on one thread."""
 
-import itertools
 import warnings
 
 import numpy as np
@@ -110,7 +109,13 @@ def with_openturns(reserve, start):
     ot = pytest.importorskip("openturns")
     function = ot.PythonFunction(50, 1, func_sample=lambda u: reserve(u)[:, None])
     vector = ot.CompositeRandomVector(function, ot.RandomVector(ot.Normal(50)))
-    solver = ot.AbdoRackwitz(100, 0.03, 0.01, 1e-3, 1e-3)  # the loosest that gives β to 0.001
+    solver = ot.AbdoRackwitz()
+    # Loosened from the defaults to the accuracy of our own search.
+    solver.setMaximumAbsoluteError(0.03)
+    solver.setMaximumRelativeError(0.01)
+    solver.setMaximumResidualError(1e-3)
+    solver.setMaximumConstraintError(1e-3)
+    solver.setMaximumCallsNumber(100_000)
     solver.setStartingPoint(start)
     algorithm = ot.FORM(solver, ot.ThresholdEvent(vector, ot.Less(), 0.0))
     algorithm.run()
@@ -131,11 +136,15 @@ def with_pystra(reserve, start):
     return float(np.ravel(analysis.getBeta())[0])
 
 
+@pytest.mark.parametrize("batched", [False, True])
 @pytest.mark.parametrize("peer", [with_openturns, with_pystra])
-def test_design_points_against(peer, side_by_side, report):
-    """The peers get whole batches of points evaluated at once, and a start on each side."""
+def test_design_points_against(peer, batched, side_by_side, report):
+    """The peers get a start on each side. Batched, their differences fill our vector lanes."""
     case = oc.example("nielsen_a_fixed")
-    reserve, start = black_box(case), np.random.default_rng(0).normal(size=50)
+    box, start = black_box(case), np.random.default_rng(0).normal(size=50)
+    reserve = (
+        box if batched else lambda points: np.concatenate([box(u) for u in np.asarray(points)])
+    )
 
     def theirs():
         with warnings.catch_warnings(action="ignore"):
@@ -143,12 +152,11 @@ def test_design_points_against(peer, side_by_side, report):
 
     points = oc.crossing_rates(case, "form")["acceleration"].design_points
     assert theirs() == pytest.approx([point.beta for point in points], abs=0.002)
-    slow, fast = side_by_side(
-        theirs, lambda: [oc.crossing_rates(case, "form") for _ in itertools.repeat(0, 10)]
-    )
+    slow, fast = side_by_side(theirs, lambda: [oc.crossing_rates(case, "form") for _ in range(10)])
+    how = "in batches" if batched else "a point a call"
     name = {with_openturns: "OpenTURNS", with_pystra: "Pystra"}[peer]
     report(
-        f"both design points, against {name}",
+        f"both design points, against {name}, {how}",
         f"{10 * slow / fast:.0f} times ({100 * fast:.1f} and {1e3 * slow:.0f} ms)",
         "30 times",
     )

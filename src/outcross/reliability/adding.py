@@ -32,21 +32,22 @@ def counted(u: Array, beta: Array, encounter: Array, span: float) -> Array:
 
     Shifts of up to `span` seconds either way are tried.
     """
-    order = np.argsort(beta, axis=0, kind="stable")
-    u = np.take_along_axis(np.where(np.isfinite(beta)[:, None], u, 0.0), order[:, None], axis=0)
-    waves = (u[:, 0::2] + 1j * u[:, 1::2]) / (np.linalg.norm(u, axis=1, keepdims=True) + 1e-300)
-    counts = np.isfinite(np.take_along_axis(beta, order, axis=0))
+    order, every = np.argsort(beta, axis=0, kind="stable"), np.arange(beta.shape[1])
+    u, counts = u[order, :, every].transpose(0, 2, 1), np.isfinite(beta[order, every])
+    waves = (u[:, 0::2] + 1j * u[:, 1::2]) / np.sqrt((u * u).sum(axis=1, keepdims=True) + 1e-300)
     for later in range(1, len(u)):
         for earlier in range(later):
             product = waves[later] * waves[earlier].conj()
             unshifted, most = product.real.sum(axis=0), np.abs(product).sum(axis=0)
             rivals = counts[later] & counts[earlier] & (unshifted > -_ALIKE) & (most > _ALIKE)
+            if not rivals.any():
+                continue
             counts[later] &= ~(rivals & (unshifted > _ALIKE))
             if len(runs := np.flatnonzero(rivals & counts[later])):
                 counts[later, runs] = (
                     _best_match(product[:, runs], encounter[:, runs], span) <= _ALIKE
                 )
-    return np.take_along_axis(counts, np.argsort(order, axis=0), axis=0)
+    return np.asarray(counts[np.argsort(order, axis=0), every])
 
 
 def _best_match(product: Array, encounter: Array, span: float) -> Array:

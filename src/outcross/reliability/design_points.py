@@ -22,8 +22,10 @@ def find_points(model: Model, goals: Sequence[Goal], at_means: bool, control: Co
     """Search from the guesses and, where roll can reach a goal, again about the nearest point."""
     starts = first_starts(model, goals, at_means, THOROUGH.random_starts)
     found = explore(model, goals, starts, THOROUGH, control)
-    lanes = found.distinct(np.flatnonzero(found.near_surface()), 0.98)
     rolling = [i for i, goal in enumerate(goals[:-1]) if goal.roll <= goals[-1].level]
+    if not rolling:
+        return found
+    lanes = found.distinct(np.flatnonzero(found.near_surface()), 0.98)
     nearest = [next((lane for lane in lanes if starts.goal[lane] == i), None) for i in rolling]
     again = [_shifted(found, lane) for lane in nearest if lane is not None]
     if not again:
@@ -57,10 +59,10 @@ def points_of(found: Found, goals: Sequence[Goal], goal: int, name: str) -> list
         own = own | (found.starts.goal == len(goals) - 1)
     lanes = found.distinct(np.flatnonzero(own & ends.converged), 0.98)
     stuck = own & ~ends.converged & ~ends.beyond
-    if lanes:
+    if lanes and stuck.any():
         distance = np.hypot(ends.beta, np.linalg.norm(found.starts.clouds.mean, axis=1))
         stuck &= found.near_surface() & (distance < distance[lanes[0]] - 0.01)
-    elif beyond:
+    elif beyond and not lanes:
         stuck &= found.near_surface()
     if stuck.any():
         raise ConvergenceError(

@@ -82,7 +82,7 @@ def explore(
     def watch(status: Array, beta: Array) -> None:
         if control.stopped:
             status[status == RUNNING] = BEYOND
-        if next(calls) % 2 == 1:
+        if (call := next(calls)) > 4 and call % 2:
             best, distance = np.full(len(goals), math.inf), np.sqrt(beta * beta + apart)
             np.minimum.at(best, starts.goal[status == CONVERGED], distance[status == CONVERGED])
             best[-1] = min(best[-1], best[:-1].max())

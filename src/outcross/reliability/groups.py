@@ -44,7 +44,7 @@ class Bank:
     """Groups stacked for the kernel."""
 
     def __init__(self, groups: Sequence[Group]) -> None:
-        bins, signals = np.max([group.filter.shape for group in groups], axis=0)
+        bins, signals = map(max, zip(*(group.filter.shape for group in groups), strict=True))
         self.filters = np.zeros((len(groups), bins + 1, signals), dtype=complex)
         for row, group in zip(self.filters, groups, strict=True):
             row[: len(group.filter), : group.filter.shape[1]] = group.filter

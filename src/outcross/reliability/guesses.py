@@ -58,7 +58,11 @@ def guesses(model: Model, goal: Goal, vanishing: float) -> Iterator[Guess]:
         weights = along @ goal.weights
         filters = np.zeros((len(omega), model.signals), dtype=complex)
         filters[:] = weights[layout.SIGNALS : layout.SIGNALS + model.signals]
-        lever = along @ linear.roll_lever(goal.weights, omega)
+        lever = (
+            weights[layout.ROLL]
+            + weights[layout.SINE_OF_ROLL]
+            - weights[layout.ROLL_ACCELERATION] * omega**2
+        )
         filters[:, layout.MOMENT] += linear.roll_transfer(lever, omega, natural, damping)
         yield Guess(group(filters, goal.level), forced=True)
     if not rolls:

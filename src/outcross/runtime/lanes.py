@@ -19,7 +19,8 @@ def padded(runs: int) -> int:
 
 def empty_lanes(*shape: int) -> Array:
     """An uninitialised array with its last axis padded; a large one starts on a cache line."""
-    shape = (*shape[:-1], padded(shape[-1]))
+    if shape[-1] % LANES:
+        shape = (*shape[:-1], padded(shape[-1]))
     size = math.prod(shape)
     if size < _WORTH_ALIGNING:
         return np.empty(shape)

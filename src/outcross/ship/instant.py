@@ -28,7 +28,7 @@ class LogResponse:
         sensitivities: bool = False,
     ) -> None:
         self.model, self.sea, lanes = model, sea, len(responses)
-        self.responses = in_lanes(np.moveaxis(responses, 0, -1))
+        self.responses = in_lanes(responses.transpose(1, 2, 0))
         self.values, self.gradients = empty_lanes(lanes), empty_lanes(2 * model.components, lanes)
         self.values[:], self.gradients[:] = 0.0, 0.0
         self.grid = model.grid if sample is None else model.grid._replace(first=sample)

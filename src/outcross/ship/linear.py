@@ -19,7 +19,8 @@ def natural_frequency(coefficients: Array) -> Array:
 
 def equivalent_damping(coefficients: Array, amplitude: float | Array) -> Array:
     """The share of critical damping that takes as much energy from a roll of this amplitude."""
-    linear, quadratic, cubic = coefficients[layout.LINEAR_DAMPING : layout.CUBIC_DAMPING + 1]
+    linear, quadratic = coefficients[layout.LINEAR_DAMPING], coefficients[layout.QUADRATIC_DAMPING]
+    cubic = coefficients[layout.CUBIC_DAMPING]
     return np.asarray(
         linear + amplitude * (4 / (3 * math.pi) * quadratic + 3 / 8 * cubic * amplitude)
     )

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -65,15 +66,17 @@ class Model:
         self.initial_roll = math.radians(case.simulation.initial_roll_deg)
         self.weights = spline_weights(self.grid.stride)
         self.signals = layout.ELEVATION
-        self._shared = (
-            None if len(self.parameters) else self.sea_of(self.parameters.table_at_means(), True)
-        )
+
+    @cached_property
+    def _shared(self) -> Sea | None:
+        """The one sea of a case without uncertain parameters."""
+        return None if len(self.parameters) else self.sea_of(self.parameters.table_at_means(), True)
 
     @property
     def chunk(self) -> int:
         """Runs in a chunk: an odd number of blocks, so that rows do not share cache sets."""
         by_work = _CHUNK_TERMS // (self.grid.last * (self.components + 25) // 2)
-        by_size = _CHUNK_BYTES // (8 * self.components * (2 if self._shared else 14))
+        by_size = _CHUNK_BYTES // (8 * self.components * (2 if not len(self.parameters) else 14))
         return LANES * (min(by_work, by_size) // LANES | 1)
 
     def sea_of(self, table: Array, elevation: bool = False) -> Sea:

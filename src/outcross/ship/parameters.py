@@ -53,7 +53,7 @@ class Parameters:
         self.uncertain: list[Uncertain] = []
         for name, row, value in _quantities(case):
             if isinstance(value, float) or value._spread() == 0:
-                self._fixed[row] = mean_of(value)
+                self._fixed[row, 0] = mean_of(value)
             else:
                 self.uncertain.append(Uncertain(name, row, value))
 
