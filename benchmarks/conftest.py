@@ -1,38 +1,34 @@
-"""`pytest benchmarks` times each job beside its peers, and prints the ratios with their targets."""
+"""`pytest benchmarks` times each job beside its peers, and prints the ratios with their targets.
 
+With `--write-docs` each module's table also replaces the one in the docs.
+"""
+
+import collections
 import contextlib
 import os
-import platform
+import sys
 import time
-from pathlib import Path
 
 import pytest
 
 for _name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[_name] = "1"
 
-_rows = []
+_rows = collections.defaultdict(list)
 
 
-def machine():
-    from outcross_kernels.cpu import WIDTH
-
-    cpu = {}
-    with contextlib.suppress(OSError):
-        pairs = (line.partition(":") for line in Path("/proc/cpuinfo").read_text().splitlines())
-        cpu = {key.strip(): value.strip() for key, _, value in pairs}
-    name = (
-        "{model name} (family {cpu family}, model {model})".format(**cpu)
-        if "model name" in cpu
-        else platform.processor()
-    )
-    return f"{name}, {WIDTH} doubles a register, {os.cpu_count()} cores"
+def pytest_addoption(parser):
+    parser.addoption("--write-docs", action="store_true", help="write the tables into the docs")
 
 
 @pytest.fixture
-def report():
-    """Adds a line to the summary."""
-    return lambda job, measured, target="": _rows.append((job, measured, target))
+def report(request):
+    """Adds a line to the module's table."""
+
+    def add(job, measured, target="", met=True):
+        _rows[request.module].append((job, measured, target + ", **missed**" * (not met)))
+
+    return add
 
 
 @pytest.fixture
@@ -71,7 +67,13 @@ def side_by_side(benchmark):
     return measure
 
 
-def pytest_terminal_summary(terminalreporter):
-    terminalreporter.section(machine())
-    for row in [("job", "measured", "target"), ("---",) * 3, *_rows]:
-        terminalreporter.write_line(f"| {' | '.join(row)} |")
+def pytest_terminal_summary(terminalreporter, config):
+    from recording import machine, table, versions, write_docs
+
+    for module, rows in _rows.items():
+        peers = [name for name in getattr(module, "PEERS", ()) if name in sys.modules]
+        text = f"{table(('job', 'measured', 'target'), *rows)}\n{machine()}; {versions(*peers)}.\n"
+        terminalreporter.section(module.__name__)
+        terminalreporter.write(text)
+        if config.getoption("--write-docs"):
+            write_docs(module.__name__, text)

@@ -16,7 +16,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 import outcross as oc
-from conftest import machine
+from recording import DOCS, machine, table, write_docs
 
 # Complete, Inner and MCS, per second.
 PAPER = {
@@ -94,19 +94,16 @@ def times_to_target():
     return rows
 
 
-def print_tables(results):
+def tables_text(results):
+    parts = []
+
     def show(*rows):
-        print(
-            "\n".join(
-                f"| {' | '.join(row)} |" for row in (rows[0], ["---"] * len(rows[0]), *rows[1:])
-            )
-            + "\n"
-        )
+        parts.append(table(*rows))
 
     def deviation(rate, crude):
         return f"{100 * (rate / crude - 1):+.0f} %"
 
-    table, first = results["table"], results["table"]["A"]
+    cases, first = results["table"], results["table"]["A"]
     header = [
         "case",
         "paper: Complete",
@@ -117,7 +114,7 @@ def print_tables(results):
         *list(first["rates"])[1:],
     ]
     rows = []
-    for letter, row in table.items():
+    for letter, row in cases.items():
         ours, (complete, _, crude) = row["rates"], PAPER[letter]
         cells = [
             f"{v:.2e}" + f" ({deviation(v, ours['MCS'])})" * (k not in ("MCS", "Inner"))
@@ -128,7 +125,7 @@ def print_tables(results):
         )
     show(header, *rows)
     times = (
-        [letter, *(f"{t:.2f}" for t in row["seconds"].values())] for letter, row in table.items()
+        [letter, *(f"{t:.2f}" for t in row["seconds"].values())] for letter, row in cases.items()
     )
     show(["seconds", *first["seconds"]], *times)
     rows = [
@@ -138,7 +135,7 @@ def print_tables(results):
     for cells, row in zip(rows, results["to 5 %"], strict=True):
         cells[1] += " (extrapolated)" * row["extrapolated"]
     show(["rate, 1/s", "MCS, s", "auto, s", "FORM, s", "FORM's rate over auto's"], *rows)
-    print(f"{results['machine']}; outcross {results['outcross']}")
+    return "\n".join([*parts, f"{results['machine']}; one thread.\n"])
 
 
 def compare(results, saved):
@@ -200,7 +197,11 @@ if __name__ == "__main__":
         "--plot", type=Path, default="form_versus_mcs.png", help="where the plot goes"
     )
     parser.add_argument("--compare", type=Path, help="the figures of an earlier run")
+    parser.add_argument("--write-docs", action="store_true", help="replace the figures in the docs")
     options = parser.parse_args()
+    if options.write_docs:
+        options.save = Path(__file__).with_suffix(".json")
+        options.plot = DOCS / "figures" / "form_versus_mcs.png"
     earlier = json.loads(options.compare.read_text()) if options.compare else None
     warnings.simplefilter("ignore", oc.OutcrossWarning)
     table_row("E")  # compiles the kernels
@@ -210,7 +211,9 @@ if __name__ == "__main__":
         "table": {k: table_row(k) for k in PAPER},
     }
     found["to 5 %"] = times_to_target()
-    print_tables(found)
+    print(tables_text(found))
+    if options.write_docs:
+        write_docs("form_versus_mcs", tables_text(found))
     if earlier:
         compare(found, earlier)
     if options.save != options.compare:

@@ -8,6 +8,7 @@ import argparse
 import warnings
 
 import outcross as oc
+from recording import table, write_docs
 
 FACTORS = (2.0, 1.0, 0.5)
 
@@ -58,9 +59,11 @@ def row(case, runs):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=2_000_000)
-    runs = parser.parse_args().runs
+    parser.add_argument("--write-docs", action="store_true", help="replace the table in the docs")
+    options = parser.parse_args()
     warnings.simplefilter("ignore", oc.OutcrossWarning)
-    print("| case | rate, 1/s | chosen step, s | twice it | chosen | half of it |")
-    print("|---|---|---|---|---|---|")
-    for name, case in cases():
-        print(f"| {name} | {' | '.join(row(case, runs))} |", flush=True)
+    header = ["case", "rate, 1/s", "chosen step, s", "error at twice it", "at it", "at half of it"]
+    text = table(header, *([name, *row(case, options.runs)] for name, case in cases()))
+    print(text)
+    if options.write_docs:
+        write_docs("step_convergence", text)

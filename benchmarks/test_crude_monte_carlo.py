@@ -13,6 +13,7 @@ from outcross_kernels.spline import TAPS
 
 CASE = oc.example("nielsen_a")
 RUNS = 50_000
+PEERS = ("jax",)
 
 
 def ours(threads=1, runs=RUNS):
@@ -50,12 +51,13 @@ def test_against(name, batch, batches, target, one_core, side_by_side, report):
         f"a run, against {name}",
         f"{slow / fast:,.1f} times ({fast:.2f} and {slow:,.0f} µs)",
         f"{target:,} times",
+        slow / fast >= target,
     )
 
 
 def test_two_threads(side_by_side, report):
     two, one = side_by_side(lambda: ours(2, 4 * RUNS), lambda: ours(1, 4 * RUNS))
-    report("two threads against one", f"{one / two:.2f} times", "1.8 times")
+    report("two threads against one", f"{one / two:.2f} times", "1.8 times", one / two >= 1.8)
 
 
 def test_share_of_dgemm(side_by_side, report):

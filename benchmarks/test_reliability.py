@@ -12,6 +12,7 @@ from outcross.ship.model import Model
 PAPER = [f"nielsen_{letter}" for letter in "abcde"]
 CRUDE_RUNS = 5000
 SEEDS = 20
+PEERS = ("openturns", "pystra")
 
 pytestmark = pytest.mark.filterwarnings("ignore::outcross.OutcrossWarning")
 
@@ -27,6 +28,7 @@ def in_runs(side_by_side, report):
             title,
             f"{seconds / unit * CRUDE_RUNS:,.0f} runs ({1e3 * seconds / calls:,.1f} ms)",
             f"{target:,} runs",
+            seconds / unit * CRUDE_RUNS <= target,
         )
 
     return measure
@@ -159,4 +161,5 @@ def test_design_points_against(peer, batched, side_by_side, report):
         f"both design points, against {name}, {how}",
         f"{10 * slow / fast:.0f} times ({100 * fast:.1f} and {1e3 * slow:.0f} ms)",
         "30 times",
+        10 * slow / fast >= 30,
     )

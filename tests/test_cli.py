@@ -102,3 +102,14 @@ def test_a_terminal_sees_progress_and_ctrl_c_ends_the_run():
     finally:
         process.kill()
         os.close(ours)
+
+
+def test_form_shows_its_distribution_and_its_episode(outcross, tmp_path):
+    case = oc.example("nielsen_a")
+    done = outcross("distribution", "nielsen_a", "--json", "--plot", "cdf.png")
+    assert json.loads(done.stdout) == oc.rate_distribution(case).to_dict()
+    second = oc.crossing_rates(case, "form")["acceleration"].design_points[1]
+    done = outcross("episode", "nielsen_a", "--point", 2, "--plot", "episode.pdf")
+    assert done.stdout == f"{oc.critical_episode(case, second)}\n"
+    assert (tmp_path / "cdf.png").read_bytes().startswith(b"\x89PNG")
+    assert (tmp_path / "episode.pdf").read_bytes().startswith(b"%PDF")

@@ -1,0 +1,42 @@
+"""Where measured figures go: between named marks in the docs, with the machine that gave them."""
+
+import contextlib
+import os
+import platform
+import re
+from importlib.metadata import version
+from pathlib import Path
+
+DOCS = Path(__file__).parent.parent / "docs"
+
+
+def machine():
+    from outcross_kernels.cpu import WIDTH
+
+    cpu = {}
+    with contextlib.suppress(OSError):
+        pairs = (line.partition(":") for line in Path("/proc/cpuinfo").read_text().splitlines())
+        cpu = {key.strip(): value.strip() for key, _, value in pairs}
+    name = (
+        "{model name} (family {cpu family}, model {model})".format(**cpu)
+        if "model name" in cpu
+        else platform.processor()
+    )
+    vectors = {8: "AVX-512", 4: "AVX2"}.get(WIDTH, "128-bit vectors")
+    return f"{name}, {vectors}, {os.cpu_count()} cores"
+
+
+def versions(*peers):
+    names = ("numba", "numpy", "scipy", *sorted(peers))
+    return ", ".join([f"Python {platform.python_version()}", *(f"{n} {version(n)}" for n in names)])
+
+
+def table(header, *rows):
+    return "".join(f"| {' | '.join(row)} |\n" for row in (header, ["---"] * len(header), *rows))
+
+
+def write_docs(name, text):
+    """Replace what stands between `<!-- name -->` and the next `<!-- end -->`."""
+    marked = re.compile(rf"(?<=<!-- {name} -->\n).*?(?=<!-- end -->)", re.DOTALL)
+    (page,) = [page for page in DOCS.glob("*.md") if marked.search(page.read_text("utf-8"))]
+    page.write_text(marked.sub(lambda _: text, page.read_text("utf-8"), count=1), "utf-8")
