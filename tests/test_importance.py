@@ -35,7 +35,10 @@ def test_the_weights_have_a_mean_of_one():
     model = Model(uncertain(oc.example("quartering_roll").replace(level_deg=8)))
     sampler = importance.Importance(model, targets_of(model.case), 1, Control())
     sampler.adapt(Effort(None, 0.05, None), 0)
-    weights = sampler.proposal.draw(sampler.watch, 1, 0, 16_000).weights
+    y, _, normals = sampler.proposal.place(1, 0, 16_000)
+    weights = 1 / (
+        importance.CRUDE_SHARE + sampler.proposal.densities(y, normals)[:, 3].sum(axis=0)
+    )
     assert abs(weights.mean() - 1) < 3 * weights.std() / np.sqrt(len(weights)) < 0.1
 
 
@@ -105,6 +108,7 @@ def test_a_proposal_that_misses_is_noticed_and_left(monkeypatch):
     """The sampler is aimed at the wrong point of the ship, and may not learn."""
     case = on_axis(3.7)
     monkeypatch.setattr(importance.Importance, "adapt", lambda *_: None)
+    monkeypatch.setattr(importance.Importance, "review", lambda *_: False)
     elsewhere = Model(case.replace(point=(0, 0, 30))).survey.weights["acceleration"]
     right = importance.limit_goal
     monkeypatch.setattr(

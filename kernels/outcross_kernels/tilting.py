@@ -6,20 +6,24 @@ given mean and spread in place of a standard one. As in `runs`, one block of `en
 `directions` and `means` may stand for all.
 """
 
-import math
-
-import numpy as np
-
 from .cpu import GROUPS
 from .elementary import exp, sincos
 from .jit import kernel
 from .seaway import new_workspace
 from .synthesis import OVERRUN, sum_four_signals
-from .vector import Array, new_table, registers, splat, vectors, where
-
-# A share of the pushes is shorter and looser. It reaches the runs that fail by a route which the
-# group catches only in part, and which would otherwise have rare and very large weights.
-GENTLE_SHARE, GENTLE_REACH, GENTLE_SPREAD = 0.1, 0.65, 1.4
+from .vector import (
+    Array,
+    floor,
+    gather,
+    minimum,
+    new_table,
+    registers,
+    splat,
+    splat_register,
+    sqrt,
+    vectors,
+    where,
+)
 
 
 @kernel
@@ -39,67 +43,47 @@ def aim_groups(
     roll. Slot j of a run takes the filter which[j, run]. moments_out[j, :, run] takes the standard
     deviation of the filtered signals, and their mean frequency.
     """
-    last = filters.shape[1] - 1
-    for j in range(len(which)):
-        moments_out[j] = 0.0
-        resolution = bins[which[j]] / natural
-        for n in range(len(encounter)):
-            for run in range(which.shape[1]):
-                omega = encounter[n, run]
-                row = filters[
-                    np.uint64(which[j, run]),
-                    np.uint64(min(abs(omega) * resolution[run] + 0.5, last)),
-                ]
-                sign, real, imaginary = math.copysign(1.0, omega), 0.0, 0.0
-                for signal in range(filters.shape[2]):
-                    x, y = row[signal].real, sign * row[signal].imag
-                    real += transfer[n, signal, 0, run] * x - transfer[n, signal, 1, run] * y
-                    imaginary += transfer[n, signal, 0, run] * y + transfer[n, signal, 1, run] * x
+    omega, h, chosen = registers(encounter), registers(transfer), registers(which)
+    d, moments = registers(directions_out), registers(moments_out)
+    last, signals = filters.shape[1] - 1.0, filters.shape[2]
+    for block in range(omega.shape[1]):
+        for j in range(len(which)):
+            resolution = gather(bins, chosen[j, block], 0) / registers(natural)[block]
+            first = chosen[j, block] * filters.shape[1]
+            variance, second = splat_register(0.0), splat_register(0.0)
+            for n in range(len(omega)):
+                frequency = omega[n, block]
+                row = (
+                    2 * signals * (first + floor(minimum(abs(frequency) * resolution + 0.5, last)))
+                )
                 # The constant keeps the vector's length at 1 in a sea that the filter is deaf to.
-                real += 1e-100
+                real, imaginary = splat_register(1e-100), splat_register(0.0)
+                for s in range(signals):
+                    x, y = gather(filters, row, 2 * s), gather(filters, row, 2 * s + 1)
+                    y = where(frequency < 0.0, -y, y)
+                    real += h[n, s, 0, block] * x - h[n, s, 1, block] * y
+                    imaginary += h[n, s, 0, block] * y + h[n, s, 1, block] * x
+                d[j, n, 0, block], d[j, n, 1, block] = real, -imaginary
                 energy = real * real + imaginary * imaginary
-                directions_out[j, n, 0, run], directions_out[j, n, 1, run] = real, -imaginary
-                moments_out[j, 0, run] += energy
-                moments_out[j, 1, run] += energy * omega * omega
-        for run in range(which.shape[1]):
-            moments_out[j, 1, run] = math.sqrt(moments_out[j, 1, run] / moments_out[j, 0, run])
-            moments_out[j, 0, run] = math.sqrt(moments_out[j, 0, run])
-        direction, deviation = vectors(directions_out[j]), vectors(moments_out[j, 0])
-        for block in range(len(deviation)):
-            scale = 1.0 / deviation[block]
-            for n in range(len(encounter)):
-                direction[n, 0, block] *= scale
-                direction[n, 1, block] *= scale
+                variance, second = variance + energy, second + energy * frequency * frequency
+            moments[j, 0, block], moments[j, 1, block] = sqrt(variance), sqrt(second / variance)
+            scale = 1.0 / sqrt(variance)
+            for n in range(len(omega)):
+                d[j, n, 0, block] *= scale
+                d[j, n, 1, block] *= scale
 
 
 @kernel
-def push(
-    encounter: Array,
-    directions: Array,
-    means: Array,
-    spreads: Array,
-    chosen: Array,
-    gentle: Array,
-    instants: Array,
-    normals: Array,
-) -> None:
-    """Push each run's normals along its `chosen` group at its instant; not at all for group -1.
+def push(encounter: Array, directions: Array, pushes: Array, normals: Array) -> None:
+    """Push each run's normals along one of the directions.
 
-    `gentle` is uniform between 0 and 1, and picks the gentle pushes.
+    The rows of pushes[:, run] are which direction (-1 for none), mean, spread and instant.
     """
-    omega, d, u = vectors(encounter), vectors(directions), vectors(normals)
+    omega, d, u, p = vectors(encounter), vectors(directions), vectors(normals), vectors(pushes)
     turned = new_table(len(omega), 2)
     for block in range(u.shape[2]):
-        shared, choice = block % omega.shape[1], vectors(chosen)[block]
-        mean, spread, along = splat(0.0), splat(1.0), splat(0.0)
-        for j in range(len(d)):
-            mean = where(choice == j, vectors(means)[j, shared], mean)
-            spread = where(choice == j, spreads[j], spread)
-        softly = (choice >= 0.0) & (vectors(gentle)[block] < GENTLE_SHARE)
-        mean, spread = (
-            where(softly, GENTLE_REACH * mean, mean),
-            where(softly, GENTLE_SPREAD, spread),
-        )
+        shared, choice, along = block % omega.shape[1], p[0, block], splat(0.0)
+        mean, spread, instant = p[1, block], p[2, block], p[3, block]
         for n in range(len(omega)):
             v, w = splat(0.0), splat(0.0)
             for j in range(len(d)):
@@ -107,7 +91,7 @@ def push(
                     where(choice == j, d[j, n, 0, shared], v),
                     where(choice == j, d[j, n, 1, shared], w),
                 )
-            sine, cosine = sincos(omega[n, shared] * vectors(instants)[block])
+            sine, cosine = sincos(omega[n, shared] * instant)
             turned[n, 0], turned[n, 1] = v * cosine + w * sine, w * cosine - v * sine
             along += turned[n, 0] * u[n, 0, block] + turned[n, 1] * u[n, 1, block]
         shift = mean + (spread - 1.0) * along
@@ -122,6 +106,7 @@ def density_ratios(
     directions: Array,
     means: Array,
     spreads: Array,
+    gentle: tuple[float, float, float],
     first: float,
     spacing: float,
     instants: int,
@@ -132,10 +117,12 @@ def density_ratios(
 
     The push is at any of the instants first + i · spacing with equal chance. Rows 0 to 2 are
     the part of the full pushes, times 1, s and s², for s the coordinate less its mean.
+    `gentle` is the share of the other pushes, their mean over the full one, and their spread.
     """
     omega, d, u = registers(encounter), registers(directions), registers(normals)
     room, series = new_workspace(len(omega), 4), new_table(instants + OVERRUN, 4)
     sums, zero = vectors(out), min(instants, 0)
+    gentle_share, gentle_reach, gentle_spread = gentle
     for block in range(sums.shape[2]):
         for start in range(0, len(d), 4):
             for group in range(GROUPS):
@@ -172,9 +159,9 @@ def density_ratios(
                     ratio = exp(0.5 * x * x - narrowness * excess * excess)
                     total, moment = total + ratio, moment + ratio * excess
                     second += ratio * excess * excess
-                    excess = (x - GENTLE_REACH * mean) * (1 / GENTLE_SPREAD)
+                    excess = (x - gentle_reach * mean) * (1 / gentle_spread)
                     soft += exp(0.5 * (x * x - excess * excess))
-                scale = (1 - GENTLE_SHARE) / (instants * spreads[j])
-                sums[j, 3, block] = scale * total + GENTLE_SHARE / (instants * GENTLE_SPREAD) * soft
+                scale = (1 - gentle_share) / (instants * spreads[j])
+                sums[j, 3, block] = scale * total + gentle_share / (instants * gentle_spread) * soft
                 sums[j, 0, block], sums[j, 1, block] = scale * total, scale * moment
                 sums[j, 2, block] = scale * second

@@ -131,6 +131,11 @@ def sqrt(x: Vector) -> Vector:
     return np.sqrt(x)
 
 
+def floor(x: Vector) -> Vector:
+    """The whole number at or below, in each lane."""
+    return np.floor(x)
+
+
 def minimum(x: Vector, y: Vector) -> Vector:
     """The smaller in each lane, and `y` where either is NaN."""
     return np.where(x < y, x, y)
@@ -141,6 +146,7 @@ def maximum(x: Vector, y: Vector) -> Vector:
     return np.where(x > y, x, y)
 
 
+_define(floor, 1, f=lambda b, x: _call(b, "floor", x))
 _define(sqrt, 1, f=lambda b, x: _call(b, "sqrt", x))
 _define(minimum, 2, f=lambda b, x, y: b.select(b.fcmp_ordered("<", x, y), x, y))
 _define(maximum, 2, f=lambda b, x, y: b.select(b.fcmp_ordered(">", x, y), x, y))
@@ -199,6 +205,25 @@ def reinterpret(_typing: Any, vector: Any) -> Any:
     """The bits of doubles as words, or of words as doubles."""
     result = VectorType("u" if vector.kind == "f" else "f", vector.width)
     return result(vector), lambda _c, builder, _s, values: builder.bitcast(values[0], _llvm(result))
+
+
+@primitive
+def gather(_typing: Any, array: Any, index: Any, offset: Any) -> Any:
+    """The doubles at ⌊index⌋ + offset in the memory of a C array, each lane its own. Unchecked."""
+    if array.layout != "C":
+        return None
+
+    def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        data = context.make_array(array)(context, builder, values[0]).data
+        start = builder.gep(builder.bitcast(data, _ELEMENTS["f"].as_pointer()), [values[2]])
+        places = builder.fptosi(values[1], ir.VectorType(_I32, index.width))
+        result = _llvm(index)(ir.Undefined)
+        for lane in map(_I32, range(index.width)):
+            value = builder.load(builder.gep(start, [builder.extract_element(places, lane)]))
+            result = builder.insert_element(result, value, lane)
+        return result
+
+    return index(array, index, types.intp), emit
 
 
 def _array(context: Any, builder: Any, kind: Any, data: Any, shape: Any, owner: Any) -> Any:

@@ -9,7 +9,7 @@ import typer
 from outcross._version import __version__
 from outcross.errors import ConvergenceError, InputError
 
-from . import form, ship
+from . import form, guidance, ship
 from .terminal import complain
 
 app = typer.Typer(
@@ -18,7 +18,15 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for _command in (ship.rate, form.distribution, form.episode, ship.simulate, ship.example):
+for _command in (
+    guidance.polar,
+    ship.rate,
+    guidance.sweep,
+    form.distribution,
+    form.episode,
+    ship.simulate,
+    ship.example,
+):
     app.command()(_command)
 
 
@@ -37,7 +45,7 @@ def _root(
     """How often a ship's response leaves its safe region.
 
     \b
-    Example:  outcross rate nielsen_a
+    Example:  outcross polar nielsen_a --plot map.png
     """
 
 

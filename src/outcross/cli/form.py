@@ -4,10 +4,10 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from outcross.errors import ConvergenceError, InputError
-from outcross.runtime.checks import POSITIVE, Range, suggestion
+from outcross.errors import ConvergenceError
+from outcross.runtime.checks import POSITIVE, Range
 
-from .options import CaseName, Changes, Json, Plot, read_case
+from .options import CaseName, Changes, Json, Plot, limit_named, read_case
 from .terminal import check_outputs, run_job, save_plot, show
 
 
@@ -58,11 +58,7 @@ def episode(
         from outcross.reliability.rates import crossing_rates
 
         loaded = read_case(case, changes)
-        name = limit or next(iter(loaded.limits), "")
-        if loaded.limits and name not in loaded.limits:
-            raise InputError(
-                f"--limit is {name!r}, which is unknown; {suggestion(name, loaded.limits)}"
-            )
+        name = limit_named(loaded, limit or next(iter(loaded.limits), ""))
         alone = loaded.replace(
             limits={key: each for key, each in loaded.limits.items() if key == name}
         )

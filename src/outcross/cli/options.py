@@ -1,6 +1,7 @@
 """Arguments that several subcommands share, and their parsing."""
 
 import os
+import re
 import tomllib
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -9,7 +10,7 @@ from typer import Argument, Option
 
 from outcross.errors import InputError
 from outcross.io.examples import example_names
-from outcross.runtime.checks import FINITE, plain_word, suggestion
+from outcross.runtime.checks import FINITE, POSITIVE, plain_word, suggestion
 
 if TYPE_CHECKING:
     from outcross.ship.case import Case
@@ -19,12 +20,21 @@ Changes = Annotated[
     list[str] | None,
     Option("--set", metavar="KEY=VALUE", help="Change a value of the case, as in --set hs=7."),
 ]
+Method = Annotated[str, Option(help="auto, mcs, importance, form or sorm.")]
+Runs = Annotated[int | None, Option(help="Make exactly this many runs.")]
+Cov = Annotated[float | None, Option(help="Or run until this accuracy; 0.05 if neither.")]
+MaxRuns = Annotated[int | None, Option(help="The cap on the runs for --cov.")]
+Deadline = Annotated[float | None, Option(help="Seconds of computing, after which to answer.")]
+Decimal = Annotated[str | None, Option(metavar="MARK", help="The decimal mark, if it is unclear.")]
 Seed = Annotated[int | None, Option(help="Repeats a result exactly. Fresh if left out.")]
 Threads = Annotated[int | None, Option(help="All cores if left out.")]
 Json = Annotated[bool, Option("--json", help="Print the whole result as JSON.")]
 Plot = Annotated[Path | None, Option(metavar="FILE", help="Draw the result: .png, .pdf or .svg.")]
 
 _MOST_VALUES = 1_000_000
+_SECONDS = {"": 1.0, "s": 1.0, "sec": 1.0, "second": 1.0, "min": 60.0, "minute": 60.0}
+_SECONDS |= dict.fromkeys(["h", "hr", "hour"], 3600.0) | dict.fromkeys(["d", "day"], 86400.0)
+_SECONDS |= dict.fromkeys(["y", "yr", "year"], 365.25 * 86400)
 
 
 def read_case(name: str, changes: list[str] | None) -> "Case":
@@ -37,8 +47,22 @@ def read_case(name: str, changes: list[str] | None) -> "Case":
     else:
         hint = suggestion(Path(name).stem, example_names())
         raise InputError(f"{name}: is neither a file nor an example; of the examples, {hint}")
-    values = {key: _value(text) for key, text in assignments(changes, "--set").items()}
+    values = {key: value_of(text) for key, text in assignments(changes, "--set").items()}
     return case.replace(values) if values else case
+
+
+def limit_named(case: "Case", name: str) -> str:
+    if case.limits and name not in case.limits:
+        raise InputError(f"--limit is {name!r}, which is unknown; {suggestion(name, case.limits)}")
+    return name
+
+
+def duration_of(text: str, flag: str) -> float:
+    """Seconds, from a number with s, min, h, d or y after it."""
+    found = re.fullmatch(r"(\d*\.?\d+(?:e[-+]?\d+)?) ?([a-z]*?)s?", text.strip().lower())
+    if not found or found[2] not in _SECONDS:
+        raise InputError(f"{flag} is {text!r}; it must be a time, as in 90s, 30min, 3h, 7d or 25y")
+    return POSITIVE.number(float(found[1]) * _SECONDS[found[2]], flag)
 
 
 def assignments(given: list[str] | None, flag: str) -> dict[str, str]:
@@ -54,7 +78,7 @@ def assignments(given: list[str] | None, flag: str) -> dict[str, str]:
     return pairs
 
 
-def _value(text: str) -> Any:
+def value_of(text: str) -> Any:
     """A value as in a case file. `none` leaves the key out, and other bare words are text."""
     try:
         return tomllib.loads(f"value = {text}")["value"]
@@ -85,3 +109,13 @@ def number_list(text: str | None, flag: str) -> list[float] | None:
             raise InputError(f"{flag} has more than {_MOST_VALUES:,} values")
         values += [float(f"{first + i * step:.14g}") for i in range(count)]
     return values
+
+
+def value_list(text: str, flag: str) -> list[Any]:
+    """Numbers as for `number_list`, or any values of a case between commas."""
+    if re.fullmatch(r"[-+\d.,:eE\s]*", text) or ":" in text:
+        return list(number_list(text, flag) or ())
+    listed = value_of(f"[{text}]")
+    return (
+        listed if isinstance(listed, list) else [value_of(each.strip()) for each in text.split(",")]
+    )

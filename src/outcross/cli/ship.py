@@ -10,7 +10,20 @@ from outcross.errors import InputError
 from outcross.io.examples import commented_example, example_names
 from outcross.runtime.files import write_text
 
-from .options import CaseName, Changes, Json, Plot, Seed, Threads, number_list, read_case
+from .options import (
+    CaseName,
+    Changes,
+    Cov,
+    Json,
+    MaxRuns,
+    Method,
+    Plot,
+    Runs,
+    Seed,
+    Threads,
+    number_list,
+    read_case,
+)
 from .terminal import check_outputs, run_job, save_plot, show
 
 _LEVELS = "Levels for a curve of rate against level, as in 1,2,3 or 1:4:0.5"
@@ -18,12 +31,10 @@ _LEVELS = "Levels for a curve of rate against level, as in 1,2,3 or 1:4:0.5"
 
 def rate(
     case: CaseName,
-    method: Annotated[str, Option(help="auto, mcs, importance, form or sorm.")] = "auto",
-    runs: Annotated[int | None, Option(help="Make exactly this many runs.")] = None,
-    cov: Annotated[
-        float | None, Option(help="Or run until this accuracy; 0.05 if neither.")
-    ] = None,
-    max_runs: Annotated[int | None, Option(help="The cap on the runs for --cov.")] = None,
+    method: Method = "auto",
+    runs: Runs = None,
+    cov: Cov = None,
+    max_runs: MaxRuns = None,
     levels: Annotated[str | None, Option(metavar="LIST", help=f"{_LEVELS}.")] = None,
     levels_deg: Annotated[str | None, Option(metavar="LIST", help="The same for roll.")] = None,
     changes: Changes = None,

@@ -120,10 +120,10 @@ def save_plot(path: Path | None, kind: str, *results: Any, **options: Any) -> No
         figure.savefig(partial, dpi=150, format=path.suffix[1:].lower())
 
 
-def show(result: Any, as_json: bool) -> None:
+def show(result: Any, as_json: bool, end: str = "\n") -> None:
     """Print a result's summary, or all of it as JSON."""
     text = json.dumps(result.to_dict(), allow_nan=False) if as_json else repr(result)
     try:
-        print(text, flush=True)
+        print(text, end=end, flush=True)
     except BrokenPipeError:
         os._exit(141)

@@ -4,7 +4,6 @@ import re
 import tomllib
 
 from outcross.errors import InputError
-from outcross.runtime.checks import refuse
 from outcross.runtime.files import PathLike, read_text
 from outcross.ship.case import Case
 
@@ -18,8 +17,6 @@ _TYPOGRAPHY = str.maketrans({"“": '"', "”": '"', "‘": "'", "’": "'", "�
 
 def load_case(path: PathLike) -> Case:
     """Read a case from a TOML file."""
-    if not isinstance(path, str) and not hasattr(path, "__fspath__"):
-        raise refuse("path", path, "the name of a case file")
     return _parse(read_text(path, MOST_BYTES), str(path))
 
 

@@ -1,7 +1,9 @@
 """A result in, matplotlib Axes out. Each function draws on `ax`, or on a new pyplot figure."""
 
 from .form import distribution, episode
+from .polar import polar
 from .rates import rates
 from .series import time_series
+from .sweeps import sweep
 
-__all__ = ["distribution", "episode", "rates", "time_series"]
+__all__ = ["distribution", "episode", "polar", "rates", "sweep", "time_series"]

@@ -75,16 +75,16 @@ def _at_level(model: Model, name: str, level: float, method: str, control: Contr
         _points_at_means(model, name, goals, found, lanes, curved) if lanes else ([], True)
     )
     rate = at_means = sum(point.rate for point in points if point.counted)
-    capsizing = any(p.capsizes and p.counted and p.rate > 0.1 * rate for p in points)
+    capsizing = sum(p.rate for p in points if p.capsizes and p.counted) / (rate or 1.0)
     if len(model.parameters):
         found = find_points(model, goals, False, control)
         if lanes := points_of(found, goals, 0, name):
             inner = InnerRate(model, goals, found, lanes, control)
             rate, valid = inner.mean(name, curved)
-            capsizing = inner.shares[[goal.capsizes for goal in inner.goals]].sum() > 0.1
+            capsizing = float(inner.shares[[goal.capsizes for goal in inner.goals]].sum())
 
     doubts = list(model.warnings)
-    if capsizing:
+    if capsizing > 0.1:
         doubts.append(
             f"{name}: much of this rate is the ship capsizing, which counts as a crossing."
         )
@@ -110,6 +110,7 @@ def _at_level(model: Model, name: str, level: float, method: str, control: Contr
         cov=None,
         interval=None,
         is_bound=not rate,
+        capsize_share=capsizing,
         rate_at_means=at_means or None,
         design_points=tuple(points),
         warnings=tuple(doubts),

@@ -15,10 +15,10 @@ from .groups import Bank
 _POINTS = 64
 _LOBED = ("tz", "heading_deg", "speed")  # the parameters that move the waves across a resonance
 _LINE = np.sinh(np.linspace(-2.5, 2.5, 24))
-_NARROWEST, _WIDEST = 0.15, 2.5  # variances
+_NARROWEST, _WIDEST = 0.45, 2.5  # variances
 
 # A share of the draws is spread wider, which keeps the weights' tails light.
-WIDE_SHARE, WIDE_SCALE = 0.1, 1.8
+WIDE_SHARE, WIDE_SCALE = 0.15, 1.8
 
 
 @functools.cache
@@ -62,7 +62,7 @@ class Clouds(NamedTuple):
     def density_ratio(self, y: Array) -> Array:
         """[way, run]: the density of a cloud with its wide share, over the standard normal one."""
         whiten = self.axes.transpose(0, 2, 1) / self.spread[..., None]
-        z = np.einsum("wap,wpr->war", whiten, y - self.mean[..., None])
+        z = whiten @ y - whiten @ self.mean[..., None]
         squared = np.einsum("war,war->wr", z, z)
         base = 0.5 * np.einsum("pr,pr->r", y, y) - np.log(self.spread).sum(axis=1)[:, None]
         wide = WIDE_SHARE / WIDE_SCALE ** len(y) * np.exp(base - squared * (0.5 / WIDE_SCALE**2))
@@ -80,7 +80,7 @@ class Clouds(NamedTuple):
         effective = weights.sum(axis=1) / ((weights * weights).sum(axis=1) + 1e-300)
         mean = (y * weights[:, None]).sum(axis=2)
         centred = y - mean[..., None]
-        fitted = np.einsum("wpr,wqr->wpq", centred * weights[:, None], centred)
+        fitted = (centred * weights[:, None]) @ centred.transpose(0, 2, 1)
         present = np.einsum("wpa,wa,wqa->wpq", self.axes, self.spread**2, self.axes)
         trust = (effective / (effective + 2 * inertia + size * size / 2))[:, None, None]
         variances, axes = np.linalg.eigh(present + trust * (1.15 * fitted - present))

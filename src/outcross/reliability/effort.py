@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import Any
 
 from outcross.errors import InputError
 from outcross.runtime.checks import Range
@@ -17,8 +18,6 @@ _RUNS = Range(1, MOST_RUNS)
 _COV = Range(1e-4, 1)
 _DEFAULT_TERMS = 1.5e11  # the work of ten million runs of the first example
 _FEWEST_HITS = 30  # runs with a crossing, before their variance is believed
-_CAPSIZE_DOUBT = 2.5
-_FEWEST_HEAVY = 400  # the same as an effective size, where the weights have a long tail
 
 
 @dataclass(frozen=True)
@@ -28,7 +27,7 @@ class Effort:
     runs: int | None
     cov: float
     max_runs: int | None
-    heavy: float = math.inf  # a score's relative variance, above which more runs are asked for
+    goals: int = 0  # that the runs are aimed at; none in crude Monte Carlo
 
     @classmethod
     def checked(cls, runs: int | None, cov: float | None, max_runs: int | None) -> "Effort":
@@ -41,8 +40,12 @@ class Effort:
             None if max_runs is None else _RUNS.whole(max_runs, "max_runs"),
         )
 
-    def wary_above(self, heavy: float) -> "Effort":
-        return replace(self, heavy=heavy)
+    def as_options(self, method: str) -> dict[str, Any]:
+        """The arguments that repeat a call, for its result to keep."""
+        if method in ("form", "sorm"):
+            return {"method": method}
+        given = {"runs": self.runs} if self.runs else {"cov": self.cov, "max_runs": self.max_runs}
+        return {"method": method, **given}
 
     def cap(self, model: Model) -> int:
         terms = model.grid.last * (model.components + 25)
@@ -54,20 +57,11 @@ class Effort:
             return self.runs
         if not all(tally.hits[row] for row in rows):
             return math.inf
-        return tally.runs * max(self._shortfall(tally, row) for row in rows)
-
-    def _shortfall(self, tally: Tally, row: int) -> float:
-        cov = tally.cov(row)
-        shortfall = max((cov / self.cov) ** 2, _FEWEST_HITS / tally.hits[row])
-        if self.heavy < math.inf:
-            # The variance of weighted runs is not believed while a single one moves the mean much.
-            heavy = tally.runs * cov * cov > self.heavy
-            dominance = tally.largest[row] / tally.total[row] / (self.cov * (0.4 if heavy else 0.7))
-            shortfall = max(shortfall, min(dominance, 2.0), heavy * _FEWEST_HEAVY * cov * cov)
-            # Runs capsize by many routes, and the first few that are seen understate the rest.
-            capsizing = _CAPSIZE_DOUBT**2 * tally.capsizing[1] / (tally.total[row] * self.cov) ** 2
-            shortfall = max(shortfall, min(capsizing, _CAPSIZE_DOUBT**2 * shortfall))
-        return float(shortfall)
+        variance = tally.wary_variance(self.goals) if self.goals else tally.variance
+        shortfall = max(variance[row] / (self.cov * tally.total[row]) ** 2 for row in rows)
+        # Doubt fades as runs come in, so a wary variance falls faster than the true one.
+        shortfall **= 0.75 if self.goals and shortfall > 1.5 else 1.0
+        return float(tally.runs * max(shortfall, *(_FEWEST_HITS / tally.hits[row] for row in rows)))
 
     def next_total(self, tally: Tally, rows: Sequence[int], first: int, cap: int) -> int:
         """The runs to have made when the target is next checked; `tally.runs` if it is met.

@@ -49,7 +49,7 @@ class Bank:
         for row, group in zip(self.filters, groups, strict=True):
             row[: len(group.filter), : group.filter.shape[1]] = group.filter
         self.filters[:, -1] = self.filters[:, -2]  # it stands for all higher frequencies
-        self.bins = np.array([group.bins for group in groups])
+        self.bins = np.array([group.bins for group in groups], dtype=float)
         self.thresholds = np.array([group.threshold for group in groups])
 
     def __len__(self) -> int:
@@ -82,7 +82,7 @@ class Bank:
             natural,
             self.filters,
             self.bins,
-            slots,
+            slots.astype(float),
             directions,
             moments,
         )

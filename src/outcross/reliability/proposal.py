@@ -5,7 +5,6 @@ has its waves pushed along that way's group at some instant. A share of the runs
 Monte Carlo, so that no weight exceeds the inverse of that share.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,31 +13,39 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from outcross.runtime.lanes import Array, empty_lanes
+from outcross.runtime.lanes import Array, empty_lanes, in_lanes
 from outcross.runtime.seeds import Stream, normal_rows
-from outcross.ship.model import Counts, Model, Watch
+from outcross.ship.model import Model, Watch
 from outcross.ship.sea import Sea
 from outcross_kernels.tilting import density_ratios, push
 
 from .clouds import WIDE_SCALE, WIDE_SHARE, Clouds
-from .groups import Bank, Group
+from .groups import Aim, Bank, Group
 
 CRUDE_SHARE = 0.05
+# A share of the pushes is shorter. It reaches the runs that fail by a route which the
+# group catches only in part, and which would otherwise have rare and very large weights.
+_GENTLE = (0.3, 0.78, 1.0)  # share, mean over that of a full push, and spread
 _LONGEST_PUSH = 20.0
-_SPREADS = (0.7, 2.0)
+_SPREADS = (0.85, 2.0)
 _INERTIA = 12.0  # runs that a present value counts as in a refit
 
 
 class Draw(NamedTuple):
-    """Some runs. The last axis is the run, padded."""
+    """Of `runs` runs, those that crossed some level; the others score 0 whatever their weights."""
 
+    runs: int
     y: Array
     normals: Array
-    counts: Counts
+    crossings: Array  # [level, run]
+    capsized: Array
     weights: Array
-    moments: (
-        Array  # [way, row, run]: the way's part in the density, in the rows of `density_ratios`
-    )
+    moments: Array  # [way, row, run]: the way's part in the density, as from `density_ratios`
+
+    @classmethod
+    def joined(cls, parts: Sequence["Draw"]) -> "Draw":
+        runs, *arrays = zip(*parts, strict=True)
+        return cls(sum(runs), *(np.concatenate(each, axis=-1) for each in arrays))
 
 
 @dataclass(frozen=True)
@@ -52,22 +59,19 @@ class Proposal:
     any_time: Array  # whether it is a capsize, which counts in the warm-up too
     offsets: Array  # of the push, beyond the group's threshold
     spreads: Array
-    pace: float  # the largest β times frequency: how fast a push goes out of phase
+    paces: Array  # β times frequency: how fast a push goes out of phase
 
     @cached_property
     def _bank(self) -> Bank:
         return Bank(self.groups)
 
     @cached_property
-    def _instants(self) -> list[tuple[float, float, int]]:
+    def _instants(self) -> Array:
         """First, spacing and count: in the window, and in the whole run."""
         warm_up, window = self.model.settings.warm_up, self.model.settings.window
-        spans = [(start, warm_up + window - start) for start in (warm_up, 0.0)]
-        counts = [math.ceil(span * self.pace / 2.0) + 1 for _, span in spans]
-        return [
-            (start, span / max(count - 1, 1), count)
-            for (start, span), count in zip(spans, counts, strict=True)
-        ]
+        starts, spans = np.array([warm_up, 0.0]), np.array([window, warm_up + window])
+        gaps = np.ceil(spans * self.paces.max() / 2.0)
+        return np.column_stack([starts, spans / np.maximum(gaps, 1), gaps + 1])
 
     def joined(self, more: "Proposal", share: float) -> "Proposal":
         """With the ways of `more`, which get `share` of the runs."""
@@ -79,50 +83,76 @@ class Proposal:
             np.concatenate([self.any_time, more.any_time]),
             np.concatenate([self.offsets, more.offsets]),
             np.concatenate([self.spreads, more.spreads]),
-            max(self.pace, more.pace),
+            np.concatenate([self.paces, more.paces]),
+        )
+
+    def reshared(self, shares: Array, most_ways: int) -> "Proposal":
+        """With these shares, less the ways that have none or are not among the largest."""
+        kept = np.sort(np.argsort(-shares, kind="stable")[: min(most_ways, (shares > 0).sum())])
+        rows = (self.any_time, self.offsets, self.spreads, self.paces)
+        groups, shares = [self.groups[i] for i in kept], shares[kept] / shares[kept].sum()
+        return Proposal(
+            self.model, groups, self.clouds.take(kept), shares, *(row[kept] for row in rows)
         )
 
     def draw(self, watch: Watch, seed: int, first: int, runs: int) -> Draw:
+        y, sea, normals = self.place(seed, first, runs)
+        counts = self.model.count(sea, normals, watch)
+        # Weighing costs a run for every few ways, and most runs need none.
+        hits = np.flatnonzero(counts.crossings[:, :runs].any(axis=0))
+        y, normals = y[:, hits], normals[..., hits]
+        moments = self.densities(y, normals)
+        weights = 1 / (CRUDE_SHARE + moments[:, 3].sum(axis=0))
+        return Draw(
+            runs, y, normals, counts.crossings[:, hits], counts.capsized[hits], weights, moments
+        )
+
+    def place(self, seed: int, first: int, runs: int) -> tuple[Array, Sea, Array]:
+        """The parameters, seas and pushed waves of some runs, padded."""
         z, normals = self.model.draw(seed, first, runs)
         pick, when, wide, gentle = special.ndtr(normal_rows(seed, Stream.CHOICES, first, 4, runs))
         edges = CRUDE_SHARE + (1 - CRUDE_SHARE) * (np.cumsum(self.shares) - self.shares)
         ways = np.searchsorted(edges, pick) - 1
-        y = np.where(
-            ways < 0, z, self.clouds.place(ways, z * np.where(wide < WIDE_SHARE, WIDE_SCALE, 1.0))
-        )
+        z_wide = z * np.where(wide < WIDE_SHARE, WIDE_SCALE, 1.0)
+        y = np.where(ways < 0, z, self.clouds.place(ways, z_wide))
         sea = self.model.sea(y)
-        moments = self._push(sea, normals, ways, when, gentle)
-        moments *= ((1 - CRUDE_SHARE) * self.shares[:, None] * self.clouds.density_ratio(y))[
-            :, None
-        ]
-        weights = 1 / (CRUDE_SHARE + moments[:, 3].sum(axis=0))
-        return Draw(y, normals, self.model.count(sea, normals, watch), weights, moments)
-
-    def _push(self, sea: Sea, normals: Array, ways: Array, when: Array, gentle: Array) -> Array:
-        """Push the normals, and return each way's density ratio with its moments."""
-        aim = self._bank.aim(sea)
-        means = np.minimum(aim.beta, _LONGEST_PUSH) + self.offsets[:, None]
-        start, spacing, count = np.array(self._instants)[self.any_time[ways].astype(int)].T
+        if len(y):
+            aim, slots = self._bank.aim(sea, np.maximum(ways, 0)), np.minimum(ways, 0)
+            beta = aim.beta[0]
+        else:
+            aim, slots = self._shared_aim, ways
+            beta = aim.beta[ways, 0]
+        means = np.minimum(beta, _LONGEST_PUSH) + self.offsets[ways]
+        start, spacing, count = self._instants[self.any_time[ways].astype(int)].T
         instants = start + spacing * np.minimum(np.floor(when * count), count - 1)
-        push(
-            sea.encounter,
-            aim.directions,
-            means,
-            self.spreads,
-            ways.astype(float),
-            gentle,
-            instants,
-            normals,
-        )
-        ratios = np.empty((len(self.shares), 4, len(ways)))
-        for any_time, times in enumerate(self._instants):
+        softly = gentle < _GENTLE[0]
+        spreads = np.where(softly, _GENTLE[2], self.spreads[ways])
+        pushes = np.array([slots, np.where(softly, _GENTLE[1] * means, means), spreads, instants])
+        push(sea.encounter, aim.directions, pushes, normals)
+        return y, sea, normals
+
+    @cached_property
+    def _shared_aim(self) -> Aim:
+        return self._bank.aim(self.model.sea(np.empty((0, 1))))
+
+    def densities(self, y: Array, normals: Array) -> Array:
+        """[way, row, run]: each way's part in the density over the true one, with its moments."""
+        runs = normals.shape[-1]
+        if not runs:
+            return np.empty((len(self.shares), 4, 0))
+        sea, normals = self.model.sea(y), in_lanes(normals)
+        aim = self._bank.aim(sea) if len(y) else self._shared_aim
+        means = np.minimum(aim.beta, _LONGEST_PUSH) + self.offsets[:, None]
+        ratios = np.empty((len(self.shares), 4, runs))
+        for any_time, (start, spacing, count) in enumerate(self._instants.tolist()):
             if len(own := np.flatnonzero(self.any_time == any_time)):
-                out, directions = empty_lanes(len(own), 4, len(ways)), aim.directions
-                directions = directions if len(own) == len(ratios) else directions[own]
+                out, times = empty_lanes(len(own), 4, runs), (_GENTLE, start, spacing, int(count))
+                directions = aim.directions if len(own) == len(ratios) else aim.directions[own]
                 density_ratios(
                     sea.encounter, directions, means[own], self.spreads[own], *times, normals, out
                 )
-                ratios[own] = out
+                ratios[own] = out[..., :runs]
+        ratios *= ((1 - CRUDE_SHARE) * self.shares[:, None] * self.clouds.density_ratio(y))[:, None]
         return ratios
 
     def refitted(self, draw: Draw, scores: Array, most_ways: int) -> "Proposal":
@@ -138,13 +168,9 @@ class Proposal:
             1.2 * (totals[:, 2] / mass - shift**2) - self.spreads**2
         )
         shares = 0.7 * totals[:, 3] / (totals[:, 3].sum() + 1e-300) + 0.3 * self.shares
-        kept = np.sort(np.argsort(-shares, kind="stable")[:most_ways])
         return replace(
             self,
-            groups=[self.groups[i] for i in kept],
-            clouds=self.clouds.refitted(draw.y[None], credit[:, 3], _INERTIA).take(kept),
-            shares=shares[kept] / shares[kept].sum(),
-            any_time=self.any_time[kept],
-            offsets=(self.offsets + trust * shift)[kept],
-            spreads=np.sqrt(np.clip(variance, _SPREADS[0] ** 2, _SPREADS[1] ** 2))[kept],
-        )
+            clouds=self.clouds.refitted(draw.y[None], credit[:, 3], _INERTIA),
+            offsets=self.offsets + trust * shift,
+            spreads=np.sqrt(np.clip(variance, _SPREADS[0] ** 2, _SPREADS[1] ** 2)),
+        ).reshared(shares, most_ways)

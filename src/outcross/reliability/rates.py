@@ -90,7 +90,7 @@ def crossing_rates(
     (method, effort), seed = checked_method(method, runs, cov, max_runs), checked_seed(seed)
     model = Model(case)
     estimates = solve(model, targets_of(case, levels, levels_deg), method, effort, seed, control)
-    rates = Rates(case, model.settings, seed, estimates, stopped=control.stopped)
+    rates = Rates(case, model.settings, effort.as_options(method), seed, estimates, control.stopped)
     control.report(1.0)
     warn(rates.warnings)
     return rates

@@ -71,6 +71,7 @@ class Estimate:
     `cov` is the rate's coefficient of variation, and `interval` its 95 % confidence interval.
     If no crossing was seen, `is_bound` holds, `rate` is the upper end of the interval, and `cov`
     is infinite. `level` is in `unit`, which is SI. `method` is the one that gave the figure.
+    `capsized` counts the runs that did, and `capsize_share` is their part in the rate.
 
     FORM and SORM are approximations with no sampling error: their `cov` and `interval` are None.
     They give `rate_at_means` and the `design_points` with the parameters at their means,
@@ -88,6 +89,7 @@ class Estimate:
     runs: int = 0
     crossings: int = 0
     capsized: int = 0
+    capsize_share: float = 0.0
     effective_sample_size: float | None = None
     rate_at_means: float | None = None
     design_points: tuple[DesignPoint, ...] = ()
@@ -207,6 +209,7 @@ class Rates(Stored, ByLimit[Estimate]):
 
     case: Case
     settings: Settings
+    options: Mapping[str, Any]
     seed: int
     estimates: Mapping[str, Estimate]
     stopped: bool = False  # by a deadline or by cancelling, so that the seed may not repeat it

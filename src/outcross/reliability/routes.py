@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from scipy import special
 
 from outcross.runtime.threads import Control
-from outcross.ship.model import Model
+from outcross.ship.model import Model, Watch
 
 from .bounds import confirmed_bound
 from .effort import Effort
@@ -15,15 +15,35 @@ from .monte_carlo import crude_runs, monte_carlo
 from .results import Estimate
 from .sampled import TRIALS, Sampled
 from .subset import subset
+from .tally import Tally
 from .targets import Target, watch_of
 
 LOWEST_FLOOR = 1e-15  # per second: once in 30 million years
 
-_SCOUTS = 128
+SCOUTING = 3 * TRIALS  # the number of the first crude run that looks ahead
 _SEARCH_COST = 2000  # in crude runs, with its trials
 _SUBSET_VARIANCE = 2500.0  # of a score over its squared mean, for each crude run's worth of work
 
 Levels = dict[float, Estimate]
+
+
+def scout(model: Model, watch: Watch, seed: int) -> Tally:
+    return crude_runs(model, watch, seed, SCOUTING, scout_count(model))
+
+
+def scout_count(model: Model) -> int:
+    return min(128, model.chunk)
+
+
+def is_common(scouts: Tally, row: int, cov: float) -> bool:
+    """Whether crude runs reach `cov` for less than the searches would cost."""
+    variance = scouts.runs * scouts.cov(row) ** 2
+    return bool(scouts.hits[row] >= 5 and (variance < 4 or variance / cov**2 < _SEARCH_COST))
+
+
+def contradicts(hits: int, most_expected: float) -> bool:
+    """Whether so many crude runs crossed that a weighted estimate is all but ruled out."""
+    return bool(hits and special.pdtrc(hits - 1, most_expected) < 1e-4)
 
 
 @dataclass
@@ -39,20 +59,14 @@ class Router:
 
     def estimates(self, targets: list[Target]) -> dict[str, Levels]:
         watch = watch_of(self.model, targets)
-        runs = min(_SCOUTS, self.model.chunk)
-        self.scouts = Sampled(
-            "mcs", targets, crude_runs(self.model, watch, self.seed, 3 * TRIALS, runs)
-        )
+        self.scouts = Sampled("mcs", targets, scout(self.model, watch, self.seed))
         common = [target for target in targets if self.free and self._is_common(target)]
         rare = [target for target in targets if target not in common]
         return self._crude(common) | self._aimed(rare)
 
     def _is_common(self, target: Target) -> bool:
-        tally, row = self.scouts.tally, self.scouts.rows[target.name][target.levels[-1]]
-        variance = tally.runs * tally.cov(row) ** 2
-        return tally.hits[row] >= 5 and (
-            variance < 4 or variance / self.effort.cov**2 < _SEARCH_COST
-        )
+        row = self.scouts.rows[target.name][target.levels[-1]]
+        return is_common(self.scouts.tally, row, self.effort.cov)
 
     def _of(self, sampled: Sampled | None, targets: list[Target]) -> dict[str, Levels]:
         """After a stop that left no sample, the scouts' runs are the best there is."""
@@ -96,7 +110,7 @@ class Router:
                 hopeless(sampled, t) for t in targets
             )
 
-        sampled = sampler.sample(self.effort, carry_on)
+        sampled = sampler.sample(self.effort, self.floor, carry_on)
         doubtful = [t for t in targets if not self.control.stopped and hopeless(sampled, t)]
         if doubtful and len(targets) > 1:
             return {name: levels for t in targets for name, levels in self._aimed([t]).items()}
@@ -108,10 +122,9 @@ class Router:
         return results
 
     def _contradicted(self, sampled: Sampled, target: Target) -> bool:
-        """Whether the crude scouts saw crossings that the weighted runs all but rule out."""
         hits = self.scouts.tally.hits[self.scouts.rows[target.name][target.level]]
-        _, high = sampled.tally.interval(sampled.row(target), 0.0)
-        return bool(hits and special.pdtrc(hits - 1, high * self.scouts.tally.runs) < 1e-4)
+        _, high = sampled.interval(self.model, target.name, target.level)
+        return contradicts(hits, high * self.model.settings.window * self.scouts.tally.runs)
 
     def _fall_back(self, target: Target, crude_variance: float) -> Levels | None:
         if crude_variance < _SUBSET_VARIANCE or self.scouts.tally.hits[self.scouts.row(target)]:

@@ -5,16 +5,18 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
 
+import numpy as np
+
 from outcross.runtime.threads import Control, run_chunks
 from outcross.ship.model import Model
 
 from .effort import Effort
 from .results import Estimate
-from .tally import Tally
+from .tally import Tally, gamma_interval
 from .targets import Target
 
 TRIALS = 2**44  # run numbers from here on are for trials, beyond any that an estimate uses
-_UNSEEN = 3.0  # the next run that the interval allows for, over the largest weighted one so far
+UNSEEN = 3.0  # the next run that the interval allows for, over the largest weighted one so far
 
 
 def cluster_size(model: Model, name: str) -> float:
@@ -61,26 +63,32 @@ class Sampled:
         control: Control,
         carry_on: Callable[[], bool] = lambda: True,
     ) -> None:
-        """Add work(first, count) in rounds, until the effort is met or `carry_on` fails."""
-        tally, rows = self.tally, [self.row(target) for target in self.targets]
+        """Add work(first, count) in rounds, until the effort is met or `carry_on` fails.
+
+        `carry_on` may also put an empty tally in the place of this one, to start again.
+        """
+        rows = [self.row(target) for target in self.targets]
 
         def share_done() -> float:
-            return tally.runs / min(effort.needed(tally, rows), cap)
+            return self.tally.runs / min(effort.needed(self.tally, rows), cap)
 
         def chunk_at(start: int, stop: int, index: int) -> Tally:
             return work(start + index * chunk, min(chunk, stop - start - index * chunk))
 
-        while (total := effort.next_total(tally, rows, first_round, cap)) > tally.runs:
+        while (total := effort.next_total(self.tally, rows, first_round, cap)) > self.tally.runs:
+            tally = self.tally
             if tally.runs and (control.stopped or not carry_on()):
                 return
-            chunks = -((tally.runs - total) // chunk)
-            run_chunks(partial(chunk_at, tally.runs, total), chunks, tally.add, control, share_done)
-        self.capped = effort if tally.runs >= cap and not effort.runs else None
+            if tally is self.tally:
+                chunks = -((tally.runs - total) // chunk)
+                work_at = partial(chunk_at, tally.runs, total)
+                run_chunks(work_at, chunks, tally.add, control, share_done)
+        self.capped = effort if self.tally.runs >= cap and not effort.runs else None
 
     def below(self, model: Model, floor: float, only: Target | None = None) -> bool:
         """Whether every limit, or `only` this one, is surely under the rate `floor`."""
         uppers = (
-            self._at(model, t.name, t.level).upper for t in ([only] if only else self.targets)
+            self.interval(model, t.name, t.level)[1] for t in ([only] if only else self.targets)
         )
         return all(3 * upper < floor for upper in uppers)
 
@@ -93,9 +101,9 @@ class Sampled:
                 f"The ship capsized in {tally.capsized:,} of {runs:,} runs. Each counts as one "
                 "crossing of every limit, but is far worse than one."
             )
-        elif tally.capsizing[0] > 0.01 * tally.total[row]:
+        elif tally.capsizing[0, row] > 0.01 * tally.total[row]:
             doubts.append(
-                f"{target.name}: {tally.capsizing[0] / tally.total[row]:.0%} of "
+                f"{target.name}: {tally.capsizing[0, row] / tally.total[row]:.0%} of "
                 "this rate comes from runs "
                 "in which the ship capsized. Each counts as one crossing, but "
                 "is far worse than one."
@@ -112,27 +120,33 @@ class Sampled:
             level: self._at(model, target.name, level, tuple(doubts)) for level in target.levels
         }
 
-    def _at(self, model: Model, name: str, level: float, doubts: tuple[str, ...] = ()) -> Estimate:
-        tally, row, window = self.tally, self.rows[name][level], model.settings.window
-        bound = not tally.total[row]
+    def interval(self, model: Model, name: str, level: float) -> tuple[float, float]:
+        """Of the rate."""
+        tally, row = self.tally, self.rows[name][level]
+        unseen = tally.largest[row] * (UNSEEN if self.method == "importance" else 1.0)
         # Weighted runs that cross are aimed to, so only a bound need fear the largest weight.
-        weight = self.largest_weight if bound or self.method == "mcs" else 0.0
-        unseen = weight * cluster_size(model, name)
-        if self.method == "importance":
-            unseen = max(unseen, _UNSEEN * tally.largest[row])
-        low, high = tally.interval(row, unseen)
+        if self.method == "mcs" or not tally.total[row]:
+            unseen = np.maximum(unseen, self.largest_weight * cluster_size(model, name))
+        ends = gamma_interval(tally.total[row], tally.interval_variance[row], unseen)
+        low, high = (float(end) / tally.runs / model.settings.window for end in ends)
+        return low, high
+
+    def _at(self, model: Model, name: str, level: float, doubts: tuple[str, ...]) -> Estimate:
+        tally, row, window = self.tally, self.rows[name][level], model.settings.window
+        bound, (low, high) = not tally.total[row], self.interval(model, name, level)
         return Estimate(
             limit=name,
             level=level,
             unit=model.case.limits[name].unit,
             method=self.method,
-            rate=(high if bound else float(tally.total[row]) / tally.runs) / window,
+            rate=high if bound else float(tally.total[row]) / tally.runs / window,
             cov=tally.cov(row),
-            interval=(low / window, high / window),
+            interval=(low, high),
             is_bound=bound,
             runs=tally.runs * self.runs_each,
             crossings=int(tally.crossings[row]),
             capsized=tally.capsized,
-            effective_sample_size=tally.effective_size(row),
+            capsize_share=0.0 if bound else float(tally.capsizing[0, row] / tally.total[row]),
+            effective_sample_size=float(tally.effective_size[row]),
             warnings=doubts,
         )

@@ -10,6 +10,12 @@ from outcross.runtime.plain import Array
 
 _TAIL = 0.025
 
+#: The variance of a run's score over its squared mean, for each goal of a sampler, above which the
+#: weights have a long tail and their sample variance is too small.
+HEAVY = 20.0
+_TRUSTED = 250  # effective runs, from which that variance is believed even so
+_MOST_DOUBT = 3.0
+
 
 @dataclass
 class Tally:
@@ -22,27 +28,38 @@ class Tally:
     hits: Array  # runs with a crossing
     crossings: Array  # unweighted
     capsized: int
-    capsizing: Array  # the sum of their weights, and of the squares of those
+    capsizing: Array  # [2, level]: the part of `total` and of `squares` from those runs
 
     @classmethod
-    def of(cls, counts: Array, capsized: Array, weights: Array | None = None) -> "Tally":
-        """From counts[level, run]. Sums of whole counts are exact, in any order."""
+    def of(
+        cls, counts: Array, capsized: Array, weights: Array | None = None, runs: int = 0
+    ) -> "Tally":
+        """From counts[level, run], which may leave out those of `runs` that did not cross.
+
+        Sums of whole counts are exact, in any order.
+        """
         scores = counts if weights is None else counts * weights
-        lost = capsized if weights is None else capsized * weights
+        lost = scores[:, capsized > 0]
         return cls(
-            len(capsized),
+            runs or len(capsized),
             scores.sum(axis=1),
             (scores * scores).sum(axis=1),
             scores.max(axis=1, initial=0.0),
             (counts > 0).sum(axis=1),
             counts.sum(axis=1),
-            int(capsized.sum()),
-            np.array([lost.sum(), (lost * lost).sum()]),
+            lost.shape[1],
+            np.array([lost.sum(axis=1), (lost * lost).sum(axis=1)]),
         )
 
     @classmethod
     def empty(cls, levels: int) -> "Tally":
         return cls.of(np.zeros((levels, 0)), np.zeros(0))
+
+    def take(self, rows: slice) -> "Tally":
+        arrays = (self.total, self.squares, self.largest, self.hits, self.crossings)
+        total, squares, largest, hits, crossings = (each[rows] for each in arrays)
+        lost = self.capsizing[:, rows]
+        return Tally(self.runs, total, squares, largest, hits, crossings, self.capsized, lost)
 
     def add(self, other: "Tally") -> None:
         self.runs += other.runs
@@ -54,37 +71,62 @@ class Tally:
         self.capsized += other.capsized
         self.capsizing += other.capsizing
 
-    def variance(self, row: int) -> float:
+    @property
+    def variance(self) -> Array:
         """Of the total, from the sample variance of the runs: crossings come in clusters."""
         if self.runs < 2:
-            return float(self.squares[row])
-        spread = max(self.squares[row] - self.total[row] ** 2 / self.runs, 0.0)
-        return float(spread * self.runs / (self.runs - 1))
+            return self.squares
+        spread = np.maximum(self.squares - self.total**2 / self.runs, 0.0)
+        return np.asarray(spread * (self.runs / (self.runs - 1)))
+
+    @property
+    def effective_size(self) -> Array:
+        """The number of equal scores that would be as accurate; Kish (1965)."""
+        return _effective(self.total, self.squares)
 
     def cov(self, row: int) -> float:
         total = float(self.total[row])
-        return math.sqrt(self.variance(row)) / total if total else math.inf
+        return math.sqrt(self.variance[row]) / total if total else math.inf
 
-    def effective_size(self, row: int) -> float:
-        """The number of equal scores that would be as accurate; Kish (1965)."""
-        return float(self.total[row] ** 2 / self.squares[row]) if self.squares[row] else 0.0
+    def wary_variance(self, goals: int, pooled: int = 1) -> Array:
+        """The variance of weighted runs as far as it can be believed, for deciding when to stop.
 
-    def interval(self, row: int, unseen: float) -> tuple[float, float]:
-        """The 95 % gamma interval of the mean score; Fay & Feuer (1997).
-
-        The upper end allows for one more run as large as the largest so far, or as `unseen`.
-        That keeps it honest when few runs have crossed, and above zero when none has.
+        Each `pooled` successive rows weigh the same scores, and so share what is known of them.
         """
-        total, largest = float(self.total[row]), float(self.largest[row])
+
+        def known(effective: Array) -> Array:
+            return np.asarray(effective.reshape(-1, pooled).max(axis=1).repeat(pooled) + 1e-9)
+
+        effective = known(self.effective_size)
+        heavy = self.runs > HEAVY * goals * effective
+        doubt = np.where(heavy, np.clip(_TRUSTED / effective, 1.0, _MOST_DOUBT), 1.0)
+        # Runs capsize by many routes, and the first few that are seen understate the rest.
+        capsizes = np.clip(_TRUSTED / known(_effective(*self.capsizing)), 1.0, _MOST_DOUBT)
+        capsizing = capsizes * np.minimum(self.capsizing[1], self.variance)
+        single = (self.largest / np.where(heavy, 0.4, 0.7)) ** 2
+        return np.asarray(np.maximum(np.maximum(doubt * self.variance, capsizing), single))
+
+    @property
+    def interval_variance(self) -> Array:
+        """Widened as Student's t is for few runs, and never below that of the largest one."""
         widening = special.stdtrit(max(self.runs - 1, 1), _TAIL) / special.ndtri(_TAIL)
-        variance = max(self.variance(row) * widening**2, largest**2)
-        extra = max(largest, unseen)
-        low = _gamma_quantile(total, variance, _TAIL)
-        high = _gamma_quantile(total + extra, variance + extra**2, 1 - _TAIL)
-        return low / self.runs, high / self.runs
+        return np.asarray(np.maximum(self.variance * widening**2, self.largest**2))
 
 
-def _gamma_quantile(mean: float, variance: float, probability: float) -> float:
-    if mean == 0 or variance == 0:
-        return mean
-    return float(special.gammaincinv(mean * mean / variance, probability) * variance / mean)
+def _effective(total: Array, squares: Array) -> Array:
+    return np.asarray(total * total / (squares + 1e-300))
+
+
+def gamma_interval(total: Array, variance: Array, unseen: Array) -> tuple[Array, Array]:
+    """The 95 % interval of a sum of scores; Fay & Feuer (1997).
+
+    The upper end allows for one more score, as large as `unseen`. That keeps it honest when few
+    runs have crossed, and above zero when none has.
+    """
+    low = _gamma_quantile(total, variance, _TAIL)
+    return low, _gamma_quantile(total + unseen, variance + unseen * unseen, 1 - _TAIL)
+
+
+def _gamma_quantile(mean: Array, variance: Array, probability: float) -> Array:
+    scale = np.maximum(variance / (mean + 1e-300), 1e-16 * mean + 1e-300)
+    return np.asarray(special.gammaincinv(mean / scale + 1e-300, probability) * scale)

@@ -2,13 +2,18 @@
 
 import codecs
 import contextlib
+import gzip
+import io
 import os
 import stat
+import zlib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from outcross.errors import InputError
+
+from .checks import refuse
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -20,19 +25,64 @@ _MARKS = (
 )
 
 
-def read_text(path: PathLike, most_bytes: int) -> str:
-    """The file's text, with plain line ends."""
+def checked_path(path: Any, key: str = "path") -> PathLike:
+    if not isinstance(path, str | os.PathLike) or "\0" in os.fsdecode(path):
+        raise refuse(key, path, "the name of a file")
+    return path
+
+
+@contextlib.contextmanager
+def io_errors(path: PathLike, doing: str) -> Iterator[None]:
+    """Turn the system's complaints about a file into an `InputError`."""
     try:
-        with open(path, "rb") as file:
-            data = file.read(most_bytes + 1)
-    except (OSError, ValueError) as error:
-        raise InputError(f"{path}: cannot be read: {_reason(error)}") from None
-    if len(data) > most_bytes:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        reason = str(error.strerror or error).lower()
+        raise InputError(f"{path}: cannot be {doing}: {reason}") from None
+
+
+def read_bytes(path: PathLike, most_bytes: int) -> bytes:
+    """The file's content, unpacked if it is gzip. The limit holds before and after."""
+    with io_errors(checked_path(path), "read"), open(path, "rb") as file:
+        size = os.fstat(file.fileno()).st_size
+        data = (
+            b"" if size > most_bytes else file.read(size) if size else _read_up_to(file, most_bytes)
+        )
+    if data.startswith(b"\x1f\x8b"):
+        try:
+            data = _read_up_to(gzip.GzipFile(fileobj=io.BytesIO(data)), most_bytes)
+        except (OSError, EOFError, zlib.error) as error:
+            raise InputError(f"{path}: is a damaged or cut-off gzip file: {error}") from None
+    if max(size, len(data)) > most_bytes:
         raise InputError(f"{path}: is larger than the {most_bytes:,} bytes that such a file may be")
-    text = _decode(data)
-    if text is None or "\0" in text:
-        raise InputError(f"{path}: is not a text file")
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    return data
+
+
+def _read_up_to(stream: io.BufferedIOBase, most_bytes: int) -> bytes:
+    gathered = io.BytesIO()
+    while gathered.tell() <= most_bytes and gathered.write(stream.read(1 << 20)):
+        pass
+    return gathered.getvalue()
+
+
+def read_utf8(path: PathLike, most_bytes: int) -> bytes:
+    """The file's text, in whatever encoding it was saved, as UTF-8 with plain line ends."""
+    data = read_bytes(path, most_bytes)
+    if not data.isascii() or b"\0" in data:
+        text = _decode(data)
+        if text is None or "\0" in text:
+            kind = "; save a spreadsheet as CSV" * data.startswith((b"PK", b"\xd0\xcf"))
+            raise InputError(f"{path}: is not a text file{kind}")
+        data = text.lstrip("\ufeff").encode(errors="replace")
+    if b"\r" in data:
+        data = data.replace(b"\r", b"" if b"\r\n" in data else b"\n")
+    return data.rstrip(b"\x1a")
+
+
+def read_text(path: PathLike, most_bytes: int) -> str:
+    return read_utf8(path, most_bytes).decode()
 
 
 def _decode(data: bytes) -> str | None:
@@ -50,10 +100,6 @@ def _decode(data: bytes) -> str | None:
     return None if guess is None else str(guess)
 
 
-def _reason(error: Exception) -> str:
-    return str(getattr(error, "strerror", None) or error).lower()
-
-
 def _partial(target: Path) -> Path:
     return target.with_name(f".{os.urandom(4).hex()}-{target.name[-100:]}")
 
@@ -63,17 +109,16 @@ def _is_stream(path: PathLike) -> bool:
     return os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)
 
 
-def check_writable(path: PathLike) -> None:
+def check_writable(path: PathLike, size: int = 4096) -> None:
     """Find an unwritable path or a full disk before the work that would fill the file."""
-    if os.path.isdir(path):
+    if os.path.isdir(checked_path(path)):
         raise InputError(f"{path}: cannot be written: it is a folder")
     if _is_stream(path):
         return
     trial = _partial(Path(os.path.realpath(path)))
     try:
-        trial.write_bytes(bytes(4096))
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {_reason(error)}") from None
+        with io_errors(path, "written"):
+            trial.write_bytes(bytes(size))
     finally:
         with contextlib.suppress(OSError):
             trial.unlink()
@@ -82,22 +127,19 @@ def check_writable(path: PathLike) -> None:
 @contextlib.contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
     """A path to write to, with the same suffix, which becomes `path` once it is whole."""
-    target = Path(os.path.realpath(path))
+    target = Path(os.path.realpath(checked_path(path)))
     partial = _partial(target)
     try:
-        if _is_stream(path):
-            yield Path(path)
-            return
-        yield partial
-        with open(partial, "rb+") as written:
-            os.fsync(written.fileno())
-        if target.is_file():
-            partial.chmod(stat.S_IMODE(target.stat().st_mode))
-        partial.replace(target)
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {_reason(error)}") from None
+        with io_errors(path, "written"):
+            if _is_stream(path):
+                yield Path(path)
+                return
+            yield partial
+            with open(partial, "rb+") as written:
+                os.fsync(written.fileno())
+            if target.is_file():
+                partial.chmod(stat.S_IMODE(target.stat().st_mode))
+            partial.replace(target)
     finally:
         with contextlib.suppress(OSError):
             partial.unlink()

@@ -20,9 +20,12 @@ def to_plain(value: Any) -> Any:
     """Dicts, lists, text and finite numbers. Fields that start with `_` are left out."""
     if dataclasses.is_dataclass(value):
         names = [field.name for field in dataclasses.fields(value) if field.name[0] != "_"]
-        return {name: to_plain(getattr(value, name)) for name in names}
+        header = value._header() if hasattr(value, "_header") else {}
+        return header | {name: to_plain(getattr(value, name)) for name in names}
     if isinstance(value, Mapping):
         return {key: to_plain(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray) and value.dtype.kind in "biuf" and np.isfinite(value).all():
+        return value.tolist()
     if isinstance(value, np.ndarray | np.generic):
         return to_plain(value.tolist())
     if isinstance(value, list | tuple):
@@ -35,6 +38,8 @@ def to_plain(value: Any) -> Any:
 def from_plain(kind: Any, value: Any) -> Any:
     """The inverse of `to_plain`, led by type annotations."""
     origin, arguments = typing.get_origin(kind), typing.get_args(kind)
+    if kind is Any:
+        return value
     if kind == Array:
         array = np.array(value)
         return frozen(np.array(value, dtype=float) if array.dtype.kind == "U" else array)
@@ -46,7 +51,8 @@ def from_plain(kind: Any, value: Any) -> Any:
         return {key: from_plain(arguments[1], item) for key, item in value.items()}
     if isinstance(kind, type) and dataclasses.is_dataclass(kind):
         hints = typing.get_type_hints(kind)
-        return kind(**{name: from_plain(hints[name], item) for name, item in value.items()})
+        given = hints.keys() & value.keys()
+        return kind(**{name: from_plain(hints[name], value[name]) for name in given})
     return kind(**value) if isinstance(value, dict) else kind(value)
 
 

@@ -1,24 +1,43 @@
 """Results that save to JSON, with the versions that a later release needs to read them."""
 
 import json
+from collections.abc import Mapping
 from typing import Any
 
 from outcross._version import __version__
+from outcross.errors import InputError
 
 from .files import PathLike, write_text
 from .plain import to_plain
 
 FORMAT_VERSION = 1
 
+_NAMESPACES = ("extremes", "gaussian", "signals", "waterway")
+
+
+def header_of(kind: str) -> dict[str, Any]:
+    return {"kind": kind, "format": FORMAT_VERSION, "outcross": __version__}
+
+
+def check_format(content: Mapping[str, Any], path: PathLike) -> None:
+    version = content.get("format")
+    if not isinstance(version, int) or not 1 <= version <= FORMAT_VERSION:
+        raise InputError(
+            f"{path}: has format {version!r}; this outcross reads up to {FORMAT_VERSION}, so upgrade it"
+        )
+
 
 class Stored:
-    """A base for frozen dataclasses. The class's name is the `kind` in the file, and so stays."""
+    """A base for frozen dataclasses. Their public name is the `kind` in the file, and so stays."""
 
     def to_dict(self) -> dict[str, Any]:
         """Everything, as JSON can hold it; numbers that are not finite are text."""
-        header = {"kind": type(self).__name__, "format": FORMAT_VERSION, "outcross": __version__}
-        return {**header, **to_plain(self)}
+        return dict(to_plain(self))
+
+    def _header(self) -> dict[str, Any]:
+        package = type(self).__module__.split(".")[1]
+        return header_of(f"{package}." * (package in _NAMESPACES) + type(self).__name__)
 
     def save(self, path: PathLike) -> None:
         """Write the result as JSON, with its inputs. `load_result` reads it back."""
-        write_text(path, json.dumps(self.to_dict(), indent=1, allow_nan=False) + "\n")
+        write_text(path, json.dumps(self.to_dict(), allow_nan=False) + "\n")

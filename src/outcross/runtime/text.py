@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sequence
 
+KNOT = 1852 / 3600  # m/s
+
 _TIME_UNITS = (("years", 365.25 * 86400), ("days", 86400.0), ("h", 3600.0), ("min", 60.0))
 
 

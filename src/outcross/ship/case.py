@@ -115,6 +115,10 @@ class AccelerationLimit(Table):
     gravity: Annotated[bool, check(_flag)] = False
     cost: _Cost = 1.0
 
+    def _mirrored(self) -> Self:
+        x, y, z = self.point
+        return self.model_copy(update={"point": (x, -y, z)})
+
 
 class RollLimit(Table):
     """The roll angle to either side."""
@@ -129,6 +133,9 @@ class RollLimit(Table):
     def level(self) -> float:
         """In radians."""
         return math.radians(self.level_deg)
+
+    def _mirrored(self) -> Self:
+        return self
 
 
 Limit: TypeAlias = AccelerationLimit | RollLimit
@@ -183,6 +190,12 @@ class Case(Table):
     def save(self, path: PathLike) -> None:
         """Write a case file."""
         write_text(path, self.to_toml())
+
+
+def checked_case(case: Any) -> Case:
+    if not isinstance(case, Case):
+        raise refuse("case", case, "a Case, as from load_case() or example()")
+    return case
 
 
 for _home, _table in {

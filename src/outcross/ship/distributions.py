@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import Annotated, Any, Self, TypeAlias
+from typing import Annotated, Any, Self, TypeAlias, TypeVar
 
 import numpy as np
 from pydantic import model_validator
@@ -12,6 +12,8 @@ from outcross.runtime.checks import BadValue, Range, refuse
 from outcross.runtime.plain import Array
 
 from .schema import Table, number, one_of, word
+
+T = TypeVar("T", bound=Table)
 
 _VALUES = Range(-1e9, 1e9)
 _Value: TypeAlias = Annotated[float, number(_VALUES)]
@@ -41,6 +43,16 @@ def _normal_mass(low: float, high: float) -> float:
     return 0.5 * (math.erfc(-high / math.sqrt(2)) - math.erfc(-low / math.sqrt(2)))
 
 
+def _bell(y: Array) -> Array:
+    return np.asarray(np.exp(-0.5 * np.minimum(y * y, 1200.0)) / math.sqrt(math.tau))
+
+
+def _shifted(distribution: T, by: float, **spread: float | None) -> T:
+    places = {key: getattr(distribution, key, None) for key in ("mean", "lower", "upper")}
+    moved = {key: value + by for key, value in places.items() if value is not None}
+    return distribution.model_copy(update=moved | spread)
+
+
 class Lognormal(Table):
     """`lower` plus a lognormal variable. The whole has `mean`, and `std` or `cov` · `mean`."""
 
@@ -64,9 +76,19 @@ class Lognormal(Table):
         return _deviation(self.mean, self.cov, self.std)
 
     def _from_normal(self, y: Array) -> Array:
-        excess = self.mean - self.lower
-        variance = math.log1p((self._spread() / excess) ** 2)
-        return self.lower + excess * np.exp(math.sqrt(variance) * y - 0.5 * variance)
+        centre, width = self._of_logarithm()
+        return self.lower + np.exp(centre + width * y)
+
+    def _of_logarithm(self) -> tuple[float, float]:
+        variance = math.log1p((self._spread() / (self.mean - self.lower)) ** 2)
+        return math.log(self.mean - self.lower) - 0.5 * variance, math.sqrt(variance)
+
+    def _density(self, x: Array) -> Array:
+        (centre, width), excess = self._of_logarithm(), np.maximum(x - self.lower, 1e-100)
+        return np.asarray(_bell((np.log(excess) - centre) / width) / (width * excess))
+
+    def _shifted(self, by: float) -> Self:
+        return _shifted(self, by, cov=None, std=self._spread())
 
 
 class Normal(Table):
@@ -118,6 +140,14 @@ class Normal(Table):
             y = np.copysign(special.ndtri(np.minimum(below, above)), below - above)
         return np.asarray(self.mean + self._spread() * np.minimum(np.maximum(y, low), high))
 
+    def _density(self, x: Array) -> Array:
+        (low, high), y = self._standard_bounds(), (x - self.mean) / self._spread()
+        inside = (y >= low) & (y <= high)
+        return np.asarray(inside * _bell(y) / (self._spread() * _normal_mass(low, high)))
+
+    def _shifted(self, by: float) -> Self:
+        return _shifted(self, by, cov=None, std=self._spread())
+
 
 class Uniform(Table):
     """Evenly spread from `lower` to `upper`."""
@@ -140,6 +170,13 @@ class Uniform(Table):
 
     def _from_normal(self, y: Array) -> Array:
         return np.asarray(self.lower + (self.upper - self.lower) * special.ndtr(y))
+
+    def _density(self, x: Array) -> Array:
+        width = self.upper - self.lower
+        return np.asarray((np.abs(x - self._mean()) <= width * (0.5 + 1e-12)) / width)
+
+    def _shifted(self, by: float) -> Self:
+        return _shifted(self, by)
 
 
 class Weibull(Table):
@@ -192,6 +229,15 @@ class Weibull(Table):
         shape, scale = self._shape_and_scale()
         return np.asarray(self.lower + scale * np.abs(special.log_ndtr(-y)) ** (1 / shape))
 
+    def _density(self, x: Array) -> Array:
+        shape, scale = self._shape_and_scale()
+        logs = np.log(np.maximum(x - self.lower, 1e-100) / scale)
+        tail = np.exp((shape - 1) * logs - np.exp(np.minimum(shape * logs, 10.0)))
+        return np.asarray((x >= self.lower) * (shape / scale) * tail)
+
+    def _shifted(self, by: float) -> Self:
+        return _shifted(self, by, cov=None, std=None if self.mean is None else self._spread())
+
 
 def _weibull_cov(shape: float) -> float:
     return math.sqrt(math.expm1(math.lgamma(1 + 2 / shape) - 2 * math.lgamma(1 + 1 / shape)))
@@ -206,6 +252,11 @@ _KINDS = {"lognormal": Lognormal, "normal": Normal, "uniform": Uniform, "weibull
 def mean_of(value: Quantity) -> float:
     """The number itself, or the distribution's mean after any truncation."""
     return value if isinstance(value, float) else value._mean()
+
+
+def nominal(value: Quantity) -> float:
+    """The value that a distribution is stated about: its mean, before any truncation."""
+    return value.mean if isinstance(value, Normal) else mean_of(value)
 
 
 def quantity(allowed: Range) -> Callable[..., Quantity]:

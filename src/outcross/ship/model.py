@@ -7,14 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outcross.runtime.checks import refuse
 from outcross.runtime.lanes import LANES, Array, empty_lanes
 from outcross.runtime.seeds import Stream, normal_pairs, normal_rows
 from outcross_kernels import layout
 from outcross_kernels.runs import count_crossings, record_responses
 from outcross_kernels.spline import spline_weights
 
-from .case import Case
+from .case import Case, checked_case
 from .parameters import Parameters
 from .responses import signals_used
 from .sea import Frequencies, Sea, meet
@@ -53,9 +52,7 @@ class Model:
     """A case, its discretisation, and the map from standard normals to runs."""
 
     def __init__(self, case: Case) -> None:
-        if not isinstance(case, Case):
-            raise refuse("case", case, "a Case, as from load_case() or example()")
-        self.case = case
+        self.case = checked_case(case)
         self.parameters = Parameters(case)
         self.survey = Survey(case, self.parameters)
         self.settings, self.grid, self.warnings = plan(case, self.survey)

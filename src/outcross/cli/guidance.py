@@ -1,0 +1,255 @@
+"""The subcommands on many cases."""
+
+import contextlib
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from outcross.errors import ConvergenceError, InputError, OutcrossWarning
+from outcross.runtime.checks import Range
+from outcross.runtime.extras import extra
+from outcross.runtime.files import check_writable
+from outcross.runtime.text import KNOT
+
+from .options import (
+    CaseName,
+    Changes,
+    Cov,
+    Deadline,
+    Decimal,
+    Json,
+    MaxRuns,
+    Method,
+    Plot,
+    Runs,
+    Seed,
+    Threads,
+    assignments,
+    duration_of,
+    limit_named,
+    number_list,
+    read_case,
+    value_list,
+    value_of,
+)
+from .terminal import check_outputs, complain, run_job, save_plot, show
+
+_OUTPUTS = {".csv": "to_csv", ".nc": "to_netcdf", ".json": "save"}
+_ROW_BYTES = 160
+
+
+def _list(help: str) -> Any:
+    return Option(metavar="LIST", help=help)
+
+
+def polar(
+    case: CaseName,
+    speeds: Annotated[str | None, _list("In m/s, as in 4,6,8 or 0:12:2.")] = None,
+    speeds_kn: Annotated[str | None, _list("The same in knots.")] = None,
+    headings_deg: Annotated[str | None, _list("180 is head seas; 0:345:15 if left out.")] = None,
+    courses_deg: Annotated[str | None, _list("Or compass courses.")] = None,
+    waves_from_deg: Annotated[float | None, Option(help="The waves' compass direction.")] = None,
+    duration: Annotated[
+        str, Option(metavar="TIME", help="For the loss, as in 30min or 2h.")
+    ] = "1h",
+    floor: Annotated[float, Option(help="The least rate of interest, per second.")] = 1e-9,
+    speed_kn: Annotated[
+        float | None, Option(help="The present speed; the case's if left out.")
+    ] = None,
+    course_deg: Annotated[float | None, Option(help="The present compass course.")] = None,
+    min_speed_kn: Annotated[float, Option(help="Advise no less.")] = 0.0,
+    max_course_change_deg: Annotated[float, Option(help="Advise no larger turn.")] = 180.0,
+    delay_cost_per_hour: Annotated[float, Option(help="In the unit of the limits' costs.")] = 0.0,
+    limit: Annotated[str | None, Option(metavar="NAME", help="Plot this limit alone.")] = None,
+    method: Method = "auto",
+    runs: Runs = None,
+    cov: Annotated[float | None, Option(help="Or run until this accuracy; 0.1 if neither.")] = None,
+    max_runs: MaxRuns = None,
+    deadline: Deadline = None,
+    changes: Changes = None,
+    seed: Seed = None,
+    threads: Threads = None,
+    as_json: Json = False,
+    plot: Plot = None,
+) -> None:
+    """The risk at every speed and heading, and which to choose.
+
+    \b
+    Example:  outcross polar nielsen_a --min-speed-kn 10 --max-course-change-deg 60 --plot map.png
+    """
+    check_outputs(plot, inputs=(case,))
+    if speeds and speeds_kn:
+        raise InputError("--speeds is given beside --speeds-kn; give one of them")
+    if course_deg is not None and waves_from_deg is None:
+        raise InputError("--waves-from-deg is missing; a compass course needs the waves' direction")
+    knots = Range(0, 190, unit="kn")
+    wishes: dict[str, Any] = {
+        "speed": None if speed_kn is None else KNOT * knots.number(speed_kn, "--speed-kn"),
+        "course_deg": course_deg,
+        "min_speed": KNOT * knots.number(min_speed_kn, "--min-speed-kn"),
+        "max_course_change_deg": Range(0, 360).number(
+            max_course_change_deg, "--max-course-change-deg"
+        ),
+        "delay_cost": Range(0, 1e18).number(delay_cost_per_hour, "--delay-cost-per-hour") / 3600,
+    }
+    in_knots = number_list(speeds_kn, "--speeds-kn")
+
+    def work(progress: Any) -> Any:
+        from outcross.embedding import prepare
+        from outcross.guidance.advice import advise
+        from outcross.guidance.risk import risk_map
+
+        loaded = read_case(case, changes)
+        if limit:
+            limit_named(loaded, limit)
+        if deadline:
+            prepare()
+        risk = risk_map(
+            loaded,
+            [KNOT * each for each in in_knots] if in_knots else number_list(speeds, "--speeds"),
+            number_list(headings_deg, "--headings-deg"),
+            method,
+            courses_deg=number_list(courses_deg, "--courses-deg"),
+            waves_from_deg=waves_from_deg,
+            duration=duration_of(duration, "--duration"),
+            floor=floor,
+            runs=runs,
+            cov=cov,
+            max_runs=max_runs,
+            seed=seed,
+            threads=threads,
+            progress=progress,
+            deadline=deadline,
+        )
+        try:
+            return risk, advise(risk, **wishes)
+        except ConvergenceError:
+            warnings.warn(
+                "No advice: every allowed cell has failed.", OutcrossWarning, stacklevel=1
+            )
+            return risk, None
+
+    risk, advice = run_job(work)
+    save_plot(plot, "polar", advice or risk, limit=limit)
+    if advice and not as_json:
+        show(risk, False, end="\n\n")
+    show(advice or risk, as_json)
+
+
+def sweep(
+    case: CaseName,
+    grid: Annotated[
+        list[str] | None,
+        Option(metavar="KEY=LIST", help="An axis of the grid, as in hs=4,6,8 or tz=8:14:0.5."),
+    ] = None,
+    table: Annotated[
+        Path | None, Option(metavar="FILE", help="Or a CSV file with a column for each key.")
+    ] = None,
+    decimal: Decimal = None,
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="FILE", help="Write .csv, .nc or .json.")
+    ] = None,
+    checkpoint: Annotated[
+        Path | None, Option(metavar="FILE", help="Keep finished cells here, and resume from it.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Compute on this Dask cluster.")
+    ] = None,
+    method: Method = "auto",
+    runs: Runs = None,
+    cov: Cov = None,
+    max_runs: MaxRuns = None,
+    changes: Changes = None,
+    seed: Seed = None,
+    threads: Threads = None,
+    as_json: Json = False,
+    plot: Plot = None,
+) -> None:
+    """The rates over a grid or a table of case values.
+
+    \b
+    Example:  outcross sweep nielsen_a_fixed --grid hs=6:10:1 --grid tz=9,11,13 -o rates.csv
+    """
+    if bool(grid) == bool(table):
+        raise InputError("give either --grid KEY=LIST, once for each key, or --table FILE")
+    if output and output.suffix.lower() not in _OUTPUTS:
+        raise InputError(f"--output is {output}; its name must end in one of {', '.join(_OUTPUTS)}")
+    check_outputs(plot, output, checkpoint, inputs=(case, table or ""))
+    if output and output.suffix.lower() == ".nc":
+        extra("xarray"), extra("netCDF4")
+
+    def work(progress: Any) -> Any:
+        from outcross.guidance.sweep_cells import Layout
+        from outcross.guidance.sweeps import sweep
+
+        loaded = read_case(case, changes)
+        axes = {
+            key: value_list(text, f"--grid {key}")
+            for key, text in assignments(grid, "--grid").items()
+        }
+        values = _rows(table, decimal) if table else axes
+        if output:
+            cells = Layout.checked(values, len(loaded.limits) or 1).cells
+            check_writable(output, cells * len(loaded.limits) * _ROW_BYTES)
+        with _cluster(scheduler) as executor:
+            return sweep(
+                loaded,
+                values,
+                method,
+                runs=runs,
+                cov=cov,
+                max_runs=max_runs,
+                seed=seed,
+                checkpoint=checkpoint,
+                executor=executor,
+                threads=threads,
+                progress=progress,
+            )
+
+    kept = f"the finished cells are in {checkpoint}; the same command resumes"
+    result = run_job(work, kept) if checkpoint else run_job(work)
+    if output:
+        getattr(result, _OUTPUTS[output.suffix.lower()])(output)
+    save_plot(plot, "sweep", result)
+    show(result, as_json)
+
+
+def _rows(path: Path, decimal: str | None) -> Any:
+    import pandas as pd
+
+    from outcross.io.tables import read_columns
+
+    table = read_columns(path, decimal)
+    if not table.has_header:
+        raise InputError(f"{path}: has no header; it needs one that names each column's key")
+    columns = {}
+    for k, (name, unit) in enumerate(zip(table.names, table.units, strict=True)):
+        key = f"{name}[{unit}]" if unit.isdigit() else name
+        if unit.lower() in ("kn", "kt", "kts", "knots", "ft", "cm", "mm", "rad", "g", "km/h"):
+            raise InputError(f"{path}: {name} is in {unit}; a case takes SI units and degrees")
+        columns[key] = (
+            table.numbers(k) if table.kind(k) == "number" else list(map(value_of, table.texts(k)))
+        )
+    return pd.DataFrame(columns)
+
+
+@contextlib.contextmanager
+def _cluster(address: str | None) -> Iterator[Any]:
+    if address is None:
+        yield None
+        return
+    try:
+        client = extra("distributed").Client(address, timeout=10, set_as_default=False)
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"--scheduler is {address}, where no Dask scheduler answers: {error}"
+        ) from None
+    with client:
+        if not client.nthreads():
+            complain("note", f"waiting for a worker; start one with: dask worker {address}")
+        yield client.get_executor(pure=False)

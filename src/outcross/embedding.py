@@ -1,0 +1,28 @@
+"""Compiling and loading beforehand, so that no deadline is spent on it."""
+
+import importlib
+from dataclasses import replace
+
+from .guidance.charting import Chart
+from .guidance.tiles import Request
+from .io.cases import example
+from .reliability.effort import Effort
+from .runtime.threads import Control
+from .ship.model import Model
+
+
+def prepare() -> None:
+    """Compile, or load from the cache, every kernel that rates, maps and sweeps use.
+
+    Call it once when a program starts: the first call on a machine takes half a minute.
+    """
+    package = importlib.import_module("outcross")
+    for name in ("advise", "crossing_rates", "risk_map", "simulate", "sweep"):
+        getattr(package, name)
+    case = example("nielsen_a")
+    request = Request(case, "importance", Effort(None, 0.5, None), 1e-9, 0, Control())
+    Chart(request, [9.0], [135.0]).fill()
+    Chart(replace(request, method="sorm", case=case.at_means()), [9.0], [135.0]).fill()
+    model = Model(case)
+    y, normals = model.draw(0, 0, 1)
+    model.record(model.sea(y), normals, model.survey.weights["acceleration"][None])

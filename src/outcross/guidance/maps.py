@@ -1,0 +1,128 @@
+"""What `risk_map` returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from outcross.runtime.checks import Range
+from outcross.runtime.plain import Array, frozen
+from outcross.runtime.stored import Stored
+from outcross.runtime.text import KNOT, duration_text, table_text
+from outcross.ship.case import Case
+
+from .cells import cell_case
+from .compass import course_of
+from .figures import Figures
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+SPEEDS, ANGLES = Range(0, 100, unit="m/s"), Range(-1e5, 1e5)
+
+_ROWS_SHOWN, _COLUMNS_SHOWN = 36, 9
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class RiskMap(Stored):
+    """Each limit's rate at every speed and heading. Arrays are speeds × headings.
+
+    `rate`, its coefficient of variation `cov` and its 95 % interval from `lower` to `upper` are per
+    second, by the name of the limit. Where `is_bound` holds, the rate is only known to be under
+    the value given, which is `floor` at the least. `capsize_share` is the part of the rate that
+    comes from capsizing. FORM and SORM leave `cov`, `lower` and `upper` NaN.
+
+    A cell that `failed` has no rate (NaN) for some limit, and `warnings` says why.
+    """
+
+    case: Case
+    options: Mapping[str, Any]
+    seed: int
+    speeds: Array
+    headings_deg: Array
+    waves_from_deg: float | None
+    duration: float
+    floor: float
+    rate: Mapping[str, Array]
+    cov: Mapping[str, Array]
+    lower: Mapping[str, Array]
+    upper: Mapping[str, Array]
+    is_bound: Mapping[str, Array]
+    capsize_share: Mapping[str, Array]
+    runs: int
+    stopped: bool
+    warnings: tuple[str, ...]
+
+    @property
+    def courses_deg(self) -> Array | None:
+        """The compass course of each heading, if the waves' direction was given."""
+        source = self.waves_from_deg
+        return None if source is None else frozen(course_of(self.headings_deg, source))
+
+    @property
+    def failed(self) -> Array:
+        return frozen(np.isnan(list(self.rate.values())).any(axis=0))
+
+    @property
+    def loss(self) -> Array:
+        """The expected loss over `duration`: each rate times its limit's cost, summed."""
+        return self._loss(self.rate)
+
+    @property
+    def loss_interval(self) -> tuple[Array, Array]:
+        """The same from the ends of the intervals, which errs on the wide side."""
+        return self._loss(self.lower), self._loss(self.upper)
+
+    def _loss(self, rates: Mapping[str, Array]) -> Array:
+        total = np.zeros(self.failed.shape)
+        for name, limit in self.case.limits.items():
+            unknown = np.isnan(self.rate[name])
+            total += np.where(unknown, 1.0, limit.cost * self.duration) * rates[name]
+        return frozen(total)
+
+    def case_at(self, speed: float, heading_deg: float) -> Case:
+        """The case whose rates a cell at this speed and heading holds."""
+        return cell_case(
+            self.case, SPEEDS.number(speed, "speed"), ANGLES.number(heading_deg, "heading_deg")
+        )
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each speed, heading and limit."""
+        import pandas as pd
+
+        speeds, headings = np.meshgrid(self.speeds, self.headings_deg, indexing="ij")
+        place = {"speed": speeds.ravel(), "heading_deg": headings.ravel()}
+        if self.waves_from_deg is not None:
+            place["course_deg"] = course_of(place["heading_deg"], self.waves_from_deg)
+        parts = [
+            pd.DataFrame(
+                {**place, "limit": name}
+                | {field: getattr(self, field)[name].ravel() for field in Figures._fields}
+            )
+            for name in self.rate
+        ]
+        return pd.concat(parts).sort_index(kind="stable").reset_index(drop=True)
+
+    def __repr__(self) -> str:
+        courses = self.courses_deg
+        angles, title = (self.headings_deg, "heading") if courses is None else (courses, "course")
+        rows = range(0, len(angles), -(-len(angles) // _ROWS_SHOWN))
+        columns = range(0, len(self.speeds), -(-len(self.speeds) // _COLUMNS_SHOWN))
+        total = np.sum(list(self.rate.values()), axis=0)
+        bound = np.logical_and.reduce(list(self.is_bound.values()))
+
+        def cell(i: int, j: int) -> str:
+            if np.isnan(total[i, j]):
+                return "failed"
+            return ">" * bool(bound[i, j]) + duration_text(1 / total[i, j])
+
+        table = [[title, *(f"{self.speeds[i] / KNOT:.1f} kn" for i in columns)]]
+        table += [[f"{angles[j]:g}", *(cell(i, j) for i in columns)] for j in rows]
+        part = ", in part" * (len(rows) * len(columns) < total.size)
+        side = "180 is head seas" if courses is None else f"waves from {self.waves_from_deg:g}"
+        how = f"{self.runs:,} runs, seed {self.seed}" if self.runs else "no sampling, no interval"
+        return (
+            f"Mean time between crossings of any limit ({side}{part})\n{table_text(table)}\n"
+            f"{total.size:,} cells by {self.options['method']}; {how}"
+        )

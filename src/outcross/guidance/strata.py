@@ -1,0 +1,123 @@
+"""The speeds or the headings of a map, as strata that are each sampled on their own.
+
+Where the cells' distributions overlap, the strata are adjoining intervals, and a run counts for
+every cell by the ratio of that cell's density to the stratum's. Otherwise each value is a stratum.
+A stratum of headings also stands for its mirror image, its second *side*, if the case has one.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from outcross.runtime.plain import Array
+from outcross.ship.distributions import Distribution, Quantity, Uniform, Weibull
+
+from .cells import heading_at, is_even, speed_at
+
+_HEADING_WIDTH, _SPEED_WIDTH = 2.3, 2.6  # of an interval, in standard deviations of a cell
+_WORTH_POOLING = 1.25  # intervals for each value, at most
+_PEAK = 1.5  # a density above this, times its deviation, would make the ratios wild
+_WIDEST = 45.0  # degrees of deviation, for which three turns hold all of a heading's density
+_PROBES = np.concatenate([[-5.0, -3.0], np.linspace(-2.2, 2.2, 41), [2.6, 3.0, 4.0, 5.0]])
+_NOTHING = 1e-20
+
+
+class Stratum(NamedTuple):
+    value: Quantity
+    cells: Array  # the indices of those that it counts for
+    largest: Array  # [side, cell]: the largest ratio
+    densities: Callable[[Array, Array], Array] | None = None  # of (cells, values)
+
+    def ratios(self, y: Array | None) -> Array:
+        """[side, cell, run or 1] at the standard normals y[run] of its value."""
+        if self.densities is None or y is None or isinstance(self.value, float):
+            return self.largest[..., None]
+        values = self.value._from_normal(y)
+        return np.asarray(self.densities(self.cells, values) / self.value._density(values))
+
+
+def speed_strata(speed: Quantity, speeds: Sequence[float], pool: bool) -> list[Stratum]:
+    apart = _apart([speed_at(speed, value) for value in speeds], [False] * len(speeds))
+    if isinstance(speed, float) or not pool:
+        return apart
+    cells = [c for value in speeds if not isinstance(c := speed_at(speed, value), float)]
+    if not cells or not all(map(_is_tame, cells)):
+        return apart
+    spread, highest = _deviation(speed), max(getattr(c, "upper", None) or math.inf for c in cells)
+    lowest = min(cell.lower or 0.0 for cell in cells)
+    first, last = max(min(speeds) - 3 * spread, lowest), min(max(speeds) + 1.5 * spread, highest)
+    count = math.ceil((last - first) / (_SPEED_WIDTH * spread))
+    if count > _WORTH_POOLING * len(apart) - 2:
+        return apart
+    values = _intervals([lowest] * (first > lowest) + np.linspace(first, last, count + 1).tolist())
+    if highest > last:
+        values.append(Weibull(shape=1.0, scale=1.5 * spread, lower=last))
+
+    def densities(which: Array, x: Array) -> Array:
+        return np.array([[cells[i]._density(x) for i in which]])
+
+    return _pooled(values, len(speeds), densities)
+
+
+def heading_strata(
+    heading: Quantity, headings: Sequence[float], pool: bool, mirror: bool
+) -> list[Stratum]:
+    centres, sides = np.array([math.remainder(h, 360) for h in headings]), 1 + mirror
+    centres[centres == -180] = 180
+    flips = (centres < 0) & (mirror and is_even(heading))
+    own = [
+        heading_at(heading, round(h, 9) + 0.0) for h in np.where(flips, -centres, centres).tolist()
+    ]
+    apart, shape = _apart(own, flips.tolist()), heading_at(heading, 0.0)
+    if isinstance(shape, float) or not (pool and _is_tame(shape) and _deviation(shape) < _WIDEST):
+        return apart
+    count = math.ceil(360 / sides / (_HEADING_WIDTH * _deviation(shape)))
+    if count > 1000:
+        return apart
+    wraps = np.abs(shape._from_normal(np.array([-8.0, 8.0]))).max() > 180
+    turns = np.array([0.0, -360.0, 360.0])[: 3 if wraps else 1, None, None, None]
+    signs = np.array([1, -1])[:sides]
+
+    def densities(which: Array, x: Array) -> Array:
+        off = signs[:, None, None] * x - centres[which, None]
+        return np.asarray(shape._density(off - 360 * np.round(off / 360) + turns).sum(axis=0))
+
+    edges = np.linspace(0, 360 / sides, count + 1).tolist()
+    pooled = _pooled(_intervals(edges), len(headings), densities)
+    return pooled if len(pooled) <= _WORTH_POOLING * len(apart) else apart
+
+
+def _deviation(value: Distribution) -> float:
+    """After any truncation."""
+    y = np.linspace(-5, 5, 41)
+    return math.sqrt(np.cov(value._from_normal(y), aweights=np.exp(-0.5 * y * y), ddof=0))
+
+
+def _is_tame(cell: Distribution) -> bool:
+    return bool(cell._density(cell._from_normal(_PROBES)).max() * _deviation(cell) < _PEAK)
+
+
+def _intervals(edges: list[float]) -> list[Distribution]:
+    return [Uniform(lower=low, upper=high) for low, high in pairwise(edges)]
+
+
+def _apart(values: Sequence[Quantity], flipped: Sequence[bool]) -> list[Stratum]:
+    cells: dict[Quantity, list[int]] = {}
+    for index, value in enumerate(values):
+        cells.setdefault(value, []).append(index)
+    sides = np.array([np.logical_not(flipped), flipped], dtype=float)
+    return [Stratum(value, np.array(own), sides[:, own]) for value, own in cells.items()]
+
+
+def _pooled(
+    values: Sequence[Distribution], cells: int, densities: Callable[[Array, Array], Array]
+) -> list[Stratum]:
+    strata, every = [], np.arange(cells)
+    for value in values:
+        largest = Stratum(value, every, every, densities).ratios(_PROBES).max(axis=2)
+        if len(own := np.flatnonzero(largest.max(axis=0) > _NOTHING)):
+            strata.append(Stratum(value, own, largest[:, own], densities))
+    return strata

@@ -1,0 +1,138 @@
+"""What `sweep` returns, and its tables."""
+
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from outcross.runtime.extras import extra
+from outcross.runtime.files import PathLike, replacing
+from outcross.runtime.plain import Array, frozen
+from outcross.runtime.stored import Stored, header_of
+from outcross.runtime.text import spreadsheet_text, table_text
+from outcross.ship.case import Case
+from outcross.ship.editing import find, key_of
+
+from .figures import Figures
+from .sweep_cells import Layout
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_FIELDS = (*Figures._fields, "runs")
+_TAKEN = (*_FIELDS, "limit", "message", "cell")
+_ROWS_SHOWN = 20
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Sweep(Stored):
+    """Each limit's rate in every cell. Arrays have an axis for each key of a grid, or one for a table.
+
+    The figures are as in a `RiskMap`. `messages` holds each cell's warnings, or why it `failed`, in
+    the order of the flattened arrays.
+    """
+
+    case: Case
+    options: Mapping[str, Any]
+    seed: int
+    values: Mapping[str, tuple[Any, ...]]
+    is_grid: bool
+    rate: Mapping[str, Array]
+    cov: Mapping[str, Array]
+    lower: Mapping[str, Array]
+    upper: Mapping[str, Array]
+    is_bound: Mapping[str, Array]
+    capsize_share: Mapping[str, Array]
+    runs: Mapping[str, Array]
+    messages: tuple[str, ...]
+    stopped: bool
+    warnings: tuple[str, ...]
+
+    @property
+    def failed(self) -> Array:
+        return frozen(np.isnan(next(iter(self.rate.values()))))
+
+    def _labels(self) -> dict[str, Array]:
+        """The values as columns: numbers where all are, and else text."""
+        labels = {}
+        for key, values in self.values.items():
+            name = key_of(find(self.case, key)) if key in _TAKEN else key
+            if all(isinstance(value, int | float) or value == "NaN" for value in values):
+                labels[name] = np.array([math.nan if value == "NaN" else value for value in values])
+            else:
+                texts = [v if isinstance(v, str) else json.dumps(v) for v in values]
+                labels[name] = np.array(texts, dtype=object)
+        return labels
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each cell and limit."""
+        import pandas as pd
+
+        labels, limits = self._labels(), len(self.rate)
+        columns = np.meshgrid(*labels.values(), indexing="ij") if self.is_grid else labels.values()
+        table = {
+            name: each.ravel().repeat(limits) for name, each in zip(labels, columns, strict=True)
+        }
+        table["limit"] = np.tile(np.array(list(self.rate), dtype=object), len(self.messages))
+        for field in _FIELDS:
+            table[field] = np.stack(list(getattr(self, field).values()), axis=-1).ravel()
+        return pd.DataFrame(
+            {**table, "message": np.array(self.messages, dtype=object).repeat(limits)}
+        )
+
+    def to_csv(self, path: PathLike) -> None:
+        """The same rows. Text that a spreadsheet would take for a formula starts with `'`."""
+        frame = self.to_frame()
+        for name in frame.select_dtypes(exclude=["number", "bool"]):
+            frame[name] = frame[name].map(spreadsheet_text)
+        with replacing(path) as partial, open(partial, "w", encoding="utf-8", newline="") as file:
+            frame.rename(columns=spreadsheet_text).to_csv(file, index=False, lineterminator="\n")
+
+    def to_xarray(self) -> Any:
+        """An `xarray.Dataset` with the dimension `limit`, and one for each key or else `cell`."""
+        labels = {name.replace("/", "_"): each for name, each in self._labels().items()}
+        axes = tuple(labels) if self.is_grid else ("cell",)
+        coordinates = {
+            name: (name if self.is_grid else "cell", each) for name, each in labels.items()
+        }
+        variables: dict[str, Any] = {
+            field: (("limit", *axes), np.stack(list(getattr(self, field).values())))
+            for field in _FIELDS
+        }
+        for field in ("rate", "lower", "upper"):
+            variables[field] += ({"units": "s-1"},)
+        variables["message"] = (
+            axes,
+            np.array(self.messages, dtype=object).reshape(self.failed.shape),
+        )
+        inputs = {"case": json.dumps(self.case.to_dict()), "options": json.dumps(self.options)}
+        attributes = {**header_of("Sweep"), "seed": str(self.seed), **inputs}
+        limits = np.array(list(self.rate), dtype=object)
+        return extra("xarray").Dataset(variables, {"limit": limits, **coordinates}, attributes)
+
+    def to_netcdf(self, path: PathLike) -> None:
+        """The same dataset as a file."""
+        extra("netCDF4")
+        dataset = self.to_xarray()
+        with replacing(path) as partial:
+            dataset.to_netcdf(partial, engine="netcdf4")
+
+    def __repr__(self) -> str:
+        layout, cells = Layout(dict(self.values), self.is_grid), len(self.messages)
+        rows = [[*self.values, *(f"{name} [1/s]" for name in self.rate)]]
+        for cell in range(min(cells, _ROWS_SHOWN)):
+            values = (f"{v:g}" if isinstance(v, float) else str(v) for v in layout.row(cell))
+            rows.append([*values, *(self._text(name, cell) for name in self.rate)])
+        shown = f", the first {_ROWS_SHOWN} shown" * (cells > _ROWS_SHOWN)
+        how = f"{cells:,} cells by {self.options['method']}{shown}; seed {self.seed}"
+        return f"{table_text(rows)}\n{how}"
+
+    def _text(self, name: str, cell: int) -> str:
+        rate, cov = self.rate[name].flat[cell], self.cov[name].flat[cell]
+        if math.isnan(rate):
+            return "failed"
+        spread = f" (cov {cov:.1%})" if math.isfinite(cov) else ""
+        return f"{'< ' * bool(self.is_bound[name].flat[cell])}{rate:.2e}{spread}"

@@ -1,0 +1,175 @@
+"""Rates over a grid or a table of any case values, on threads or on an executor."""
+
+import concurrent.futures as futures
+import itertools
+import threading
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from outcross.errors import warn
+from outcross.reliability.rates import checked_method
+from outcross.reliability.targets import targets_of
+from outcross.runtime.checks import refuse
+from outcross.runtime.files import PathLike
+from outcross.runtime.plain import Array, frozen
+from outcross.runtime.seeds import checked_seed
+from outcross.runtime.threads import Control, Progress, run_chunks
+from outcross.ship.case import Case, checked_case
+
+from .checkpoint import Checkpoint, digest
+from .figures import Figures, one_of_each_kind
+from .sweep_cells import Layout, Outcome, Task, compute
+from .sweep_results import Sweep
+
+_BATCH_RUNS = 16_000  # what a batch of cells is to hold, a cell without `runs` counting as 4,000
+_IN_FLIGHT = 1024  # batches that an executor has at once
+_NOT_DONE = "The sweep was stopped before this cell."
+
+Rows = Callable[[int], Mapping[int, tuple[Any, ...]]]
+
+
+def sweep(
+    case: Case,
+    values: Any,
+    method: str = "auto",
+    *,
+    runs: int | None = None,
+    cov: float | None = None,
+    max_runs: int | None = None,
+    seed: int | None = None,
+    checkpoint: PathLike | None = None,
+    executor: futures.Executor | None = None,
+    threads: int | None = None,
+    progress: Progress | None = None,
+    deadline: float | None = None,
+    cancel: threading.Event | None = None,
+) -> Sweep:
+    """The rates of many changed copies of a case. A cell that fails marks itself, and stops nothing.
+
+    Each cell holds, bit for bit, what `crossing_rates` gives for its case with the same seed.
+
+    Args:
+        values: A dict of lists, for the grid of all their combinations; or a table, as a DataFrame
+            or a list of dicts. The keys are those of `Case.replace`.
+        checkpoint: A file that keeps the cells as they finish. The same call resumes from it, and
+            takes its seed from it if none is given.
+        executor: Where to compute, in place of this process's threads. Each task then takes
+            `threads` threads, one by default.
+
+    The other arguments are those of `crossing_rates`, and count for each cell.
+    """
+    control = Control.checked(threads, progress, deadline, cancel)
+    method, effort = checked_method(method, runs, cov, max_runs)
+    names = [target.name for target in targets_of(checked_case(case))]
+    if executor is not None and not hasattr(executor, "submit"):
+        raise refuse("executor", executor, "a concurrent.futures.Executor")
+    layout = Layout.checked(values, len(names))
+    paths, cells = layout.paths(case), layout.cells
+    store = None if checkpoint is None else Checkpoint(checkpoint)
+    seed = checked_seed(store.inputs["seed"] if store and store.inputs and seed is None else seed)
+    options, done = effort.as_options(method), _Done(len(names), cells)
+    if store:
+        given = digest([paths, layout.shape, list(layout.values.values())])
+        inputs = {"case": case.to_dict(), "values": given, "options": options, "seed": seed}
+        for outcome in store.resume(inputs):
+            done.add([outcome])
+
+    left = np.flatnonzero(~done.mask)
+    size = max(min(_BATCH_RUNS // (effort.runs or 4000), 64, len(left) // (4 * control.threads)), 1)
+
+    def rows(batch: int) -> dict[int, tuple[Any, ...]]:
+        return {cell: layout.row(cell) for cell in left[batch * size : (batch + 1) * size].tolist()}
+
+    def keep(outcomes: Sequence[Outcome]) -> None:
+        if store:
+            store.add(outcomes)
+        done.add(outcomes)
+
+    task, batches = Task(case, paths, method, effort, seed), -(-len(left) // size)
+    if executor:
+        inner = Control(control.threads if threads else 1)
+        for outcomes in _on_executor(executor, task, rows, batches, inner, control):
+            keep(outcomes)
+            control.report(done.count / cells)
+    elif batches:
+        inner = replace(control, threads=max(control.threads // batches, 1), progress=None)
+        run_chunks(
+            lambda i: compute(task, rows(i), inner),
+            batches,
+            keep,
+            control,
+            lambda: done.count / cells,
+        )
+
+    doubts = tuple(done.doubts())
+    shape = (len(names), *layout.shape)
+    result = Sweep(
+        case=case,
+        options=options,
+        seed=seed,
+        values=layout.values,
+        is_grid=layout.is_grid,
+        runs=dict(zip(names, frozen(done.runs.reshape(shape)), strict=True)),
+        messages=tuple(done.messages),
+        stopped=done.count < cells,
+        warnings=doubts,
+        **Figures(*(each.reshape(shape) for each in done.figures)).by_limit(names),
+    )
+    control.report(1.0)
+    warn(doubts)
+    return result
+
+
+class _Done:
+    """The outcomes so far."""
+
+    def __init__(self, limits: int, cells: int) -> None:
+        self.figures, self.runs = (
+            Figures.unknown(limits, cells),
+            np.zeros((limits, cells), np.int64),
+        )
+        self.mask: Array = np.zeros(cells, dtype=bool)
+        self.count, self.messages, self._texts = 0, [_NOT_DONE] * cells, dict[str, str]()
+
+    def add(self, outcomes: Sequence[Outcome]) -> None:
+        for cell, figures, message in outcomes:
+            self.count += not self.mask[cell]
+            self.mask[cell], self.messages[cell] = True, self._texts.setdefault(message, message)
+            for limit, (*own, runs) in enumerate(figures):
+                self.figures.put((limit, cell), own)
+                self.runs[limit, cell] = runs
+
+    def doubts(self) -> Iterator[str]:
+        failed = np.isnan(self.figures.rate[0])
+        for kind, chosen in (("failed", failed), ("have warnings", ~failed)):
+            texts = [text for text in itertools.compress(self.messages, chosen) if text]
+            if texts:
+                first = " ".join(one_of_each_kind(dict.fromkeys(texts))[:2])
+                yield f"{len(texts):,} of {len(failed):,} cells {kind}; see their messages. {first}"
+
+
+def _on_executor(
+    executor: futures.Executor,
+    task: Task,
+    rows: Rows,
+    batches: int,
+    inner: Control,
+    control: Control,
+) -> Iterator[list[Outcome]]:
+    """The batches' outcomes, as they come."""
+    waiting, running = iter(range(batches)), set[futures.Future[list[Outcome]]]()
+    try:
+        while not control.stopped:
+            for batch in itertools.islice(waiting, _IN_FLIGHT - len(running)):
+                running.add(executor.submit(compute, task, rows(batch), inner))
+            if not running:
+                return
+            finished, running = futures.wait(running, 0.02, futures.FIRST_COMPLETED)
+            for future in sorted(finished, key=lambda each: each.exception() is not None):
+                yield future.result()
+    finally:
+        for future in running:
+            future.cancel()

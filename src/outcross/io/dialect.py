@@ -1,0 +1,136 @@
+"""How a file of delimited text is laid out: its separator, its header, and where its rows start."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from outcross.errors import InputError
+
+from .spelling import MISSING, is_value, looks_like_unit
+
+BLANKS = " "  # as a separator: any run of spaces and tabs
+COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?A])|%|//)")  # but not #N/A or #DIV/0!
+
+_SEPARATORS = (",", ";", "\t", "|", BLANKS)
+_WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+(?:[ \t]?[\[(][^\])]*[\])](?!\S))?)', re.ASCII)
+_SAMPLE = 200  # rows that are looked at
+
+Row = list[str]
+
+
+class Dialect(NamedTuple):
+    separator: str
+    width: int
+    start: int  # the index of the first line of data
+    names: Row | None
+    units: Row | None
+    sample: list[Row]
+
+
+def split(line: str, separator: str) -> Row:
+    if separator == BLANKS:
+        return [quoted or bare for quoted, bare in _WORD.findall(line)]
+    try:
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    except csv.Error:
+        cells = line.split(separator)
+    return [cell.strip() for cell in cells]
+
+
+def sniff(lines: Sequence[str], source: object) -> Dialect:
+    """From the first lines of a file."""
+    declared = re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE) if lines else None
+    filled = [
+        i for i, line in enumerate(lines) if line.strip(' \t,;|"') and not (declared and not i)
+    ]
+    own = [i for i in filled if not COMMENT.match(lines[i])][:_SAMPLE]
+    if not own:
+        raise InputError(f"{source}: holds no rows")
+    late = [lines[i] for i in own[len(own) // 2 :]][-30:]
+    separator = declared[1] if declared else _separator(late, lines[own[0]], source)
+    rows = {i: split(lines[i], separator) for i in own}
+    typical = [rows[i] for i in own[len(own) // 2 :]]
+    width = Counter(map(len, typical)).most_common(1)[0][0]
+    counts = Counter(k for row in typical for k, cell in enumerate(row[:width]) if is_value(cell))
+    valued = [k for k in range(width) if counts[k] > len(typical) / 2] or list(counts)
+    if not valued:
+        raise InputError(f"{source}: holds no rows of numbers")
+
+    def values(row: Row) -> int:
+        return sum(is_value(row[k]) for k in valued if k < len(row))
+
+    def words(row: Row) -> int:
+        cells = (row[k] for k in valued if k < len(row))
+        return sum(not is_value(cell) and cell.lower() not in MISSING for cell in cells)
+
+    def heads(i: int) -> bool:
+        return not values(rows[i]) and words(rows[i]) >= max(len(valued) - 1, min(len(valued), 2))
+
+    # A line of notes may look like a row, but no header follows a real one so soon.
+    first = next(
+        (
+            i
+            for n, i in enumerate(own)
+            if len(rows[i]) >= width - 1
+            and values(rows[i]) > words(rows[i])
+            and not (words(rows[i][: valued[0] + 1]) or any(map(heads, own[n + 1 : n + 3])))
+        ),
+        own[-1],
+    )
+    above = [i for i in own if i < first]
+    header = [i for i in above if heads(i)][-2:]
+    header = (
+        header
+        or [i for i in above if len(rows[i]) == width and words(rows[i]) and all(rows[i][1:])][-1:]
+    )
+    found = [rows[i] for i in header]
+    if not header:
+        remarks = [i for i in filled if i < first and i not in rows][-2:]
+        found = [split(COMMENT.sub("", lines[i], count=1), separator) for i in remarks]
+        found = found if found and len(found[-1]) == width else []
+    units = None
+    if len(found) == 2 and len(found[0]) == len(found[1]):
+        given = [cell for cell in found[1] if cell]
+        units = found.pop() if sum(map(looks_like_unit, given)) > 0.6 * len(given) else None
+    names = found[-1] if found else None
+    if names and separator == BLANKS and len(names) != width and header:
+        spaced = re.split(r"\s{2,}|\t", lines[header[-1]].strip())
+        names = (
+            spaced
+            if len(spaced) in (width, width - 1)
+            else names
+            if len(names) == width - 1
+            else None
+        )
+    start = (
+        header[-1] + 1
+        if header
+        else min([first, *(i for i in above if values(rows[i]) and len(rows[i]) == width)])
+    )
+    if header and units is None and (after := [i for i in above if i >= start]):
+        given = [cell for cell in rows[after[0]] if cell]
+        if len(rows[after[0]]) == width and all(map(looks_like_unit, given)):
+            units, start = rows[after[0]], after[0] + 1
+    return Dialect(separator, width, start, names, units, [rows[i] for i in own if i >= start])
+
+
+def _separator(lines: Sequence[str], first: str, source: object) -> str:
+    """The one that leaves the most characters in numbers and dates."""
+
+    def merit(separator: str) -> tuple[int, bool]:
+        rows = [split(line, separator) for line in lines]
+        return sum(len(cell) for row in rows for cell in row if is_value(cell)), len(rows[-1]) > 1
+
+    merits = {separator: merit(separator) for separator in _SEPARATORS}
+    best = max(merits, key=lambda separator: merits[separator])
+    if not merits[best][1] and merits[","][1] and merits[","][0]:
+        # Rows such as 1,5 are two whole numbers or one with a decimal comma.
+        if is_value(first):
+            raise InputError(
+                f"{source}: {lines[-1].strip()} may be one number or two; add a header that names "
+                f"the columns"
+            )
+        return "," if "," in first else best
+    return best

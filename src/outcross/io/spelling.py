@@ -1,0 +1,83 @@
+"""Numbers, missing values and units as people write them."""
+
+import re
+
+MISSING = frozenset(
+    [
+        "",
+        "-",
+        "--",
+        "---",
+        "–",
+        "—",
+        "?",
+        "na",
+        "n/a",
+        "n.a.",
+        "#n/a",
+        "#nv",
+        "nan",
+        "-nan",
+        "null",
+        "none",
+        "nat",
+        "mm",
+        "missing",
+    ]
+)
+
+_NUMBER = re.compile(
+    r"[-+]?(\d{1,3}([ ',.]\d{3})+([.,]\d*)?|\d+[.,]?\d*|[.,]\d+)([ed][-+]?\d+)?", re.I | re.A
+)
+_DAY = (
+    r"(\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|\d{8}(?=T)|(\w{3,9},? )?"
+    r"(\d{1,2}\w{0,2}\.?[- ]?[a-z]{3,9}\.?|[a-z]{3,9}\.? \d{1,2}\w{0,2}),?[- ]?\d{2,4})"
+)
+_CLOCK = r"\d{1,6}([:.]\d\d){0,2}([.,]\d+)?( ?[ap]\.?m\.?)?( ?(z|utc|gmt))?( ?[-+]\d\d(:?\d\d)?)?"
+_DATE = re.compile(rf"{_DAY}((,? +|[-T_]){_CLOCK})?|(?=\d+:){_CLOCK}", re.I | re.A)
+_TYPOGRAPHY = str.maketrans(
+    {"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'"}
+)
+_UNIT = re.compile(
+    r"[\[(<].*[\])>]|-|%|°|([kcmµM]?(m|s|g|N|Nm|Pa|Hz)|deg\w*|rad|kn|kts?|sec|min|hr?|hPa|ft|yr|mo|dy|mn|nmi|UTC)(\^?[23²³])?(/\w+\^?\d?)?"
+)
+_NAMED = re.compile(r"(.*?\S)[\s_]*(?:\[([^\[\]]*)\]|\(([^()]*)\))")
+
+
+def typed(text: str) -> str:
+    """`text` with the signs and spaces that a keyboard has."""
+    return text.translate(_TYPOGRAPHY).strip()
+
+
+def is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(typed(cell)))
+
+
+def is_date(cell: str) -> bool:
+    return bool(_DATE.fullmatch(typed(cell)))
+
+
+def is_value(cell: str) -> bool:
+    return len(cell) < 50 and (is_number(cell) or is_date(cell))
+
+
+def looks_like_unit(cell: str) -> bool:
+    return bool(_UNIT.fullmatch(cell))
+
+
+def name_and_unit(label: str) -> tuple[str, str]:
+    """Of `roll [deg]` or `Hs (m)`."""
+    label = " ".join(label.split())
+    found = _NAMED.fullmatch(label)
+    return (found[1], (found[2] or found[3] or "").strip()) if found else (label, "")
+
+
+def decimal_mark(cells: list[str]) -> str | None:
+    """The mark that some cell proves to be the decimal one: 1,234 proves nothing, and 1,23 does."""
+    for cell in cells:
+        marks = re.findall("[.,]", cell)
+        if len(set(marks)) == 2:
+            return str(marks[-1])
+        if len(marks) == 1 and not re.fullmatch(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", cell):
+            return str(marks[0])
+    return None

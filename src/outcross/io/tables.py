@@ -1,0 +1,268 @@
+"""Delimited text as people really save it. Every reader of tables comes in this way."""
+
+import csv
+import io
+import re
+import warnings
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from outcross.errors import InputError
+from outcross.runtime.checks import choice, plain_word
+from outcross.runtime.files import PathLike, read_utf8
+from outcross.runtime.plain import Array
+
+from .dialect import BLANKS, COMMENT, Dialect, sniff, split
+from .spelling import MISSING, decimal_mark, is_date, is_number, name_and_unit, typed
+
+MOST_BYTES = 2_000_000_000
+MOST_COLUMNS = 5000
+
+_HEAD = 1_000_000  # bytes in which the header must lie
+
+
+@dataclass(frozen=True, eq=False)
+class Columns:
+    """The frame's columns are numbered from 0, and its index holds the rows' lines in the file."""
+
+    source: str
+    names: list[str]
+    units: list[str]
+    frame: pd.DataFrame
+    has_header: bool = True
+    decimal: str | None = None
+    row_word: str = "line"
+
+    @classmethod
+    def of_frame(cls, frame: pd.DataFrame, source: str) -> "Columns":
+        names, units = _labels(map(str, frame.columns), None)
+        numbered = frame.set_axis(range(len(names)), axis=1).set_axis(range(len(frame)))
+        return cls(source, names, units, numbered, row_word="row")
+
+    def error(self, row: int, message: str) -> InputError:
+        return InputError(f"{self.source}: {self.row_word} {self.frame.index[row]}: {message}")
+
+    def find(self, *names: str) -> int | None:
+        """The first column with one of these names, in any letter case."""
+        own = [plain_word(name) for name in self.names]
+        return next((own.index(word) for word in map(plain_word, names) if word in own), None)
+
+    def named(self, name: str, key: str) -> int:
+        """The column that the user's option `key` names."""
+        if name in self.names:
+            return self.names.index(name)
+        try:
+            return self.names.index(choice(name, self.names, key))
+        except InputError as error:
+            raise InputError(f"{self.source}: {error}") from None
+
+    def texts(self, column: int) -> pd.Series:
+        """With "" for a missing value."""
+        cells = self.frame[column]
+        return cells.astype(object).where(cells.notna(), "").astype(str).str.strip()
+
+    def kind(self, column: int) -> str:
+        """What most of a column's cells are: "number", "date" or "text"; or else "empty"."""
+        cells = self.frame[column]
+        if cells.dtype.kind in "fiu":
+            return "number" if cells.iloc[:100].notna().any() or cells.notna().any() else "empty"
+        if cells.dtype.kind in "Mmb":
+            return "text" if cells.dtype.kind == "b" else "date"
+        cells = cells.dropna()
+        given = [str(cell).strip() for cell in cells.iloc[:: len(cells) // 200 + 1]]
+        if not (given := [cell for cell in given if cell.lower() not in MISSING]):
+            return "empty"
+        if 2 * sum(map(is_number, given)) >= len(given):
+            return "number"
+        return "date" if 2 * sum(map(is_date, given)) >= len(given) else "text"
+
+    def numbers(self, column: int, complete: bool = False) -> Array:
+        """NaN for a missing value, unless the column must be `complete`."""
+        cells, name = self.frame[column], self.names[column]
+        values = (
+            cells.to_numpy(float, na_value=np.nan)
+            if cells.dtype.kind in "fiu"
+            else self._parsed(column)
+        )
+        if (bad := ~np.isfinite(values) if complete else np.isinf(values)).any():
+            row = int(bad.argmax())
+            raise self.error(row, f"{name} is {'missing' if np.isnan(values[row]) else 'infinite'}")
+        return np.asarray(values)
+
+    def _parsed(self, column: int) -> Array:
+        codes, texts = pd.factorize(self.texts(column))
+        cells = [None if text.lower() in MISSING else typed(text) for text in texts]
+
+        def refuse(index: int, why: str) -> InputError:
+            shown = f"{self.names[column]} is {texts[index][:60]!r}"
+            return self.error(int((codes == index).argmax()), f"{shown}, which {why}")
+
+        for index, cell in enumerate(cells):
+            if cell and not is_number(cell):
+                raise refuse(index, "is not a number")
+        mark = decimal_mark([cell for cell in cells if cell]) or self.decimal
+        values = np.full(len(cells), np.nan)
+        for index, cell in enumerate(cells):
+            if cell and not mark and cell.count(",") == 1:
+                raise refuse(
+                    index,
+                    "may have a decimal comma or a thousands one; say which with the option decimal",
+                )
+            if cell:
+                grouping = "." if mark == "," or cell.count(".") > 1 else ","
+                if grouping in cell and not re.match(
+                    rf"[-+]?\d{{1,3}}(\{grouping}\d{{3}})+(?!\d)", cell
+                ):
+                    raise refuse(index, "has another decimal mark than the rest")
+                plain = re.sub(f"[ '{grouping}]", "", cell).replace(",", ".")
+                try:
+                    values[index] = float(plain.lower().replace("d", "e"))
+                except ValueError:
+                    raise refuse(index, "is not a number") from None
+        return np.asarray(values[codes])
+
+
+def _labels(labels: Iterable[str], units: list[str] | None) -> tuple[list[str], list[str]]:
+    """Names, none empty or twice, and units."""
+    names: dict[str, str] = {}
+    for k, label in enumerate(labels):
+        name, unit = name_and_unit(label)
+        unit = units[k].strip("[]()<> ") if units and k < len(units) and units[k] else unit
+        if name in names:
+            name = label.strip() if label.strip() not in names else f"{name} (column {k + 1})"
+        names[name or f"column {k + 1}"] = unit
+    return list(names), list(names.values())
+
+
+def read_columns(
+    path: PathLike, decimal: str | None = None, most_bytes: int = MOST_BYTES
+) -> Columns:
+    """`decimal` settles whether 1,234 is a thousand or about one."""
+    if decimal not in (None, ".", ","):
+        raise InputError(f"decimal is {decimal!r}; it must be '.' or ','")
+    data = read_utf8(path, most_bytes)
+    head = data[:_HEAD].split(b"\n")[: -1 if len(data) > _HEAD else None]
+    dialect = sniff([line.decode() for line in head], path)
+    width = max(dialect.width, len(dialect.names or ()))
+    if width > MOST_COLUMNS:
+        raise InputError(f"{path}: has {width:,} columns; it may have {MOST_COLUMNS:,}")
+    numbers = [typed(cell) for row in dialect.sample for cell in row if is_number(cell)]
+    with_comma = [cell for cell in numbers if "," in cell]
+    decimal = decimal or decimal_mark(with_comma) or decimal_mark(numbers)
+    decimal = decimal or ("," if with_comma and dialect.separator == ";" else None)
+
+    offset = sum(len(line) + 1 for line in head[: dialect.start])
+    if any(data.find(mark, offset) >= 0 for mark in (b"#", b"%", b"//")):
+        body = re.sub(
+            b"(?m)^" + COMMENT.pattern.replace(r"\s", "[ \t]").encode() + b".*", b"", data[offset:]
+        )
+        data, offset = body, 0
+    frame = _frame(data, offset, dialect, width, decimal, path)
+    _check_rows(data, offset, dialect, frame, path)
+    labels = list(dialect.names or ())
+    if dialect.separator == BLANKS and len(labels) == width - 1:
+        labels = _with_clock(labels, dialect)
+    elif dialect.names and frame.iloc[:, len(labels) : width].notna().any(axis=None):
+        raise InputError(
+            f"{path}: the header names {len(labels)} columns, but the rows have {dialect.width}"
+        )
+    names, units = _labels(labels + [""] * (width - len(labels)), dialect.units)
+    while (
+        len(names) > 1
+        and not (labels[len(names) - 1 :] or [""])[0]
+        and frame[len(names) - 1].isna().all()
+    ):
+        names, units = names[:-1], units[:-1]
+    return Columns(str(path), names, units, frame, bool(labels), decimal)
+
+
+def _with_clock(labels: list[str], dialect: Dialect) -> list[str]:
+    """A blank within a date has made two columns of one; else the line above was only a title."""
+    row = dialect.sample[0]
+    for k in range(len(row) - 1):
+        if is_date(row[k]) and ":" in row[k + 1]:
+            return [*labels[: k + 1], "clock", *labels[k + 1 :]]
+    return []
+
+
+def _frame(
+    data: bytes, offset: int, dialect: Dialect, width: int, decimal: str | None, path: PathLike
+) -> pd.DataFrame:
+    """With a spare column, for a separator at the end of a line."""
+    stream = io.BytesIO(data)
+    stream.seek(offset)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            frame = pd.read_csv(
+                stream,
+                sep=r"\s+" if dialect.separator == BLANKS else dialect.separator,
+                header=None,
+                names=range(width + 1),
+                index_col=False,
+                skip_blank_lines=False,
+                skipinitialspace=dialect.separator != "\t",
+                decimal="," if decimal == "," and dialect.separator != "," else ".",
+                dtype=str if decimal == "," == dialect.separator else None,
+            )
+    except (ValueError, OverflowError) as error:
+        _check_widths(_rows(data[offset:], dialect), dialect, width, path)
+        where = re.search(r"row (\d+)", str(error))
+        place = f"line {dialect.start + 1 + int(where[1])}: " if where else ""
+        raise InputError(f"{path}: {place}cannot be read, or is cut off: {error}") from None
+    frame.index = pd.RangeIndex(dialect.start + 1, dialect.start + 1 + len(frame))
+    if frame[width].notna().any() or len(dialect.sample[0]) > width:
+        _check_widths(_rows(data[offset:], dialect), dialect, width, path)
+    del frame[width]
+    if (doubtful := frame[0].isna()).any():
+        frame = frame[~(doubtful & frame.isna().all(axis=1))]
+    if frame.empty:
+        raise InputError(f"{path}: holds no rows")
+    return frame
+
+
+def _rows(body: bytes, dialect: Dialect) -> Iterator[tuple[int, list[str]]]:
+    lines = io.StringIO(body.decode())
+    if dialect.separator == BLANKS:
+        yield from enumerate((split(line, BLANKS) for line in lines), dialect.start + 1)
+        return
+    reader = csv.reader(lines, delimiter=dialect.separator, skipinitialspace=True)
+    try:
+        yield from ((dialect.start + reader.line_num, row) for row in reader)
+    except csv.Error:
+        return
+
+
+def _check_widths(
+    rows: Iterable[tuple[int, list[str]]], dialect: Dialect, most: int, path: PathLike
+) -> None:
+    least = max(
+        (len(row) - (not row[-1]) for row in dialect.sample if len(row) == dialect.width), default=0
+    )
+    for line, row in rows:
+        if any(cell.strip() for cell in row[most:]):
+            raise InputError(
+                f"{path}: line {line}: has {len(row)} values, where there are {most} columns"
+            )
+        if len(row) < least and any(cell.strip() for cell in row):
+            raise InputError(
+                f"{path}: line {line}: has {len(row)} of {dialect.width} values; it may be cut off"
+            )
+
+
+def _check_rows(
+    data: bytes, offset: int, dialect: Dialect, frame: pd.DataFrame, path: PathLike
+) -> None:
+    """Refuse a short row, and a last number that lacks digits which all before it have."""
+    if frame[dialect.width - 1].isna().any():
+        _check_widths(_rows(data[offset:], dialect), dialect, frame.shape[1], path)
+    tail = data[max(offset, len(data) - 20_000) :].decode(errors="ignore").split("\n")[1:][-30:]
+    if len(tail) > 10 and tail[-1].strip():
+        ends = [(split(line, dialect.separator) or [""])[-1] for line in tail if line.strip()]
+        *usual, last = (len(re.sub(r"^[-+]?\d+", "", end)) - (not end) for end in ends)
+        if len(set(usual)) == 1 and last < usual[0] and is_number(ends[0]):
+            raise InputError(
+                f"{path}: line {frame.index[-1]}: ends in {ends[-1]!r}, and so seems cut off"
+            )

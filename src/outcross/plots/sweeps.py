@@ -1,0 +1,44 @@
+"""A sweep's rates along its first key."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from outcross.guidance.sweep_results import Sweep
+
+from .style import GREY, colour, literal, panels
+
+_MOST_LINES, _MOST_LABELS = 60, 7
+
+
+def sweep(result: Sweep, ax: Axes | Sequence[Axes] | None = None) -> list[Axes]:
+    """A panel for each limit, with a line for each combination of a grid's other keys."""
+    (key, x), *others = result._labels().items()
+    x = np.array([literal(each) for each in x]) if x.dtype == object else x
+    others = others if result.is_grid else []
+    axes = panels(ax, len(result.rate), stacked=False)
+    for name, panel in zip(result.rate, axes, strict=True):
+        figures = (result.rate, result.lower, result.upper, result.is_bound)
+        rate, lower, upper, bound = (each[name].reshape(len(x), -1) for each in figures)
+        lines = rate.shape[1]
+        for n, k in enumerate(range(0, lines, -(-lines // _MOST_LINES))):
+            places = np.unravel_index(k, result.failed.shape[1:])
+            label = ", ".join(
+                f"{other} {values[i]}" for (other, values), i in zip(others, places, strict=True)
+            )
+            seen = np.where(bound[:, k], np.nan, rate[:, k])
+            style = ".-" if result.is_grid else "."
+            panel.plot(
+                x, seen, style, color=colour(n), label=literal(label) * (lines <= _MOST_LABELS)
+            )
+            known = np.isfinite(seen + upper[:, k])
+            panel.vlines(x[known], lower[known, k], upper[known, k], color=colour(n), alpha=0.5)
+        if bound.any():
+            panel.plot(x[np.nonzero(bound)[0]], rate[bound], "v", color=GREY, label="upper bound")
+        if np.isfinite(rate).any():
+            panel.set_yscale("log")
+        panel.set(xlabel=literal(key), ylabel="outcrossing rate [1/s]", title=literal(name))
+        if panel.get_legend_handles_labels()[0]:
+            panel.legend(fontsize="small")
+    return axes
