@@ -138,8 +138,8 @@ class Pool:
         share = min(
             max(spent / (spent + 0.5 * left), self.share), self.share + 0.3 * (1 - self.share)
         )
-        self._each(trials, (self.share + share) / 2)
-        self._each(chunks, share, lambda index, tally: owners[index].add(tally))
+        self._each(chunks, (self.share + share) / 2, lambda i, tally: owners[i].add(tally))
+        self._each(trials, share)
         if not self.effort.runs:
             self._each([tile.review for tile in dict.fromkeys(owners)], share)
         return True

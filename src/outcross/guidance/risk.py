@@ -29,7 +29,7 @@ MOST_CELLS, MOST_ENTRIES = 20_000, 200_000  # an entry is one limit in one cell
 DEFAULT_COV = 0.1
 
 _DURATION, _FLOOR = Range(0, 1e12, above=True, unit="s"), Range(LOWEST_FLOOR, 1, unit="per second")
-_ENTRY_TIME = 5e-6  # s kept back from a deadline for each entry's interval
+_ENTRY_TIME = 4e-5  # s kept back from a deadline for each entry, to wind up in
 
 
 def risk_map(
@@ -84,7 +84,8 @@ def risk_map(
             f"these limits it may have {min(MOST_CELLS, MOST_ENTRIES // len(names)):,}"
         )
 
-    control = replace(control, stop_at=control.stop_at - _ENTRY_TIME * cells * len(names))
+    reserve = min(_ENTRY_TIME * cells * len(names), 0.1 * (deadline or 0))
+    control = replace(control, stop_at=control.stop_at - reserve)
     chart = Chart(Request(case, method, effort, floor, seed, control), rows, columns)
     chart.fill()
     stopped = control.stopped

@@ -14,7 +14,7 @@ from outcross.reliability.importance import Importance
 from outcross.reliability.proposal import CRUDE_SHARE, Draw, Proposal
 from outcross.reliability.routes import SCOUTING, contradicts, is_common, scout_count
 from outcross.reliability.sampled import UNSEEN, cluster_size
-from outcross.reliability.tally import Tally
+from outcross.reliability.tally import HEAVY, Tally
 from outcross.reliability.targets import targets_of, watch_of
 from outcross.runtime.plain import Array
 from outcross.runtime.threads import Control
@@ -269,6 +269,9 @@ class Tile:
                 len(most), size // len(self.request.case.limits)
             )
         wary = np.maximum(wary, (0.5 * unseen) ** 2)
+        if self._provisional and self.sampler and self.sampler.variance < HEAVY:
+            # Such a trial is soon replaced, by the wary variance above; meanwhile it is believed.
+            unseen = np.where(known, unseen / _PROVISIONAL, unseen)
         given_up = self.stage is Stage.UNREACHED or (
             self.request.method != "mcs" and self.runs >= _PATIENCE * (1 if weighted else 10)
         )

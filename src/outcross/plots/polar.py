@@ -91,7 +91,7 @@ def polar(result: RiskMap | Advice, limit: str | None = None, ax: Axes | None = 
     _frame(ax, rings, source, compass=risk.waves_from_deg is not None)
     if isinstance(result, Advice):
         handles = [*_advice(ax, result, source), *handles]
-    place = "outside lower center" if ax.figure.get_layout_engine() else "lower center"
+    place: Any = "outside lower center" if ax.figure.get_layout_engine() else "lower center"
     if handles:
         ax.figure.legend(handles=handles, loc=place, ncols=2, frameon=False)
     return ax

@@ -1,0 +1,219 @@
+import concurrent.futures as futures
+import multiprocessing
+import os
+import subprocess
+import sys
+import threading
+import time
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import outcross as oc
+
+pytestmark = pytest.mark.filterwarnings("ignore::outcross.OutcrossWarning")
+
+CASE = oc.example("nielsen_a_fixed")
+GRID = {"hs": [9, 10, 11], "tz": [10.0, 11.0], "level": [2.5, 3.0]}
+LONG = {"hs": np.linspace(9, 11, 60).tolist(), "tz": [10.0, 11.0, 12.0]}
+
+
+@pytest.fixture(scope="module")
+def swept():
+    return oc.sweep(CASE, GRID, seed=1)
+
+
+@pytest.fixture(scope="module")
+def long():
+    return oc.sweep(CASE, LONG, "mcs", runs=2000, seed=1).to_dict()
+
+
+def test_each_cell_is_its_own_case(swept):
+    for row in swept.to_frame().itertuples():
+        case = CASE.replace(hs=row.hs, tz=row.tz, level=row.level)
+        alone = oc.crossing_rates(case, seed=1)[row.limit]
+        assert (row.rate, row.lower, row.upper, row.runs) == (
+            alone.rate,
+            *alone.interval,
+            alone.runs,
+        )
+
+
+def test_a_table_gives_what_the_grid_does(swept):
+    table = swept.to_frame()[list(GRID)]
+    for values in (table, table.to_dict("records")):
+        rates = oc.sweep(CASE, values, seed=1).rate["acceleration"]
+        assert np.array_equal(rates, swept.rate["acceleration"].ravel())
+
+
+def test_a_bad_cell_marks_itself():
+    values = {"hs": [9, -1, float("nan"), "high", oc.Lognormal(mean=9, cov=0.1)]}
+    with pytest.warns(oc.OutcrossWarning, match="3 of 5 cells failed"):
+        result = oc.sweep(CASE, values, seed=1)
+    assert result.failed.tolist() == [False, True, True, True, False]
+    assert "condition.hs is -1" in result.messages[1]
+    assert "finite" in result.messages[2]
+
+
+def test_tables_keep_numbers_and_text(tmp_path):
+    xarray = pytest.importorskip("xarray")
+    name = "=SUM(A1)"
+    result = oc.sweep(CASE.replace(limits={name: CASE.limits["acceleration"]}), GRID, "form")
+    result.to_csv(tmp_path / "rates.csv")
+    frame = pd.read_csv(tmp_path / "rates.csv")
+    assert set(frame.limit) == {"'" + name}
+    assert frame.rate.tolist() == pytest.approx(result.rate[name].ravel(), rel=1e-12)
+    result.to_netcdf(tmp_path / "rates.nc")
+    rate = xarray.load_dataset(tmp_path / "rates.nc").rate
+    assert rate.sel(limit=name, hs=10, tz=11, level=2.5) == result.rate[name][1, 1, 0]
+
+
+def stopped_early(path, **options):
+    cancel = threading.Event()
+    stop = {"cancel": cancel, "progress": lambda share: share > 0.3 and cancel.set()}
+    return oc.sweep(CASE, LONG, "mcs", runs=2000, checkpoint=path, threads=1, **stop, **options)
+
+
+def test_a_damaged_checkpoint_resumes_to_the_same_bits(tmp_path, long):
+    path = tmp_path / "sweep.checkpoint"
+    part = stopped_early(path, seed=1)
+    assert part.stopped
+    assert 0 < part.failed.sum() < 180
+    lines = path.read_bytes().split(b"\n")
+    lines[2] = lines[2].replace(b"1", b"2")
+    path.write_bytes(b"\n".join(lines)[:-40])
+    for _ in range(2):
+        assert oc.sweep(CASE, LONG, "mcs", runs=2000, checkpoint=path).to_dict() == long
+
+
+def test_a_killed_command_resumes(tmp_path, outcross, long):
+    options = ["sweep", "nielsen_a_fixed", "--method", "mcs", "--runs", "2000", "--seed", "1"]
+    options += [f"--grid={key}={','.join(map(repr, values))}" for key, values in LONG.items()]
+    options += ["--checkpoint", "kept", "-o", "rates.json"]
+    process = subprocess.Popen(
+        [sys.executable, "-m", "outcross", *options, "--threads=1"], cwd=tmp_path
+    )
+    while process.poll() is None and not (
+        (tmp_path / "kept").exists() and (tmp_path / "kept").read_text().count("\n") > 2
+    ):
+        time.sleep(0.005)
+    process.kill()
+    process.wait()
+    outcross(*options)
+    rates = oc.load_result(tmp_path / "rates.json").rate["acceleration"]
+    assert rates == pytest.approx(np.array(long["rate"]["acceleration"]), rel=0, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"seed": 2}, "seed"),
+        ({"runs": 2001}, "options"),
+        ({"values": LONG | {"tz": [10.0, 11.0, 12.5]}}, "values"),
+        ({"case": CASE.replace(gm=1.0)}, "case"),
+    ],
+)
+def test_a_checkpoint_from_other_inputs_is_refused(tmp_path, changes, message):
+    stopped_early(tmp_path / "kept", seed=1)
+    before = (tmp_path / "kept").read_bytes()
+    given = {"case": CASE, "values": LONG, "method": "mcs", "runs": 2000, "seed": 1} | changes
+    with pytest.raises(oc.InputError, match=rf"other inputs \({message}\)"):
+        oc.sweep(**given, checkpoint=tmp_path / "kept")
+    assert (tmp_path / "kept").read_bytes() == before
+
+
+def test_another_file_is_not_taken_for_a_checkpoint(tmp_path):
+    (tmp_path / "notes").write_text("mine")
+    with pytest.raises(oc.InputError, match="no checkpoint"):
+        oc.sweep(CASE, GRID, checkpoint=tmp_path / "notes")
+    assert (tmp_path / "notes").read_text() == "mine"
+
+
+def test_a_full_disk_is_found_first_and_leaves_the_old_file(tmp_path):
+    resource = pytest.importorskip("resource")
+    (tmp_path / "rates.csv").write_text("earlier")
+    done = subprocess.run(
+        [
+            sys.executable,
+            "-m",
+            "outcross",
+            "sweep",
+            "nielsen_a",
+            "--grid",
+            "hs=1:9:0.001",
+            "-o",
+            "rates.csv",
+        ],
+        cwd=tmp_path,
+        capture_output=True,
+        text=True,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (100_000, 100_000)),
+    )
+    assert (done.returncode, "cannot be written" in done.stderr) == (2, True)
+    assert [(each.name, each.read_text()) for each in tmp_path.iterdir()] == [
+        ("rates.csv", "earlier")
+    ]
+
+
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [
+        ({"hs": range(2000), "tz": range(2000)}, "4,000,000 cells"),
+        ({"hs": []}, "hs has 0 values"),
+        ({"hs": 3}, "a list"),
+        ({"sped": [3]}, "did you mean"),
+        ({"hs": [3], "condition.hs": [4]}, "same value"),
+        ([{"hs": 3}, {"tz": 4}], "same keys"),
+    ],
+)
+def test_bad_values_are_refused(values, message):
+    with pytest.raises(oc.InputError, match=message):
+        oc.sweep(CASE, values)
+
+
+def test_a_table_from_a_spreadsheet(outcross, tmp_path):
+    (tmp_path / "cells.csv").write_text("Sea states;\n\nHs [m];TZ\n9,5;10\n;\n10,5;11\n", "utf-16")
+    outcross(
+        "sweep",
+        "nielsen_a_fixed",
+        "--table",
+        "cells.csv",
+        "--seed",
+        1,
+        "-o",
+        "r.json",
+        "--plot",
+        "r.png",
+    )
+    expected = oc.sweep(CASE, [{"hs": 9.5, "tz": 10}, {"hs": 10.5, "tz": 11}], seed=1)
+    assert oc.load_result(tmp_path / "r.json").to_dict()["rate"] == expected.to_dict()["rate"]
+
+
+def test_an_executor_gives_the_same_bits(swept):
+    with futures.ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as executor:
+        assert oc.sweep(CASE, GRID, seed=1, executor=executor).to_dict() == swept.to_dict()
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_same_bits(long, outcross, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    local = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": tmp_path}
+    with (
+        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster,
+        distributed.Client(cluster) as client,
+    ):
+        workers = list(client.run(os.getpid).values())
+
+        def kill_one(share):
+            if share > 0.2 and len(workers) == 2:
+                os.kill(workers.pop(), 9)
+
+        executor = client.get_executor(pure=False)
+        result = oc.sweep(
+            CASE, LONG, "mcs", runs=2000, seed=1, executor=executor, progress=kill_one
+        )
+        assert len(workers) == 1
+        assert result.to_dict() == long
+        options = ["sweep", "nielsen_a_fixed", "--grid", "hs=9,10", "--seed", 1, "--json"]
+        remote = outcross(*options, "--scheduler", cluster.scheduler_address)
+    assert remote.stdout == outcross(*options).stdout
