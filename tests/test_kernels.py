@@ -15,9 +15,10 @@ import naive
 import outcross as oc
 from outcross.runtime.lanes import LANES, in_lanes
 from outcross.runtime.seeds import normal_pairs
+from outcross.ship.components import Components
 from outcross.ship.model import Model, Watch
 from outcross.ship.parameters import Parameters
-from outcross.ship.sea import Frequencies, meet
+from outcross.ship.sea import meet
 from outcross_kernels import elementary, layout
 from outcross_kernels.vector import vectors
 from ships import random_case
@@ -64,7 +65,12 @@ def test_normals_are_normal_and_uncorrelated():
 def per_unit_wave(case, omega):
     """The encounter frequencies and H[component, signal]."""
     table = Parameters(case).table(np.empty((0, 1)))
-    sea = meet(case, Frequencies(omega, np.ones(len(omega))), table, elevation=True)
+    sea = meet(
+        case,
+        Components(omega, np.ones(len(omega)), 0 * omega, (slice(None),)),
+        table,
+        elevation=True,
+    )
     amplitudes = sea.amplitudes()[..., 0]
     return sea.encounter[:, 0], amplitudes / amplitudes[:, layout.ELEVATION, None]
 

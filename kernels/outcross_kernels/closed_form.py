@@ -12,6 +12,7 @@ from .layout import (
     HEAVE_ACCELERATION,
     MOMENT,
     PITCH_ACCELERATION,
+    SWAY_ACCELERATION,
     WAVE_COS,
     WAVE_SIN,
 )
@@ -47,6 +48,7 @@ def _pitch_shape(q: Vector, sinc_q: Vector, cos_q: Vector) -> Vector:
 def closed_form(
     hull: tuple[float, float, float],
     omega: Array,
+    offsets: Array,
     sigma: Array,
     heading: Array,
     speed: Array,
@@ -56,8 +58,8 @@ def closed_form(
 ) -> None:
     """Encounter frequencies [component, run] and σ·H [component, signal, re/im, run].
 
-    `hull` is length, effective breadth and draught. The elevation is left out if `transfer_out`
-    has no row for it.
+    `hull` is length, effective breadth and draught. A component's heading is the run's plus
+    its offset. Sway and yaw are 0, and rows that `transfer_out` lacks are left out.
     """
     length, breadth, draught = hull
     amplitude, ship = vectors(sigma), vectors(roll_coefficients)
@@ -71,8 +73,10 @@ def closed_form(
     for n in range(len(omega)):
         k = omega[n] ** 2 / GRAVITY
         smith = math.exp(-min(k * draught, 200.0))
+        sine, cosine = math.sin(offsets[n]), math.cos(offsets[n])
         for block in range(len(headings)):
-            sin_heading, cos_heading = per_run[block, ACROSS], per_run[block, ALONG]
+            sin_heading = per_run[block, ACROSS] * cosine + per_run[block, ALONG] * sine
+            cos_heading = per_run[block, ALONG] * cosine - per_run[block, ACROSS] * sine
             alpha = 1.0 - speeds[block] * cos_heading * (omega[n] / GRAVITY)
             omega_e = alpha * omega[n]
             q = (0.5 * k * length) * cos_heading
@@ -101,6 +105,6 @@ def closed_form(
             transfer[n, HEAVE_ACCELERATION, 1, block] = heave * sinc_q * imaginary
             transfer[n, PITCH_ACCELERATION, 0, block] = -pitch * imaginary
             transfer[n, PITCH_ACCELERATION, 1, block] = pitch * real
-            if transfer.shape[1] > ELEVATION:
-                transfer[n, ELEVATION, 0, block] = s
-                transfer[n, ELEVATION, 1, block] = zero
+            for signal in range(SWAY_ACCELERATION, transfer.shape[1]):
+                transfer[n, signal, 0, block] = s if signal == ELEVATION else zero
+                transfer[n, signal, 1, block] = zero

@@ -20,7 +20,7 @@ import llvmlite
 import numba
 import numpy as np
 from numba.core.caching import NullCache
-from numba.core.compiler import CompileResult
+from numba.core.compiler import Compiler, CompileResult
 from numba.core.serialize import dumps
 
 from .cpu import WIDTH
@@ -35,9 +35,31 @@ _INNER = {**_FLAGS, "no_cpython_wrapper": True, "_nrt": False}
 compile_listeners: list[Callable[[str], None]] = []
 
 
+class _SelfContained(Compiler):  # type: ignore[misc]
+    """Makes a kernel's copies of its routines private to it.
+
+    Numba leaves them weak symbols, so a kernel runs whichever copy the process met first. The copies
+    fuse other multiplications, and a seed's last bits would depend on what was in the cache.
+    """
+
+    def define_pipelines(self) -> Any:
+        library = self.state.targetctx.codegen().create_library(self.state.func_id.func_qualname)
+        library.enable_object_caching()
+        optimise = library._optimize_final_module
+
+        def privately() -> None:
+            optimise()
+            for function in library._final_module.functions:
+                if function.linkage.name == "linkonce_odr":
+                    function.linkage = "internal"
+
+        library._optimize_final_module, self.state.library = privately, library
+        return super().define_pipelines()
+
+
 def kernel(function: F) -> F:
     """An entry point, called from Python: releases the GIL and is cached on disk."""
-    dispatcher = numba.njit(**_FLAGS)(function)
+    dispatcher = numba.njit(pipeline_class=_SelfContained, **_FLAGS)(function)
     if not numba.config.DISABLE_JIT:
         dispatcher._cache = _Cache(function.__name__)
     return cast(F, dispatcher)

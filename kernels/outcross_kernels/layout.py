@@ -5,7 +5,9 @@ from typing import NamedTuple
 GRAVITY = 9.81
 
 # Linear signals. The first four drive the roll equation; only responses need the others.
-MOMENT, WAVE_COS, WAVE_SIN, HEAVE_ACCELERATION, PITCH_ACCELERATION, ELEVATION = range(6)
+# An array may end before the sway, or before the elevation, if nothing needs those.
+MOMENT, WAVE_COS, WAVE_SIN, HEAVE_ACCELERATION, PITCH_ACCELERATION = range(5)
+SWAY_ACCELERATION, YAW_ACCELERATION, ELEVATION = range(5, 8)
 DRIVING = 4
 
 # Roll coefficients. From WAVE_ARM on, each odd power of φ has three rows: mean, cosine, sine.

@@ -68,7 +68,8 @@ def episode(
             )
         if not (points := crossing_rates(alone, "form")[name].design_points):
             raise ConvergenceError(
-                f"{name}: the level is out of reach, so it has no critical episode."
+                f"{name}: the level is out of reach, or the limit is linear, so it has no critical "
+                f"episode."
             )
         return critical_episode(alone, points[Range(1, len(points)).whole(point, "--point") - 1])
 

@@ -11,6 +11,7 @@ from typer import Argument, Option
 from outcross.errors import InputError
 from outcross.io.examples import example_names
 from outcross.runtime.checks import FINITE, POSITIVE, plain_word, suggestion
+from outcross.runtime.text import seconds_in
 
 if TYPE_CHECKING:
     from outcross.ship.case import Case
@@ -26,18 +27,23 @@ Cov = Annotated[float | None, Option(help="Or run until this accuracy; 0.05 if n
 MaxRuns = Annotated[int | None, Option(help="The cap on the runs for --cov.")]
 Deadline = Annotated[float | None, Option(help="Seconds of computing, after which to answer.")]
 Decimal = Annotated[str | None, Option(metavar="MARK", help="The decimal mark, if it is unclear.")]
+TimeColumn = Annotated[str | None, Option(metavar="NAME", help="The column of times, if unclear.")]
+Step = Annotated[float | None, Option(help="Seconds between rows, for a table without times.")]
+Missing = Annotated[list[float] | None, Option(metavar="CODE", help="Stands for a missing value.")]
+RemoveSpikes = Annotated[bool, Option("--remove-spikes", help="Make gaps of the spikes.")]
+DayFirst = Annotated[
+    bool | None, Option("--day-first/--month-first", help="How to read 01/02/2024, if unclear.")
+]
 Seed = Annotated[int | None, Option(help="Repeats a result exactly. Fresh if left out.")]
 Threads = Annotated[int | None, Option(help="All cores if left out.")]
 Json = Annotated[bool, Option("--json", help="Print the whole result as JSON.")]
 Plot = Annotated[Path | None, Option(metavar="FILE", help="Draw the result: .png, .pdf or .svg.")]
 
 _MOST_VALUES = 1_000_000
-_SECONDS = {"": 1.0, "s": 1.0, "sec": 1.0, "second": 1.0, "min": 60.0, "minute": 60.0}
-_SECONDS |= dict.fromkeys(["h", "hr", "hour"], 3600.0) | dict.fromkeys(["d", "day"], 86400.0)
-_SECONDS |= dict.fromkeys(["y", "yr", "year"], 365.25 * 86400)
 
 
 def read_case(name: str, changes: list[str] | None) -> "Case":
+    from outcross.io.case_files import with_files
     from outcross.io.cases import example, load_case
 
     if os.path.exists(name) and not os.path.isdir(name):
@@ -47,7 +53,8 @@ def read_case(name: str, changes: list[str] | None) -> "Case":
     else:
         hint = suggestion(Path(name).stem, example_names())
         raise InputError(f"{name}: is neither a file nor an example; of the examples, {hint}")
-    values = {key: value_of(text) for key, text in assignments(changes, "--set").items()}
+    given = assignments(changes, "--set").items()
+    values = {key: with_files(key, value_of(text), Path()) for key, text in given}
     return case.replace(values) if values else case
 
 
@@ -59,10 +66,10 @@ def limit_named(case: "Case", name: str) -> str:
 
 def duration_of(text: str, flag: str) -> float:
     """Seconds, from a number with s, min, h, d or y after it."""
-    found = re.fullmatch(r"(\d*\.?\d+(?:e[-+]?\d+)?) ?([a-z]*?)s?", text.strip().lower())
-    if not found or found[2] not in _SECONDS:
+    found = re.fullmatch(r"(\d*\.?\d+(?:e[-+]?\d+)?) ?([a-z]*)", text.strip().lower())
+    if not found or not (scale := seconds_in(found[2])):
         raise InputError(f"{flag} is {text!r}; it must be a time, as in 90s, 30min, 3h, 7d or 25y")
-    return POSITIVE.number(float(found[1]) * _SECONDS[found[2]], flag)
+    return POSITIVE.number(float(found[1]) * scale, flag)
 
 
 def assignments(given: list[str] | None, flag: str) -> dict[str, str]:

@@ -2,9 +2,10 @@
 
 import math
 
-from outcross.ship.case import Case, Limit
+from outcross.ship.case import Case
 from outcross.ship.distributions import Normal, Quantity, Uniform, mean_of, nominal
 from outcross.ship.editing import with_changes
+from outcross.ship.limits import Limit
 
 
 def speed_at(speed: Quantity, value: float) -> Quantity:
@@ -60,4 +61,11 @@ def mirror_images(case: Case) -> dict[str, Limit] | None:
     None if the ship or the sea is not the same to port as to starboard. Only the small heel that a
     run starts from changes sides with the waves.
     """
+    waves, tables = (
+        case.waves,
+        [getattr(each, "rao", None) for each in (case.ship, *case.limits.values())],
+    )
+    oblique = waves.swell and (waves.swell.offset_deg % 180 or waves.swell._has_directions())
+    if oblique or waves._has_directions() or not all(rao._is_symmetric for rao in tables if rao):
+        return None
     return {name: limit._mirrored() for name, limit in case.limits.items()}

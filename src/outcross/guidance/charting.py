@@ -12,6 +12,8 @@ from outcross.reliability.results import Estimate
 from outcross.reliability.targets import targets_of
 from outcross.runtime.plain import Array
 from outcross.runtime.threads import run_chunks
+from outcross.ship.case import Case
+from outcross.ship.limits import SimulatedLimit
 from outcross.ship.model import Model
 
 from .cells import cell_case, is_even, mirror_images
@@ -35,32 +37,43 @@ class Chart:
 
     def fill(self) -> None:
         control, left = self.request.control, np.ones_like(self.unfinished)
-        if self.request.method not in ("form", "sorm"):
+        limits = self.request.case.limits
+        sampled = {name: each for name, each in limits.items() if isinstance(each, SimulatedLimit)}
+        if sampled and self.request.method not in ("form", "sorm"):
+            own = np.flatnonzero([name in sampled for name in limits])
+            # The linear limits go first: they are quick, and a deadline should not find them undone.
+            left[own], quiet = False, replace(control, progress=None)
+            self._one_by_one(np.argwhere(left).tolist(), replace(self.request, control=quiet))
+            left[:], case = False, self.request.case.model_copy(update={"limits": sampled})
             # Mirror images stay together, so that they can share their runs.
             folded = [abs(math.remainder(heading, 360)) for heading in self.headings]
-            blocks, done = self._blocks(np.argsort(self.speeds), np.argsort(folded)), 0.0
+            blocks, done = self._blocks(case, np.argsort(self.speeds), np.argsort(folded)), 0.0
             for rows, columns, pool in blocks:
                 share = len(rows) * len(columns) / left[0].size
-                where = np.ix_(np.arange(len(left)), rows, columns)
+                where = np.ix_(own, rows, columns)
                 left[where] = self._take(pool, where, done, share)
                 done += share
-            control = replace(control, progress=None)
+            control = quiet
         self._one_by_one(np.argwhere(left).tolist(), replace(self.request, control=control))
 
-    def _blocks(self, rows: Array, columns: Array) -> Iterator[tuple[Array, Array, Pool]]:
+    def _blocks(
+        self, case: Case, rows: Array, columns: Array
+    ) -> Iterator[tuple[Array, Array, Pool]]:
         if self.request.control.stopped:
             return
         pool = Pool(
-            self.request, [self.speeds[i] for i in rows], [self.headings[j] for j in columns]
+            replace(self.request, case=case),
+            [self.speeds[i] for i in rows],
+            [self.headings[j] for j in columns],
         )
         if len(pool.rows) * len(pool.columns) <= _MOST_TILES:
             yield rows, columns, pool
         elif len(pool.rows) > len(pool.columns):
             for half in np.array_split(rows, 2):
-                yield from self._blocks(half, columns)
+                yield from self._blocks(case, half, columns)
         else:
             for half in np.array_split(columns, 2):
-                yield from self._blocks(rows, half)
+                yield from self._blocks(case, rows, half)
 
     def _take(self, pool: Pool, where: tuple[Array, ...], done: float, share: float) -> Array:
         """Run a pool and keep its figures; return the entries that it is stuck on."""

@@ -2,21 +2,21 @@
 
 import re
 import tomllib
+from pathlib import Path
 
 from outcross.errors import InputError
-from outcross.runtime.files import PathLike, read_text
-from outcross.ship.case import Case
+from outcross.runtime.files import PathLike, prefixed, read_text
+from outcross.ship.case import MOST_BYTES, Case
 
+from .case_files import with_files
 from .examples import example_text
-
-MOST_BYTES = 1_000_000
 
 # What word processors and e-mail programs make of TOML's punctuation.
 _TYPOGRAPHY = str.maketrans({"“": '"', "”": '"', "‘": "'", "’": "'", "−": "-", "\xa0": " "})
 
 
 def load_case(path: PathLike) -> Case:
-    """Read a case from a TOML file."""
+    """Read a case from a TOML file. The paths in it are relative to it."""
     return _parse(read_text(path, MOST_BYTES), str(path))
 
 
@@ -26,20 +26,22 @@ def example(name: str) -> Case:
 
 
 def _parse(text: str, source: str) -> Case:
-    try:
+    with prefixed(source):
         try:
-            document = tomllib.loads(text)
-        except tomllib.TOMLDecodeError:
-            document = tomllib.loads(text.translate(_TYPOGRAPHY))
-        if not document:
-            raise InputError("is empty; `outcross example nielsen_a` prints a case to start from")
+            try:
+                document = tomllib.loads(text)
+            except tomllib.TOMLDecodeError:
+                document = tomllib.loads(text.translate(_TYPOGRAPHY))
+            if not document:
+                raise InputError(
+                    "is empty; `outcross example nielsen_a` prints a case to start from"
+                )
+            document = with_files("", document, Path(source).parent)
+        except (tomllib.TOMLDecodeError, RecursionError) as error:
+            raise InputError(f"is not valid TOML: {error}{_quote(text, error)}") from None
+        except ValueError as error:
+            raise InputError(str(error)) from None
         return Case(**document)
-    except InputError as error:
-        raise InputError(
-            "\n".join(f"{source}: {line}" for line in str(error).split("\n"))
-        ) from None
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{source}: is not valid TOML: {error}{_quote(text, error)}") from None
 
 
 def _quote(text: str, error: Exception) -> str:
@@ -47,5 +49,6 @@ def _quote(text: str, error: Exception) -> str:
     if not (position := re.search(r"at line (\d+)", str(error))):
         return ""
     line = text.split("\n")[int(position[1]) - 1].strip()
-    comma = "; write decimals with a point" if re.search(r"=\s*-?\d+,\d", line) else ""
-    return f": {line[:200]}{comma}"
+    hint = "; write decimals with a point" if re.search(r"=\s*-?\d+,\d", line) else ""
+    hint = "; write a path with /, or in 'single quotes'" if "\\" in line else hint
+    return f": {line[:200]}{hint}"

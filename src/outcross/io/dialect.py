@@ -49,7 +49,7 @@ def sniff(lines: Sequence[str], source: object) -> Dialect:
     if not own:
         raise InputError(f"{source}: holds no rows")
     late = [lines[i] for i in own[len(own) // 2 :]][-30:]
-    separator = declared[1] if declared else _separator(late, lines[own[0]], source)
+    separator = declared[1] if declared else separator_of(late, lines[own[0]], source)
     rows = {i: split(lines[i], separator) for i in own}
     typical = [rows[i] for i in own[len(own) // 2 :]]
     width = Counter(map(len, typical)).most_common(1)[0][0]
@@ -116,7 +116,7 @@ def sniff(lines: Sequence[str], source: object) -> Dialect:
     return Dialect(separator, width, start, names, units, [rows[i] for i in own if i >= start])
 
 
-def _separator(lines: Sequence[str], first: str, source: object) -> str:
+def separator_of(lines: Sequence[str], first: str, source: object) -> str:
     """The one that leaves the most characters in numbers and dates."""
 
     def merit(separator: str) -> tuple[int, bool]:

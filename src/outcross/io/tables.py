@@ -5,7 +5,8 @@ import io
 import re
 import warnings
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -38,6 +39,12 @@ class Columns:
 
     @classmethod
     def of_frame(cls, frame: pd.DataFrame, source: str) -> "Columns":
+        """An index that is more than the rows' numbers becomes a column; without a name, time."""
+        if any(frame.index.names) or frame.index.dtype.kind in "Mmf":
+            frame = frame.rename_axis([name or "time" for name in frame.index.names])
+            frame = frame.reset_index(allow_duplicates=True)
+        if frame.empty:
+            raise InputError(f"{source}: holds no rows")
         names, units = _labels(map(str, frame.columns), None)
         numbered = frame.set_axis(range(len(names)), axis=1).set_axis(range(len(frame)))
         return cls(source, names, units, numbered, row_word="row")
@@ -137,6 +144,15 @@ def _labels(labels: Iterable[str], units: list[str] | None) -> tuple[list[str], 
     return list(names), list(names.values())
 
 
+def columns_of(source: Any, decimal: str | None = None) -> Columns:
+    """Of a file, or of a pandas DataFrame or Series."""
+    if isinstance(source, pd.Series):
+        source = source.to_frame("value" if source.name is None else source.name)
+    if isinstance(source, pd.DataFrame):
+        return replace(Columns.of_frame(source, "the table"), decimal=decimal)
+    return read_columns(source, decimal)
+
+
 def read_columns(
     path: PathLike, decimal: str | None = None, most_bytes: int = MOST_BYTES
 ) -> Columns:
@@ -217,7 +233,10 @@ def _frame(
         _check_widths(_rows(data[offset:], dialect), dialect, width, path)
     del frame[width]
     if (doubtful := frame[0].isna()).any():
-        frame = frame[~(doubtful & frame.isna().all(axis=1))]
+        # A row that says NaN is a missing sample, and an empty one is nothing.
+        empty, lines = (doubtful & frame.isna().all(axis=1)).to_numpy(), data[offset:].split(b"\n")
+        nothing = [i for i in np.flatnonzero(empty) if width > 1 or not lines[i].strip(b' \t,;|"')]
+        frame = frame.drop(frame.index[nothing])
     if frame.empty:
         raise InputError(f"{path}: holds no rows")
     return frame

@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 from matplotlib.axes import Axes
 
 from outcross.errors import InputError
+from outcross.runtime.plain import Array
 from outcross.runtime.text import printable
 
 # Okabe & Ito's colours, which stay apart for colour-blind eyes.
@@ -53,3 +55,17 @@ def panels(
     for each in axes:
         each.grid(True, alpha=0.3)
     return axes
+
+
+def labelled(name: str, unit: str, between: str = " ") -> str:
+    return literal(name) + f"{between}[{literal(unit)}]" * bool(unit)
+
+
+def envelope(time: Array, values: Array, breaks: Array) -> tuple[Array, Array]:
+    """A series thinned to its highs and lows if it is long, with NaN before each of the `breaks`."""
+    if (size := len(time) // 10_000) > 2:
+        blocks = values[: len(values) // size * size].reshape(-1, size)
+        ends = [blocks.argmin(axis=1), blocks.argmax(axis=1)] + size * np.arange(len(blocks))
+        kept = np.union1d(ends, np.arange(blocks.size, len(values)))
+        time, values, breaks = time[kept], values[kept], np.unique(np.searchsorted(kept, breaks))
+    return np.insert(time, breaks, np.nan), np.insert(values, breaks, np.nan)

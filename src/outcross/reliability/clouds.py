@@ -13,7 +13,7 @@ from outcross.ship.model import Model
 from .groups import Bank
 
 _POINTS = 64
-_LOBED = ("tz", "heading_deg", "speed")  # the parameters that move the waves across a resonance
+_LOBED = ("tz", "tp", "heading_deg", "speed")  # these move the waves across a resonance
 _LINE = np.sinh(np.linspace(-2.5, 2.5, 24))
 _NARROWEST, _WIDEST = 0.45, 2.5  # variances
 

@@ -66,12 +66,10 @@ def critical_episode(case: Case, design_point: DesignPoint) -> Episode:
         )
     table, instant = model.parameters.table_of(design_point.parameters, 1), model.settings.warm_up
     sea = model.sea_of(table, elevation=True)
-    series, _ = recorded(model, sea, in_lanes(normals[..., None]), 1)
+    series, _ = recorded(model, table, in_lanes(normals[..., None]), 1)
     waves = sea.amplitudes()[:, layout.ELEVATION, 0] * (normals[:, 0] + 1j * normals[:, 1])
     x = case.ship.length * np.linspace(-1.5, 1.5, _STATIONS)
-    phases = sea.encounter[:, 0] * instant - np.outer(
-        x, wavenumbers_ahead(model.frequencies, table)
-    )
+    phases = sea.encounter[:, 0] * instant - np.outer(x, wavenumbers_ahead(model.waves, table))
     return Episode(
         case=case,
         design_point=design_point,

@@ -224,16 +224,18 @@ def _distribution(model: Model, name: str, level: float, control: Control) -> Ra
 
 
 def rate_distribution(case: Case, *, progress: Progress | None = None) -> RateDistributions:
-    """For each limit, the distribution of its rate over the uncertain parameters, by nested FORM."""
+    """For each nonlinear limit, the distribution of its rate over the parameters, by nested FORM."""
     control, model, found = Control.checked(1, progress), Model(case), {}
     if not len(model.parameters):
         raise InputError(
             "the case has no uncertain parameter, so its rates have no "
             "distribution; use crossing_rates()"
         )
-    for target in targets_of(case):
+    if not (targets := [each for each in targets_of(case) if each.name in model.survey.weights]):
+        raise InputError("limits has only linear ones; this analysis is for roll and acceleration")
+    for target in targets:
         found[target.name] = _distribution(model, target.name, target.level, control)
-        control.report(len(found) / len(case.limits))
+        control.report(len(found) / len(targets))
     result = RateDistributions(case, model.settings, found)
     warn(result.warnings)
     return result

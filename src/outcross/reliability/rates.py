@@ -1,6 +1,7 @@
 """The one call for a case's rates, by any method."""
 
 import threading
+from dataclasses import replace
 
 from outcross.errors import InputError, warn
 from outcross.runtime.checks import choice
@@ -13,6 +14,7 @@ from .approximate import approximate
 from .effort import Effort
 from .monte_carlo import monte_carlo
 from .results import Estimate, Rates, with_curve
+from .rice import rice
 from .routes import LOWEST_FLOOR, Router
 from .targets import Levels, Target, targets_of
 
@@ -40,13 +42,23 @@ def solve(
     floor: float = LOWEST_FLOOR,
 ) -> dict[str, Estimate]:
     """The estimates by name, in the order of `targets`."""
-    if method in ("form", "sorm"):
-        found = approximate(model, targets, method, control)
-    elif method == "mcs":
-        sampled = monte_carlo(model, targets, effort, seed, control)
-        found = {target.name: sampled.estimates(model, target) for target in targets}
-    else:
-        found = Router(model, effort, seed, control, method == "auto", floor).estimates(targets)
+    unseeded, simulated = (
+        method in ("form", "sorm"),
+        [t for t in targets if t.name in model.survey.weights],
+    )
+    quiet = replace(control, progress=None) if simulated else control
+    found = {
+        t.name: rice(model, t, effort, 0 if unseeded else seed, quiet, floor)
+        for t in targets
+        if t not in simulated
+    }
+    if simulated and unseeded:
+        found |= approximate(model, simulated, method, control)
+    elif simulated and method == "mcs":
+        sampled = monte_carlo(model, simulated, effort, seed, control)
+        found |= {target.name: sampled.estimates(model, target) for target in simulated}
+    elif simulated:
+        found |= Router(model, effort, seed, control, method == "auto", floor).estimates(simulated)
     return {
         t.name: with_curve(found[t.name][t.level], [found[t.name][x] for x in t.curve])
         for t in targets
@@ -74,6 +86,7 @@ def crossing_rates(
         method: `"auto"` is an unbiased estimate with an interval, by the cheapest route that can
             be trusted. `"mcs"` is crude Monte Carlo and `"importance"` importance sampling.
             `"form"` and `"sorm"` are approximations, with design points and no interval.
+            Linear limits take Rice's formula, whatever the method.
         runs: Make this many runs, apart from any trials.
         cov: Or run until each limit's rate has this coefficient of variation; 0.05 by default.
         max_runs: The cap on the runs for `cov`; about a minute's work by default.

@@ -123,7 +123,7 @@ class Sampled:
     def interval(self, model: Model, name: str, level: float) -> tuple[float, float]:
         """Of the rate."""
         tally, row = self.tally, self.rows[name][level]
-        unseen = tally.largest[row] * (UNSEEN if self.method == "importance" else 1.0)
+        unseen = tally.largest[row] * (UNSEEN if self.method in ("importance", "rice") else 1.0)
         # Weighted runs that cross are aimed to, so only a bound need fear the largest weight.
         if self.method == "mcs" or not tally.total[row]:
             unseen = np.maximum(unseen, self.largest_weight * cluster_size(model, name))

@@ -7,7 +7,8 @@ from typing import TypeAlias
 
 from outcross.errors import InputError
 from outcross.runtime.checks import Range, suggestion
-from outcross.ship.case import Case, RollLimit
+from outcross.ship.case import Case
+from outcross.ship.limits import RollLimit
 from outcross.ship.model import Model, Watch
 
 MOST_LEVELS = 1000
@@ -33,7 +34,7 @@ def targets_of(case: Case, levels: Levels = None, levels_deg: Levels = None) -> 
         raise InputError("limits is missing; a rate needs a limit, such as [limits.roll]")
     angles = [name for name, limit in case.limits.items() if isinstance(limit, RollLimit)]
     others = [name for name in case.limits if name not in angles]
-    curves = _curves(levels, "levels", others, Range(0, 1e6, above=True))
+    curves = _curves(levels, "levels", others, Range(0, 1e18, above=True))
     in_degrees = _curves(levels_deg, "levels_deg", angles, Range(0, 90, above=True))
     curves |= {name: tuple(map(math.radians, values)) for name, values in in_degrees.items()}
     return [Target(name, limit.level, curves.get(name, ())) for name, limit in case.limits.items()]

@@ -43,6 +43,17 @@ def io_errors(path: PathLike, doing: str) -> Iterator[None]:
         raise InputError(f"{path}: cannot be {doing}: {reason}") from None
 
 
+@contextlib.contextmanager
+def prefixed(source: object) -> Iterator[None]:
+    """Name the file in any complaint about what it holds."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(
+            "\n".join(f"{source}: {line}" for line in str(error).split("\n"))
+        ) from None
+
+
 def read_bytes(path: PathLike, most_bytes: int) -> bytes:
     """The file's content, unpacked if it is gzip. The limit holds before and after."""
     with io_errors(checked_path(path), "read"), open(path, "rb") as file:

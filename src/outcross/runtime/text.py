@@ -5,6 +5,10 @@ from collections.abc import Sequence
 
 KNOT = 1852 / 3600  # m/s
 
+_SECONDS = {"ns": 1e-9, "us": 1e-6, "µs": 1e-6, "ms": 1e-3, "msec": 1e-3, "millisecond": 1e-3}
+_SECONDS |= {"": 1.0, "s": 1.0, "sec": 1.0, "second": 1.0, "min": 60.0, "minute": 60.0}
+_SECONDS |= dict.fromkeys(["h", "hr", "hour"], 3600.0) | dict.fromkeys(["d", "day"], 86400.0)
+_SECONDS |= dict.fromkeys(["y", "yr", "year"], 365.25 * 86400)
 _TIME_UNITS = (("years", 365.25 * 86400), ("days", 86400.0), ("h", 3600.0), ("min", 60.0))
 
 
@@ -16,6 +20,11 @@ def printable(text: str) -> str:
 def spreadsheet_text(text: str) -> str:
     """`text` as a CSV cell that no spreadsheet takes for a formula."""
     return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def seconds_in(unit: str) -> float | None:
+    """None if this is no unit of time. No unit at all means seconds."""
+    return _SECONDS.get(unit.lower()) or _SECONDS.get(unit.lower().removesuffix("s"))
 
 
 def duration_text(seconds: float) -> str:

@@ -1,29 +1,30 @@
 """A load case: the ship, its condition, the waves, the simulation and the limits."""
 
-import math
 from collections.abc import Mapping
-from typing import Annotated, Any, ClassVar, Self, TypeAlias
+from typing import Annotated, Any, Self, TypeAlias
 
 from pydantic import Field, model_validator
 
+from outcross.errors import InputError
 from outcross.runtime.checks import BadValue, Range, refuse
 from outcross.runtime.files import PathLike, write_text
 
 from .distributions import Quantity, quantity
 from .editing import at_means, replaced
-from .schema import Table, check, listed, lower_keys, number, one_of, word
+from .limits import Limit, checked_rao, named_limits
+from .rao import Rao
+from .schema import Table, check, listed, lower_keys, number
 from .toml_text import toml_text
+from .waves import Condition, Waves
 
 FORMAT_VERSION = 1
-MOST_COMPONENTS = 20_000
-MOST_LIMITS = 100
+MOST_BYTES = 50_000_000  # of a case file, which may hold its tables
 
 _SIZE = Range(0.001, 2000, unit="m")
 _COEFFICIENT = quantity(Range(-1e6, 1e6))
 _Size: TypeAlias = Annotated[float, number(_SIZE)]
 _Damping: TypeAlias = Annotated[Quantity, check(quantity(Range(0, 1000)))]
 _WaveArm: TypeAlias = Annotated[tuple[Quantity, ...], check(listed(_COEFFICIENT, 0, 7))]
-_Cost: TypeAlias = Annotated[float, number(Range(0, 1e18))]
 
 
 class RollDamping(Table):
@@ -47,8 +48,15 @@ class RightingArm(Table):
     wave_sin: _WaveArm = ()
 
 
+def _motions(given: Any) -> Rao:
+    rao = checked_rao(given)
+    if lacking := [name for name in ("heave", "roll", "pitch") if name not in rao.values]:
+        raise BadValue("", f"has no {' or '.join(lacking)}; it needs heave, roll and pitch")
+    return rao
+
+
 class Ship(Table):
-    """Main dimensions in metres, and the roll data."""
+    """Main dimensions in metres, and the roll data. Without `rao`, closed forms give her motions."""
 
     length: _Size
     breadth: _Size
@@ -58,31 +66,7 @@ class Ship(Table):
     roll_gyradius: Annotated[Quantity, check(quantity(_SIZE))]
     roll_damping: RollDamping
     gz: RightingArm = Field(default_factory=RightingArm)
-
-
-class Condition(Table):
-    """The sea state and how the ship meets it; 180° is head seas. Each may be a distribution."""
-
-    hs: Annotated[Quantity, check(quantity(Range(0, 50, unit="m")))]
-    tz: Annotated[Quantity, check(quantity(Range(0.1, 100, unit="s")))]
-    heading_deg: Annotated[Quantity, check(quantity(Range(-1e6, 1e6)))]
-    speed: Annotated[Quantity, check(quantity(Range(0, 100, unit="m/s")))]
-    gm: Annotated[Quantity, check(quantity(Range(1e-4, 1000, unit="m")))]
-
-
-def _band(given: Any) -> tuple[float, float]:
-    low, high = listed(Range(0, 1000, unit="rad/s").number, 2, 2)(given)
-    if high < low + 1e-6:
-        raise refuse("", [low, high], "a lower and then a higher frequency")
-    return low, high
-
-
-class Waves(Table):
-    """The spectrum, and its `components` in equal parts of the band `omega`, in rad/s."""
-
-    spectrum: Annotated[str, word("pierson-moskowitz")] = "pierson-moskowitz"
-    components: Annotated[int | None, check(Range(1, MOST_COMPONENTS).whole, optional=True)] = None
-    omega: Annotated[tuple[float, float] | None, check(_band, optional=True)] = None
+    rao: Annotated[Rao | None, check(_motions, optional=True)] = None
 
 
 class Simulation(Table):
@@ -94,62 +78,6 @@ class Simulation(Table):
     initial_roll_deg: Annotated[float, number(Range(-90, 90))] = 0.5
 
 
-def _flag(given: Any) -> bool:
-    if type(given).__name__ not in ("bool", "bool_"):
-        raise refuse("", given, "true or false")
-    return bool(given)
-
-
-class AccelerationLimit(Table):
-    """The resultant of the transverse and vertical acceleration at `point`, in m/s².
-
-    The point is (forward, to port, up) from the centre of gravity. With `gravity`, the transverse
-    part holds g sin φ, as lashings and people feel it.
-    """
-
-    unit: ClassVar[str] = "m/s2"
-
-    response: Annotated[str, word("acceleration")] = "acceleration"
-    point: Annotated[tuple[float, float, float], check(listed(Range(-2000, 2000).number, 3, 3))]
-    level: Annotated[float, number(Range(0, 1e6, above=True, unit="m/s2"))]
-    gravity: Annotated[bool, check(_flag)] = False
-    cost: _Cost = 1.0
-
-    def _mirrored(self) -> Self:
-        x, y, z = self.point
-        return self.model_copy(update={"point": (x, -y, z)})
-
-
-class RollLimit(Table):
-    """The roll angle to either side."""
-
-    unit: ClassVar[str] = "rad"
-
-    response: Annotated[str, word("roll")] = "roll"
-    level_deg: Annotated[float, number(Range(0, 90, above=True))]
-    cost: _Cost = 1.0
-
-    @property
-    def level(self) -> float:
-        """In radians."""
-        return math.radians(self.level_deg)
-
-    def _mirrored(self) -> Self:
-        return self
-
-
-Limit: TypeAlias = AccelerationLimit | RollLimit
-_RESPONSES: dict[str, type[Table]] = {"acceleration": AccelerationLimit, "roll": RollLimit}
-
-
-def _limits(given: Any) -> dict[str, Limit]:
-    if not isinstance(given, Mapping) or not all(isinstance(key, str) and key for key in given):
-        raise refuse("", given, "a table of named limits, such as [limits.roll]")
-    if len(given) > MOST_LIMITS:
-        raise BadValue("", f"has {len(given):,} limits; it may have {MOST_LIMITS}")
-    return {name: one_of(_RESPONSES, "response", limit, name) for name, limit in given.items()}
-
-
 class Case(Table):
     """Everything that a rate depends on. Each part is an object, or a dict with the same keys."""
 
@@ -158,7 +86,7 @@ class Case(Table):
     condition: Condition
     waves: Waves = Field(default_factory=Waves)
     simulation: Simulation = Field(default_factory=Simulation)
-    limits: Annotated[dict[str, Limit], check(_limits)] = Field(default_factory=dict)
+    limits: Annotated[dict[str, Limit], check(named_limits)] = Field(default_factory=dict)
 
     @model_validator(mode="wrap")
     @classmethod
@@ -170,6 +98,11 @@ class Case(Table):
                 known = f"this outcross reads up to version {FORMAT_VERSION}, so upgrade it"
                 raise BadValue("version", f"is {version}; {known}")
         return validate(given)
+
+    @model_validator(mode="after")
+    def _has_a_sea_state(self) -> Self:
+        self.waves._check_scale(self.condition, "condition.")
+        return self
 
     def replace(self, changes: Mapping[str, Any] | None = None, /, **values: Any) -> Self:
         """A checked copy with some values changed; None leaves an optional value out.
@@ -188,8 +121,12 @@ class Case(Table):
         return toml_text(self.to_dict())
 
     def save(self, path: PathLike) -> None:
-        """Write a case file."""
-        write_text(path, self.to_toml())
+        """Write a case file. It holds the case's tables too, and so needs no other file."""
+        if len(text := self.to_toml()) > MOST_BYTES:
+            raise InputError(
+                f"{path}: the case's tables pass the {MOST_BYTES:,} bytes of a case file"
+            )
+        write_text(path, text)
 
 
 def checked_case(case: Any) -> Case:

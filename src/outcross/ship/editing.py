@@ -43,8 +43,10 @@ def find(case: Table, key: str) -> Path:
         return paths[key]
     ending = "." + key.strip().lower()
     found = [full for full in paths if f".{full.lower()}".endswith(ending)]
-    if len(found) == 1:
-        return paths[found[0]]
+    # A bare hs is the wind sea's, and a bare rao the ship's.
+    main = [full for full in found if not full.startswith(("waves.swell.", "limits."))]
+    if len(found) == 1 or len(main) == 1:
+        return paths[(main or found)[0]]
     if found:
         raise InputError(f"{key} is ambiguous; write {' or '.join(found)}")
     if new_limit := re.fullmatch(r"limits\.([^.]+)", key):

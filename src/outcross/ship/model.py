@@ -9,14 +9,15 @@ import numpy as np
 
 from outcross.runtime.lanes import LANES, Array, empty_lanes
 from outcross.runtime.seeds import Stream, normal_pairs, normal_rows
-from outcross_kernels import layout
 from outcross_kernels.runs import count_crossings, record_responses
 from outcross_kernels.spline import spline_weights
 
 from .case import Case, checked_case
+from .components import Components
+from .doubts import doubts
 from .parameters import Parameters
 from .responses import signals_used
-from .sea import Frequencies, Sea, meet
+from .sea import Sea, meet, signals_of
 from .settings import plan
 from .survey import Survey
 
@@ -55,34 +56,35 @@ class Model:
         self.case = checked_case(case)
         self.parameters = Parameters(case)
         self.survey = Survey(case, self.parameters)
-        self.settings, self.grid, self.warnings = plan(case, self.survey)
-        self.components = self.settings.components
-        self.frequencies = Frequencies.even(
-            self.settings.omega[0], self.settings.omega[1], self.components
-        )
+        self.settings, self.grid, longest_step = plan(case, self.survey)
+        self.warnings = tuple(doubts(case, self.survey, self.settings, longest_step))
+        self.components, (low, high) = self.settings.components, self.settings.omega
+        self.waves = Components.even(case.waves, low, high, self.components)
         self.initial_roll = math.radians(case.simulation.initial_roll_deg)
         self.weights = spline_weights(self.grid.stride)
-        self.signals = layout.ELEVATION
+        self.signals = signals_of(case)
 
     @cached_property
     def _shared(self) -> Sea | None:
         """The one sea of a case without uncertain parameters."""
-        return None if len(self.parameters) else self.sea_of(self.parameters.table_at_means(), True)
+        return None if len(self.parameters) else self.sea_of(self.parameters.table_at_means())
 
     @property
     def chunk(self) -> int:
         """Runs in a chunk: an odd number of blocks, so that rows do not share cache sets."""
         by_work = _CHUNK_TERMS // (self.grid.last * (self.components + 25) // 2)
-        by_size = _CHUNK_BYTES // (8 * self.components * (2 if not len(self.parameters) else 14))
+        by_size = _CHUNK_BYTES // (
+            8 * self.components * (2 * self.signals + 4 if len(self.parameters) else 2)
+        )
         return LANES * (min(by_work, by_size) // LANES | 1)
 
     def sea_of(self, table: Array, elevation: bool = False) -> Sea:
         """The sea of each column of a parameter table."""
-        return meet(self.case, self.frequencies, table, elevation)
+        return meet(self.case, self.waves, table, elevation)
 
-    def sea(self, y: Array, elevation: bool = False) -> Sea:
+    def sea(self, y: Array) -> Sea:
         """The sea at the standard normals y[parameter, run]."""
-        return self._shared or self.sea_of(self.parameters.table(y), elevation)
+        return self._shared or self.sea_of(self.parameters.table(y))
 
     def draw(self, seed: int, first_run: int, runs: int) -> tuple[Array, Array]:
         """y[parameter, run] and the waves' normals[component, V/W, run] of these runs."""

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,12 +11,14 @@ from outcross_kernels import layout
 
 from .case import Case
 from .distributions import Distribution, Quantity, mean_of
+from .waves import Condition, Swell, Waves
 
 # Rows of the table. The kernels' roll coefficients follow from SHIP on.
-HS, TZ, HEADING, SPEED, SHIP = range(5)
+HS, TZ, SWELL_HS, SWELL_TZ, HEADING, SPEED, SHIP = range(7)
+SYSTEM_ROWS = ((HS, TZ), (SWELL_HS, SWELL_TZ))
 
 # The model divides by these, so a draw that rounds to 0 is held just above it.
-_POSITIVE = {"tz": 1e-3, "gm": 1e-6, "roll_gyradius": 1e-6}
+_POSITIVE = {TZ: 1e-3, SWELL_TZ: 1e-3, SHIP + layout.GM: 1e-6, SHIP + layout.GYRADIUS: 1e-6}
 
 
 class Uncertain(NamedTuple):
@@ -25,10 +27,23 @@ class Uncertain(NamedTuple):
     distribution: Distribution
 
 
+def _sea_state(
+    system: Waves | Swell, given: Condition | Swell, prefix: str, height: int, period: int
+) -> Iterator[tuple[str, int, Quantity]]:
+    own: Any = system.spectrum
+    yield prefix + "hs", height, own.hs if given.hs is None else given.hs
+    yield (
+        (prefix + "tp", period, given.tp)
+        if given.tp
+        else (prefix + "tz", period, given.tz or own.tz)
+    )
+
+
 def _quantities(case: Case) -> Iterator[tuple[str, int, Quantity]]:
     condition, damping, gz = case.condition, case.ship.roll_damping, case.ship.gz
-    yield "hs", HS, condition.hs
-    yield "tz", TZ, condition.tz
+    yield from _sea_state(case.waves, condition, "", HS, TZ)
+    if case.waves.swell:
+        yield from _sea_state(case.waves.swell, case.waves.swell, "swell.", SWELL_HS, SWELL_TZ)
     yield "heading_deg", HEADING, condition.heading_deg
     yield "speed", SPEED, condition.speed
     yield "gm", SHIP + layout.GM, condition.gm
@@ -51,7 +66,11 @@ class Parameters:
         wave_terms = max(len(gz.wave_mean), len(gz.wave_cos), len(gz.wave_sin))
         self._fixed = np.zeros((SHIP + layout.WAVE_ARM + 3 * wave_terms, 1))
         self.uncertain: list[Uncertain] = []
+        #: What takes a row from its key's unit to the table's.
+        self._factors = {HEADING: math.pi / 180}
         for name, row, value in _quantities(case):
+            if name.endswith("tp"):
+                self._factors[row] = case.waves._systems()[row == SWELL_TZ]._shape().tz_over_tp
             if isinstance(value, float) or value._spread() == 0:
                 self._fixed[row, 0] = mean_of(value)
             else:
@@ -76,9 +95,10 @@ class Parameters:
         table = empty_lanes(len(self._fixed), runs)
         table[:] = self._fixed
         for name, row, _ in self.uncertain:
-            table[row, :runs] = np.maximum(values[name], _POSITIVE.get(name, -math.inf))
+            table[row, :runs] = np.maximum(values[name], _POSITIVE.get(row, -math.inf))
         table[:, runs:] = table[:, runs - 1 : runs]
-        table[HEADING] *= math.pi / 180
+        for row, factor in self._factors.items():
+            table[row] *= factor
         return table
 
     def means(self) -> dict[str, float]:

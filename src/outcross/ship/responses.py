@@ -5,13 +5,13 @@ import numpy as np
 from outcross.runtime.lanes import Array
 from outcross_kernels import layout
 
-from .case import Limit, RollLimit
+from .limits import RollLimit, SimulatedLimit
 
 WEIGHTS = layout.SIGNALS + layout.ELEVATION + 1
 
 
-def response_weights(limit: Limit) -> Array:
-    """weights[y/z, term] of the vector whose length is limited; Nielsen et al. (2009), (3.2)."""
+def response_weights(limit: SimulatedLimit, signals: int) -> Array:
+    """weights[y/z, term] of the vector whose length is limited; Nielsen et al. (2009), (3.1)."""
     if isinstance(limit, RollLimit):
         return single_term(layout.ROLL)
     weights, (x, y, z) = np.zeros((2, WEIGHTS)), limit.point
@@ -20,6 +20,9 @@ def response_weights(limit: Limit) -> Array:
     weights[1, layout.SIGNALS + layout.HEAVE_ACCELERATION] = 1.0
     weights[1, layout.ROLL_ACCELERATION] = y
     weights[1, layout.SIGNALS + layout.PITCH_ACCELERATION] = -x
+    weights[0, layout.SIGNALS + layout.SWAY_ACCELERATION] = 1.0
+    weights[0, layout.SIGNALS + layout.YAW_ACCELERATION] = x
+    weights[:, layout.SIGNALS + signals :] = 0.0
     return weights
 
 

@@ -73,7 +73,7 @@ def _plain(value: Any) -> Any:
         return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, tuple):
         return [_plain(item) for item in value]
-    return value.to_dict() if isinstance(value, Table) else value
+    return value.to_dict() if hasattr(value, "to_dict") else value
 
 
 def lower_keys(given: Any, key: str = "") -> dict[str, Any]:

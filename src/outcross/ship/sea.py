@@ -7,25 +7,12 @@ import numpy as np
 from outcross.runtime.lanes import Array, empty_lanes
 from outcross_kernels import layout
 from outcross_kernels.closed_form import closed_form
-from outcross_kernels.spectrum import pierson_moskowitz
+from outcross_kernels.tabulated import tabulated
 
 from .case import Case
-from .parameters import HEADING, HS, SHIP, SPEED, TZ
-
-
-class Frequencies(NamedTuple):
-    omega: Array  # rad/s
-    spacing: Array  # the width of the band that each stands for
-
-    @classmethod
-    def even(cls, low: float, high: float, count: int) -> "Frequencies":
-        spacing = (high - low) / count
-        return cls(low + spacing * np.arange(0.5, count), np.full(count, spacing))
-
-    @classmethod
-    def geometric(cls, low: float, high: float, count: int) -> "Frequencies":
-        edges = low * (high / low) ** (np.arange(count + 1) / count)
-        return cls(0.5 * (edges[1:] + edges[:-1]), edges[1:] - edges[:-1])
+from .components import Components
+from .parameters import HEADING, SHIP, SPEED
+from .rao_use import Nodes, ship_nodes
 
 
 class Sea(NamedTuple):
@@ -40,21 +27,45 @@ class Sea(NamedTuple):
         return np.asarray(self.transfer[:, :, 0] + 1j * self.transfer[:, :, 1])
 
 
-def meet(case: Case, frequencies: Frequencies, table: Array, elevation: bool = False) -> Sea:
-    """The sea of each column of a parameter table."""
-    ship, (omega, spacing), runs = case.ship, frequencies, table.shape[1]
-    breadth = ship.effective_breadth or ship.breadth * ship.block_coefficient
-    sigma = empty_lanes(len(omega), runs)
-    pierson_moskowitz(omega, spacing, table[HS], table[TZ], sigma)
-    transfer = empty_lanes(len(omega), layout.ELEVATION + elevation, 2, runs)
-    sea = Sea(empty_lanes(len(omega), runs), transfer, table[SHIP:])
-    hull = (ship.length, breadth, ship.draught)
-    closed_form(
-        hull, omega, sigma, table[HEADING], table[SPEED], sea.coefficients, sea.encounter, transfer
+def signals_of(case: Case) -> int:
+    """How many signals move the ship."""
+    return layout.ELEVATION if case.ship.rao else layout.SWAY_ACCELERATION
+
+
+def meet(
+    case: Case,
+    components: Components,
+    table: Array,
+    elevation: bool = False,
+    nodes: Nodes | None = None,
+) -> Sea:
+    """The sea of each column of a parameter table. `nodes` take the place of the ship's own."""
+    ship, (omega, _, offsets, _), runs = case.ship, components, table.shape[1]
+    nodes = nodes or (ship_nodes(case, ship.rao) if ship.rao else None)
+    signals = layout.ELEVATION + elevation if elevation or nodes else signals_of(case)
+    sea = Sea(
+        empty_lanes(len(omega), runs), empty_lanes(len(omega), signals, 2, runs), table[SHIP:]
     )
+    hull = (
+        ship.length,
+        ship.effective_breadth or ship.breadth * ship.block_coefficient,
+        ship.draught,
+    )
+    sigma, heading, speed = components.amplitudes(case.waves, table), table[HEADING], table[SPEED]
+    filled = (sea.coefficients, sea.encounter, sea.transfer)
+    # A table has no equivalent wave, so that comes from the closed forms in any case.
+    closed_form(hull, omega, offsets, sigma, heading, speed, *filled)
+    if nodes:
+        frequencies, speeds = (
+            np.interp(x, own, np.arange(len(own), dtype=float))
+            for x, own in ((omega, nodes.omega), (speed, nodes.speeds))
+        )
+        tabulated(*nodes[:3], frequencies, offsets, speeds, heading, sigma, *filled)
     return sea
 
 
-def wavenumbers_ahead(frequencies: Frequencies, table: Array) -> Array:
+def wavenumbers_ahead(components: Components, table: Array) -> Array:
     """k cos χ of each component in the table's first run: how its phase falls toward the bow."""
-    return np.asarray(frequencies.omega**2 / layout.GRAVITY * np.cos(table[HEADING, 0]))
+    return np.asarray(
+        components.omega**2 / layout.GRAVITY * np.cos(table[HEADING, 0] + components.offsets)
+    )

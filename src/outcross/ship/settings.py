@@ -1,7 +1,6 @@
 """The discretisation of a case: what the file gives, and a choice for what it leaves out."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -13,9 +12,11 @@ from outcross_kernels import layout
 from outcross_kernels.layout import GRAVITY, TimeGrid
 
 from . import linear
-from .case import MOST_COMPONENTS, Case
-from .sea import Frequencies, meet
+from .case import Case
+from .components import Components, multiple
+from .sea import meet
 from .survey import Survey
+from .waves import MOST_COMPONENTS
 
 MOST_STEPS = 400_000
 MOST_TERMS = 500_000_000  # steps × components in one run
@@ -45,7 +46,7 @@ class Settings:
 class Plan(NamedTuple):
     settings: Settings
     grid: TimeGrid
-    warnings: tuple[str, ...]
+    longest_step: float
 
 
 def plan(case: Case, survey: Survey) -> Plan:
@@ -72,7 +73,7 @@ def plan(case: Case, survey: Survey) -> Plan:
     first = math.ceil(warm_up / step - 1e-6)
     grid = TimeGrid(step, _stride(survey, band, step), first, first + round(window / step))
     settings = Settings(components, band, float(f"{first * step:.12g}"), window, step)
-    return Plan(settings, grid, tuple(_doubts(case, survey, settings, longest)))
+    return Plan(settings, grid, longest)
 
 
 def _round_up(value: float, up: bool = True) -> float:
@@ -83,9 +84,12 @@ def _round_up(value: float, up: bool = True) -> float:
 
 def _band(survey: Survey) -> tuple[float, float]:
     """Wide enough for every signal that moves the ship, and for 99 % of the waves themselves."""
-    omega = survey.frequencies.omega
+    order = np.argsort(survey.components.omega, kind="stable")
+    omega = survey.components.omega[order]
     moving = [survey.energy[:, signal] for signal in range(layout.ELEVATION)]
-    energy = np.stack([*moving, *map(survey.response_energy, survey.weights)]).cumsum(axis=1)
+    energy = np.stack([*moving, *map(survey.response_energy, survey.weights)])[:, order].cumsum(
+        axis=1
+    )
     total = energy[:, -1:]
     share = np.where(total > 1e-20, energy / np.maximum(total, 1e-20), np.nan)
     # The equivalent wave has a long tail of short waves, far above the roll's frequencies.
@@ -96,8 +100,8 @@ def _band(survey: Survey) -> tuple[float, float]:
     return _round_up(omega[max(first - 1, 0)], up=False), _round_up(high)
 
 
-def _in_band(survey: Survey, band: tuple[float, ...]) -> Array:
-    return np.asarray((survey.frequencies.omega >= band[0]) & (survey.frequencies.omega <= band[1]))
+def in_band(survey: Survey, band: tuple[float, ...]) -> Array:
+    return np.asarray((survey.components.omega >= band[0]) & (survey.components.omega <= band[1]))
 
 
 def _highest_encounter(band: tuple[float, ...], closing: float) -> float:
@@ -109,11 +113,11 @@ def _highest_encounter(band: tuple[float, ...], closing: float) -> float:
 
 def _longest_step(survey: Survey, band: tuple[float, ...]) -> float:
     """The least of the bounds that docs/accuracy.md derives."""
-    inside = _in_band(survey, band)
+    inside = in_band(survey, band)
     energy, encounter = survey.energy[inside], survey.encounter[inside]
     m0, m4 = energy.sum(axis=0), np.einsum("nsr,nr->sr", energy, np.square(encounter**2))
     frequency = (m4 / (m0 + 1e-20)) ** 0.25
-    moving = frequency[[layout.MOMENT, layout.HEAVE_ACCELERATION, layout.PITCH_ACCELERATION]]
+    moving = frequency[[layout.MOMENT, *range(layout.HEAVE_ACCELERATION, layout.ELEVATION)]]
     roll_only = bool(survey.weights) and all(w[0, layout.ROLL] for w in survey.weights.values())
 
     c = survey.coefficients
@@ -133,7 +137,7 @@ def _longest_step(survey: Survey, band: tuple[float, ...]) -> float:
         (survey.natural / (0.029 * damping) ** 0.2).max(),
         stiffest.max() / 0.28,
         (2 * c[layout.LINEAR_DAMPING] * survey.natural + drag).max() / 0.5,
-        _highest_encounter(band, survey.closing[0]) / 2.0,
+        max(_highest_encounter(band, closing) for closing in survey.closing) / 2.0,
     )
     return 1 / float(max(rates))
 
@@ -149,7 +153,7 @@ def _dividing_step(longest: float, warm_up: float, window: float) -> float:
 
 def _stride(survey: Survey, band: tuple[float, ...], step: float) -> int:
     """The most steps from knot to knot at which the spline keeps every signal, in every probe."""
-    inside, strides = _in_band(survey, band), np.arange(2.0, 5.0)
+    inside, strides = in_band(survey, band), np.arange(2.0, 5.0)
     turn = np.minimum(np.multiply.outer(strides * step, np.abs(survey.encounter[inside])), math.pi)
     alias = np.square(np.square(np.square(np.square(turn / (math.tau - turn)))))
     energy = survey.energy[inside, : layout.ELEVATION]
@@ -158,67 +162,55 @@ def _stride(survey: Survey, band: tuple[float, ...], step: float) -> int:
     return 1 + int(kept.sum()) if inside.any() else 1
 
 
-def _repetition(survey: Survey, band: tuple[float, ...], components: int) -> float:
+def repetition(survey: Survey, band: tuple[float, ...], components: int) -> float:
     """The time after which the components about the roll's resonances are in phase again."""
-    stretch = math.sqrt(1 + 8 * abs(survey.closing[0]) * survey.natural[0] / GRAVITY)
+    stretch = math.sqrt(1 + 8 * max(map(abs, survey.closing)) * survey.natural[0] / GRAVITY)
     return math.tau * components / ((band[1] - band[0]) * stretch)
+
+
+def fine_components(case: Case, survey: Survey, settings: Settings) -> Components:
+    """For the linear limits: those that the case gives, or else enough for every wave."""
+    if case.waves.components or case.waves.omega:
+        return Components.even(
+            case.waves,
+            settings.omega[0],
+            settings.omega[1],
+            max(settings.components, 0 if case.waves.components else 200),
+        )
+    omega, ratio = survey.components.omega, settings.omega[1] / survey.natural[0]
+    # As close about the roll's resonance as the simulation's are.
+    resolved = (
+        settings.components / multiple(case.waves) * math.log(omega.max() / omega.min()) / ratio
+    )
+    rolls = any(getattr(limit, "point", (0, 0))[1] for limit in case.limits.values())
+    count = max(160, min(math.ceil(resolved), 2000) * rolls) * multiple(case.waves)
+    return Components.geometric(case.waves, omega.min(), omega.max(), count)
 
 
 def _components(case: Case, survey: Survey, band: tuple[float, ...], memory: float) -> int:
     """Enough for the roll's resonance, and for the variance of every signal to settle."""
 
     def variances(count: int) -> Array:
-        transfer = meet(case, Frequencies.even(band[0], band[1], count), survey.table).transfer
+        transfer = meet(
+            case, Components.even(case.waves, band[0], band[1], count), survey.table
+        ).transfer
         return np.asarray(np.einsum("nsir,nsir->sr", transfer, transfer))
 
-    count = max(_FEWEST_COMPONENTS, int(_round_up(memory / _repetition(survey, band, 1))))
+    count = max(_FEWEST_COMPONENTS, int(_round_up(memory / repetition(survey, band, 1))))
+    count *= multiple(case.waves)
     if count > MOST_COMPONENTS:
         raise InputError(
             f"waves.components: the roll is so lightly damped that {count:,} would be needed, and "
             f"there may be {MOST_COMPONENTS:,}. Give a narrower waves.omega"
         )
+    # Directions are covered less evenly than frequencies, and a measured spectrum is rough.
+    smooth = all(
+        isinstance(each.spectrum, str) and not each._is_spread() for each in case.waves._systems()
+    )
+    tolerance = 1e-3 if smooth else 5e-3
     while count < 1000:
         coarse, fine = variances(count), variances(2 * count + 1)
-        if np.all(np.abs(coarse - fine) <= 1e-3 * fine + 1e-20):
+        if np.all(np.abs(coarse - fine) <= tolerance * fine + 1e-20):
             break
         count = int(_round_up(1.5 * count))
     return count
-
-
-def _doubts(case: Case, survey: Survey, settings: Settings, longest: float) -> Iterator[str]:
-    """Where the values that a case gives are likely to lower its rates."""
-    if settings.step > 1.3 * longest:
-        yield (
-            f"simulation.step is {settings.step:.3g} s, but this case needs {longest:.3g} s for an "
-            "error under 1 %. Leave the step out to have it chosen."
-        )
-    outside = ~_in_band(survey, settings.omega)
-    for name in case.limits if case.waves.omega else ():
-        energy = survey.response_energy(name, 1)[:, 0]
-        if energy[outside].sum() > 0.05 * energy.sum() > 1e-20:
-            yield (
-                "waves.omega leaves out "
-                f"{energy[outside].sum() / energy.sum():.0%} of the variance "
-                f"of {name}, so its rate is too low. Widen the band, or leave it out."
-            )
-    for name in filter(survey.roll_driven, case.limits):
-        constant = float(survey.time_constant(survey.limiting_roll(name) / 2)[0])
-        if settings.warm_up < 2 * constant:
-            yield (
-                f"simulation.warm_up is {settings.warm_up:g} s, but roll needs "
-                f"{2 * constant:.0f} s "
-                f"to build up, so the rate of {name} is too low. Lengthen it, or leave it out."
-            )
-        if _repetition(survey, settings.omega, settings.components) < 1.5 * constant:
-            yield (
-                f"waves.components is {settings.components}, too few to "
-                "resolve the roll's resonance, "
-                f"so the rate of {name} may be far off. Use more, or leave the number out."
-            )
-    terms = survey.coefficients[layout.WAVE_ARM :, 0].any()
-    unforced = survey.energy[:, layout.MOMENT].sum() < 1e-25
-    if terms and unforced and case.simulation.initial_roll_deg == 0:
-        yield (
-            "simulation.initial_roll_deg is 0 and these waves exert no roll moment, so parametric "
-            "roll can never start. Give a small angle, such as 0.5."
-        )

@@ -16,11 +16,12 @@ from outcross.runtime.text import spreadsheet_text, table_text
 from outcross.runtime.threads import Control, Progress, run_chunks
 from outcross_kernels import layout
 
-from .case import Case, RollLimit
+from .case import Case
+from .limits import LinearLimit
 from .model import Model
 from .responses import single_term
-from .sea import Sea
 from .settings import Settings
+from .vertical import linear_transfer
 
 MOST_VALUES = 200_000_000
 
@@ -29,7 +30,8 @@ MOST_VALUES = 200_000_000
 class TimeSeries:
     """Series are [run, sample], in SI units and radians, from t = 0 to the end of the window.
 
-    `responses` holds what each limit is compared with: |roll|, or the resultant acceleration.
+    `responses` holds what each limit is compared with: |roll|, the resultant acceleration, or
+    a linear response with its sign.
     A run that capsizes holds its last upright values from `capsize_time` on, which is infinite
     for the others. `parameters` holds each run's draw of the uncertain ones.
     """
@@ -59,14 +61,9 @@ class TimeSeries:
     def _columns(self) -> list[tuple[str, str, Array]]:
         columns = [("elevation", "m", self.elevation), ("roll", "deg", np.degrees(self.roll))]
         for name, values in self.responses.items():
-            angle = isinstance(self.case.limits[name], RollLimit)
-            columns.append(
-                (
-                    f"limit {name}",
-                    "deg" if angle else "m/s2",
-                    np.degrees(values) if angle else values,
-                )
-            )
+            unit = self.case.limits[name].unit
+            shown = ("deg", np.degrees(values)) if unit == "rad" else (unit, values)
+            columns.append((f"limit {name}", *shown))
         return columns
 
     def to_dict(self) -> dict[str, Any]:
@@ -88,16 +85,29 @@ class TimeSeries:
                 np.savetxt(file, np.column_stack(rows), fmt="%.10g", delimiter=",")
 
 
-def recorded(model: Model, sea: Sea, normals: Array, runs: int) -> tuple[Array, Array]:
+def recorded(model: Model, table: Array, normals: Array, runs: int) -> tuple[Array, Array]:
     """series[roll, elevation and each limit; run, sample], and each run's time of capsizing."""
     plain = [single_term(layout.ROLL), single_term(layout.SIGNALS + layout.ELEVATION)]
-    parts, lifetime = model.record(sea, normals, np.array([*plain, *model.survey.weights.values()]))
+    weights, sea = model.survey.weights, model.sea_of(table, elevation=True)
+    parts, lifetime = model.record(sea, normals, np.array([*plain, *weights.values()]))
     parts, lifetime = parts[..., :runs].transpose(0, 1, 3, 2), lifetime[:runs]
-    series = np.concatenate([parts[:2, 0], np.hypot(parts[2:, 0], parts[2:, 1])])
+    roll, responses = (
+        parts[0, 0],
+        dict(zip(weights, np.hypot(parts[2:, 0], parts[2:, 1]), strict=True)),
+    )
     capsized = lifetime <= model.grid.last
     for run in np.flatnonzero(capsized):
-        for row in (0, *range(2, len(series))):
-            series[row, run, lifetime[run] :] = series[row, run, max(lifetime[run] - 1, 0)]
+        for row in (roll, *responses.values()):
+            row[run, lifetime[run] :] = row[run, max(lifetime[run] - 1, 0)]
+    for name, limit in model.case.limits.items():
+        if isinstance(limit, LinearLimit):
+            # Summed by the same kernel, in the place of the elevation.
+            sea.transfer[:, layout.ELEVATION] = linear_transfer(
+                model.case, limit, model.waves, table
+            )[1]
+            series = model.record(sea, normals, np.array(plain[1:]))[0]
+            responses[name] = series[0, 0, :, :runs].T + getattr(limit, "mean", 0.0)
+    series = np.array([roll, parts[1, 0], *map(responses.get, model.case.limits)])
     return series, np.where(capsized, lifetime * model.grid.step, np.inf)
 
 
@@ -130,7 +140,7 @@ def simulate(
         y, normals = model.draw(seed, own.start, count)
         drawn[:, own] = y[:, :count]
         series[:, own], capsize_time[own] = recorded(
-            model, model.sea(y, elevation=True), normals, count
+            model, model.parameters.table(y), normals, count
         )
         return own.stop
 

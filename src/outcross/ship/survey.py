@@ -11,9 +11,11 @@ from outcross_kernels import layout
 
 from . import linear
 from .case import Case
-from .parameters import HEADING, HS, SHIP, SPEED, TZ, Parameters
+from .components import Components, multiple
+from .limits import SimulatedLimit
+from .parameters import HEADING, HS, SHIP, SPEED, SWELL_HS, SWELL_TZ, TZ, Parameters
 from .responses import response_weights
-from .sea import Frequencies, meet
+from .sea import meet, signals_of
 
 _POINTS = 128
 _CORNER = 2.0  # standard deviations
@@ -39,23 +41,35 @@ class Survey:
         y = _probes(len(parameters))
         probes = y.shape[1]
         self.table = parameters.table(y)
-        self.hs = self.table[HS, :probes].copy()
-        self.table[HS] = 1.0
-        self.tz, self.coefficients = self.table[TZ, :probes], self.table[SHIP:, :probes]
-        self.natural = linear.natural_frequency(self.coefficients)
-        self.closing = -self.table[SPEED, :probes] * np.cos(self.table[HEADING, :probes])
-        self.weights = {name: response_weights(limit) for name, limit in case.limits.items()}
+        self.hs = np.hypot(self.table[HS], self.table[SWELL_HS])
+        self.table[HS] = np.where(self.hs > 0, self.table[HS] / (self.hs + 1e-300), 1.0)
+        self.table[SWELL_HS] /= self.hs + 1e-300
+        self.hs, self.coefficients = self.hs[:probes], self.table[SHIP:, :probes]
+        periods = self.table[[TZ, SWELL_TZ if case.waves.swell else TZ], :probes]
+        self.tz, self.natural = periods.min(axis=0), linear.natural_frequency(self.coefficients)
+        simulated = {
+            n: limit for n, limit in case.limits.items() if isinstance(limit, SimulatedLimit)
+        }
+        self.weights = {
+            n: response_weights(limit, signals_of(case)) for n, limit in simulated.items()
+        }
 
         # Waves with kT > 4 hardly move a hull, and those above 5 ω_z hold 0.05 % of the energy.
-        low = 0.3 * math.tau / self.tz.max()
+        measured = any(not isinstance(each.spectrum, str) for each in case.waves._systems())
+        low = (0.1 if measured else 0.3) * math.tau / periods.max()
         high = max(5 * math.tau / self.tz.min(), math.sqrt(4 * layout.GRAVITY / case.ship.draught))
-        self.frequencies = Frequencies.geometric(low, high, _POINTS)
-        sea = meet(case, self.frequencies, self.table, elevation=True)
+        self.components = Components.geometric(
+            case.waves, low, high, _POINTS * multiple(case.waves)
+        )
+        #: The speeds at which the ship meets the waves that she meets fastest and slowest.
+        closing = -self.table[SPEED, 0] * np.cos(self.table[HEADING, 0] + self.components.offsets)
+        self.closing = (float(closing.max()), float(closing.min()))
+        sea = meet(case, self.components, self.table, elevation=True)
         self.encounter, self.transfer = sea.encounter[:, :probes], sea.transfer[..., :probes]
         self.energy = np.einsum("nsir,nsir->nsr", self.transfer, self.transfer)
 
         self._transfers: dict[tuple[bytes, int | None], Array] = {}
-        self.levels = {name: limit.level for name, limit in case.limits.items()}
+        self.levels = {name: limit.level for name, limit in simulated.items()}
         self.roll_of_interest = min(
             [_SMALL_ROLL, *(self.limiting_roll(n) / 4 for n in self.levels)]
         )

@@ -1,0 +1,93 @@
+"""The sea as a finite list of wave components: their frequencies, directions and amplitudes."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from outcross.runtime.lanes import Array, empty_lanes
+from outcross_kernels.spectrum import pierson_moskowitz, shaped_spectrum
+
+from .parameters import SYSTEM_ROWS
+from .spectra import Spectrum
+from .waves import Swell, Waves
+
+SPREAD_FACTOR = 6  # how many more components a sea needs if they must cover its directions too
+
+_GOLDEN = (math.sqrt(5) - 1) / 2
+
+
+class Components(NamedTuple):
+    """The wind sea's come first, and then the swell's."""
+
+    omega: Array  # rad/s
+    spacing: Array  # the width of the band that each stands for
+    offsets: Array  # rad, to add to the heading
+    parts: tuple[slice, ...]  # of each system
+
+    @classmethod
+    def even(cls, waves: Waves, low: float, high: float, count: int) -> "Components":
+        def bands(own: int) -> tuple[Array, Array]:
+            spacing = (high - low) / own
+            return low + spacing * np.arange(0.5, own), np.full(own, spacing)
+
+        return cls._laid(waves, count, bands)
+
+    @classmethod
+    def geometric(cls, waves: Waves, low: float, high: float, count: int) -> "Components":
+        def bands(own: int) -> tuple[Array, Array]:
+            edges = low * (high / low) ** (np.arange(own + 1) / own)
+            return 0.5 * (edges[1:] + edges[:-1]), edges[1:] - edges[:-1]
+
+        return cls._laid(waves, count, bands)
+
+    @classmethod
+    def _laid(
+        cls, waves: Waves, count: int, bands: Callable[[int], tuple[Array, Array]]
+    ) -> "Components":
+        own = max(count * (SPREAD_FACTOR if waves._is_spread() else 1) // multiple(waves), 1)
+        omega, spacing = bands(own)
+        if not waves.swell:
+            return cls(omega, spacing, _offsets(waves, omega), (slice(0, count),))
+        more, widths = bands(count - own)
+        offsets = np.append(
+            _offsets(waves, omega),
+            _offsets(waves.swell, more) + math.radians(waves.swell.offset_deg),
+        )
+        return cls(
+            np.append(omega, more),
+            np.append(spacing, widths),
+            offsets,
+            (slice(0, own), slice(own, count)),
+        )
+
+    def amplitudes(self, waves: Waves, table: Array) -> Array:
+        """σ[component, run], for the heights and periods in each column of a parameter table."""
+        sigma = empty_lanes(len(self.omega), table.shape[1])
+        for system, own, (hs, tz) in zip(waves._systems(), self.parts, SYSTEM_ROWS, strict=False):
+            given = (self.omega[own], self.spacing[own], table[hs], table[tz], sigma[own])
+            if (above := system._shape().above) is None:
+                pierson_moskowitz(*given)
+            else:
+                shaped_spectrum(above, *given)
+        return sigma
+
+
+def multiple(waves: Waves) -> int:
+    """The components of this sea for each one of a single long-crested system."""
+    return sum(SPREAD_FACTOR if system._is_spread() else 1 for system in waves._systems())
+
+
+def _offsets(system: Waves | Swell, omega: Array) -> Array:
+    """Each component has one direction. By the golden ratio, any few neighbours cover them all."""
+    if not system._is_spread():
+        return np.zeros(len(omega))
+    quantiles = (0.5 + _GOLDEN * np.arange(len(omega))) % 1
+    if system.spreading is None:
+        assert isinstance(system.spectrum, Spectrum)
+        return system.spectrum._offsets(omega, quantiles)
+    # Under cos^(2s)(θ/2), (1 + sin(θ/2)) / 2 has a symmetric beta distribution.
+    shape = system.spreading + 0.5
+    return np.asarray(2 * np.arcsin(2 * special.betaincinv(shape, shape, quantiles) - 1))

@@ -1,0 +1,76 @@
+"""Warnings about what a case gives."""
+
+from collections.abc import Iterator
+
+from outcross_kernels import layout
+
+from .case import Case
+from .components import SPREAD_FACTOR, multiple
+from .limits import TableLimit
+from .parameters import HEADING, SPEED
+from .rao_use import misfits, roll_misfits
+from .settings import Settings, in_band, repetition
+from .survey import Survey
+
+
+def doubts(case: Case, survey: Survey, settings: Settings, longest: float) -> Iterator[str]:
+    """Where the values that a case gives are likely to lower its rates."""
+    yield from _table_doubts(case, survey)
+    if settings.step > 1.3 * longest:
+        yield (
+            f"simulation.step is {settings.step:.3g} s, but this case needs {longest:.3g} s for an "
+            "error under 1 %. Leave the step out to have it chosen."
+        )
+    outside = ~in_band(survey, settings.omega)
+    for name in survey.weights if case.waves.omega else ():
+        energy = survey.response_energy(name, 1)[:, 0]
+        if energy[outside].sum() > 0.05 * energy.sum() > 1e-20:
+            yield (
+                "waves.omega leaves out "
+                f"{energy[outside].sum() / energy.sum():.0%} of the variance "
+                f"of {name}, so its rate is too low. Widen the band, or leave it out."
+            )
+    for name in filter(survey.roll_driven, survey.weights):
+        constant = float(survey.time_constant(survey.limiting_roll(name) / 2)[0])
+        if settings.warm_up < 2 * constant:
+            yield (
+                f"simulation.warm_up is {settings.warm_up:g} s, but roll needs "
+                f"{2 * constant:.0f} s "
+                f"to build up, so the rate of {name} is too low. Lengthen it, or leave it out."
+            )
+        if (
+            repetition(survey, settings.omega, settings.components // multiple(case.waves) or 1)
+            < 1.5 * constant
+        ):
+            yield (
+                f"waves.components is {settings.components}, too few to "
+                "resolve the roll's resonance, "
+                f"so the rate of {name} may be far off. Use more, or leave the number out."
+            )
+    terms = survey.coefficients[layout.WAVE_ARM :, 0].any()
+    unforced = survey.energy[:, layout.MOMENT].sum() < 1e-25
+    if terms and unforced and case.simulation.initial_roll_deg == 0:
+        yield (
+            "simulation.initial_roll_deg is 0 and these waves exert no roll moment, so parametric "
+            "roll can never start. Give a small angle, such as 0.5."
+        )
+    if settings.components < 20 * multiple(case.waves) and multiple(case.waves) >= SPREAD_FACTOR:
+        yield (
+            f"waves.components is {settings.components}, too few to cover both the frequencies and the "
+            "directions of this sea, so the rates may be far off. Use more, or leave the number out."
+        )
+
+
+def _table_doubts(case: Case, survey: Survey) -> Iterator[str]:
+    tables = {
+        f"limits.{n}.rao": each.rao
+        for n, each in case.limits.items()
+        if isinstance(each, TableLimit)
+    }
+    if case.ship.rao:
+        tables["ship.rao"] = case.ship.rao
+        yield from roll_misfits(case, case.ship.rao)
+    for key, rao in tables.items():
+        omega, _, offsets, _ = survey.components
+        sea = (omega, survey.table[HEADING, 0] + offsets, survey.table[SPEED, 0])
+        yield from misfits(rao, key, *sea, survey.energy[:, layout.ELEVATION, 0])

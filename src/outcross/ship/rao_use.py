@@ -1,0 +1,132 @@
+"""A table of transfer functions in a case: made ready for the kernel, and checked against its use."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from outcross.runtime.lanes import Array, empty_lanes
+from outcross_kernels.layout import GRAVITY
+from outcross_kernels.tabulated import BINS_A_DEGREE, NODE
+
+from .case import Case
+from .distributions import mean_of
+from .rao import Rao
+
+_KEPT = 4  # prepared forms of one table
+_NOTABLE = 0.01  # share of a variance
+
+
+class Nodes(NamedTuple):
+    """As the kernel `tabulated` takes them, with the axes that its indices count along."""
+
+    table: Array
+    headings: Array
+    bins: Array
+    omega: Array
+    speeds: Array
+
+
+def _roll_constants(case: Case) -> tuple[float, float]:
+    """The natural frequency and the linear damping, at the parameters' means."""
+    natural = math.sqrt(GRAVITY * mean_of(case.condition.gm)) / mean_of(case.ship.roll_gyradius)
+    return natural, mean_of(case.ship.roll_damping.linear)
+
+
+def _moment(rao: Rao, natural: float, damping: float) -> Array:
+    """Over the squared natural frequency: what gives the table's roll in the linear equation."""
+    headings, values = rao._all_round
+    closing = -np.multiply.outer(rao.speeds, np.cos(np.radians(headings)))[..., None]
+    ratio = (rao.omega + closing * rao.omega**2 / GRAVITY) / natural
+    return np.asarray(values["roll"] * (1 - ratio * ratio + 2j * damping * ratio))
+
+
+def ship_nodes(case: Case, rao: Rao) -> Nodes:
+    if (nodes := rao._prepared.get(key := _roll_constants(case))) is None:
+        values = rao._all_round[1]
+        signals = [values.get(name, 0.0) for name in ("heave", "pitch", "sway", "yaw")]
+        nodes = _kept(rao, key, [_moment(rao, *key), *signals])
+    return nodes
+
+
+def response_nodes(rao: Rao, name: str) -> Nodes:
+    """With this one response in the place of heave."""
+    return rao._prepared.get(name) or _kept(rao, name, [0.0, rao._all_round[1][name]])
+
+
+def _kept(rao: Rao, key: object, signals: list[Array | float]) -> Nodes:
+    headings = rao._all_round[0]
+    # Beyond the last frequency come two nodes of zeros, and beyond the last speed a copy of it.
+    table = empty_lanes(len(rao.omega) + 2, len(rao.speeds) + 1, len(headings), NODE)
+    table[:] = 0.0
+    for k, values in enumerate(signals):
+        table.view(complex)[:-2, :-1, :, k] = (
+            np.moveaxis(values, 2, 0) if isinstance(values, np.ndarray) else values
+        )
+    table[:, -1] = table[:, -2]
+    bins = np.searchsorted(headings, np.arange(360 * BINS_A_DEGREE) / BINS_A_DEGREE, "right") - 1
+    nodes = Nodes(
+        table, headings, bins, np.append(rao.omega, rao.omega[-1] * (1 + 1e-6)), rao.speeds
+    )
+    rao._prepared = dict([*rao._prepared.items(), (key, nodes)][-_KEPT:])
+    return nodes
+
+
+def misfits(
+    rao: Rao, key: str, omega: Array, headings: Array, speed: float, energy: Array
+) -> Iterator[str]:
+    """Where a sea leaves the table. The arrays have a value for each component; headings in radians."""
+    yield from rao.warnings
+    share, (low, high) = energy / (energy.sum() + 1e-300), rao.omega[[0, -1]]
+    if (outside := share[(omega < low) | (omega > high)].sum()) > _NOTABLE:
+        yield (
+            f"{key}: {outside:.0%} of the waves' energy lies outside the table's {low:.3g} to "
+            f"{high:.3g} rad/s. The ship is taken not to move in shorter waves; extend the table."
+        )
+    if (outside := share[rao._in_gap(np.degrees(headings))].sum()) > _NOTABLE:
+        yield (
+            f"{key}: {outside:.0%} of the waves' energy comes from headings in a gap of over 45° in "
+            "the table, so the rates may be far off. Add headings to it."
+        )
+    nearest = float(np.clip(speed, rao.speeds[0], rao.speeds[-1]))
+    if abs(speed - nearest) > 0.1 + 0.02 * nearest:
+        shift = share @ np.abs((speed - nearest) * omega * np.cos(headings) / GRAVITY)
+        yield (
+            f"{key}: the table for {nearest:.3g} m/s is used at {speed:.3g} m/s, which moves the "
+            f"encounter frequencies by {shift:.0%} of the waves' own. Heave and pitch keep that "
+            "speed's resonances, so the rates may be far off. Compute the table at this speed."
+        )
+
+
+def roll_misfits(case: Case, rao: Rao) -> Iterator[str]:
+    """Whether the table's roll resonates where, and as sharply as, the case's ship does."""
+    natural, damping = _roll_constants(case)
+    beam = np.abs(rao._all_round[0] - 90).argmin()
+    slope, roll = rao.omega**2 / GRAVITY, rao._all_round[1]["roll"][0, beam]
+    gain = np.abs(roll) / slope
+    if (
+        abs(rao._all_round[0][beam] - 90) > 10
+        or not 0 < (peak := int(gain.argmax())) < len(gain) - 1
+        or gain[peak] < 2
+    ):
+        return
+    before, after = rao.omega[[peak - 1, peak + 1]]
+    if not min(before, 0.93 * rao.omega[peak]) < natural < max(after, 1.07 * rao.omega[peak]):
+        yield (
+            f"ship.rao: the table's roll peaks at {rao.omega[peak]:.3g} rad/s, but gm and roll_gyradius "
+            f"give {natural:.3g} rad/s. Use the table of this loading condition, or large roll "
+            f"will be wrong."
+        )
+    moment = np.abs(_moment(rao, natural, damping)[0, beam]) / slope
+    there, beside = (
+        np.abs(rao.omega - natural).argmin(),
+        np.interp([0.7 * natural, 1.3 * natural], rao.omega, moment),
+    )
+    if moment[there] < 0.6 * beside.min():
+        yield (
+            "ship.rao: the table holds more roll damping than roll_damping.linear, so damping "
+            "counts twice "
+            f"and resonant roll is about {1 - moment[there] / beside.mean():.0%} too low. Make the "
+            f"two agree."
+        )

@@ -1,0 +1,207 @@
+"""The polynomials of the righting arm, fitted to the tables of a stability book."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.interpolate import CubicSpline
+
+from outcross.errors import InputError, warn
+from outcross.runtime.arrays import array_within, axis
+from outcross.runtime.checks import BadValue, Range, choice, refuse
+from outcross.runtime.plain import Array, frozen
+from outcross.runtime.stored import Stored
+from outcross.runtime.text import printable
+from outcross_kernels.layout import ARM_TERMS
+
+from .case import RightingArm
+from .distributions import mean_of
+
+_ARM = Range(-100, 100, unit="m")
+_PLACES = {"crest": 0.0, "trough": 0.5}
+_GOOD, _POOR = 0.005, 0.03  # errors, as shares of the largest arm
+_FALL = math.radians(20)  # past a table that ends early, the arm is taken to vanish within this
+_GUESSED = 0.03  # the weight of angles past the table
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RightingArmFit(Stored):
+    """`gz` and `gm` go into a case. `tables` is [curve, angle], in m.
+
+    The first curve is for still water, and the others for the `crests`. `error` is the largest
+    difference between table and fit, up to the angle of vanishing stability.
+    """
+
+    gz: RightingArm
+    gm: float
+    angles_deg: Array
+    crests: tuple[float, ...]
+    wave_height: float | None
+    tables: Array
+    error: float
+    vanishing_angle_deg: float
+    warnings: tuple[str, ...]
+
+    def at(self, angles_deg: ArrayLike) -> Array:
+        """The fitted arms [curve, angle], in m."""
+        phi = np.radians(np.atleast_1d(array_within(angles_deg, "angles_deg", Range(-180, 180))))
+        return _arms(self.gz, self.gm, self.crests, self.wave_height or 0.0, phi)
+
+    def __repr__(self) -> str:
+        lines = [
+            f"Righting arm: GM {self.gm:.4g} m, vanishing at {self.vanishing_angle_deg:.0f} deg; "
+            f"the fit is within {self.error:.2g} m of the table",
+            "[ship.gz]",
+            *(f"{key} = {terms}" for key, terms in self.gz.to_dict().items() if terms),
+        ]
+        return printable("\n".join(lines))
+
+
+def _arms(gz: RightingArm, gm: float, crests: tuple[float, ...], h: float, phi: Array) -> Array:
+    def odd(terms: Any, lowest: int = 1) -> Any:
+        return sum(mean_of(c) * phi ** (lowest + 2 * k) for k, c in enumerate(terms)) + 0 * phi
+
+    still = gm * np.sin(phi) + odd(gz.still_water, 3)
+    waves = _mixture(crests) @ [odd(gz.wave_mean), odd(gz.wave_cos), odd(gz.wave_sin)]
+    return np.vstack([still, still + h * waves])
+
+
+def _mixture(crests: tuple[float, ...]) -> Array:
+    """[crest, mean/cos/sin]"""
+    turn = math.tau * np.array(crests)
+    return np.column_stack([np.ones(len(turn)), np.cos(turn), np.sin(turn)]).round(12)
+
+
+def fit_righting_arm(
+    angles_deg: ArrayLike,
+    still_water: ArrayLike,
+    in_waves: Mapping[float | str, ArrayLike] | None = None,
+    wave_height: float | None = None,
+    *,
+    gm: float | None = None,
+) -> RightingArmFit:
+    """Fit a case's polynomials to GZ in m at each angle.
+
+    Args:
+        in_waves: GZ on a wave as long as the ship, by the place of its crest in ship lengths
+            forward of midships; `"crest"` is 0 and `"trough"` 0.5. Two places are the fewest.
+        wave_height: That wave's height, from trough to crest, in m.
+        gm: The table's own GM; fitted by default.
+    """
+    angles, order = axis(angles_deg, "angles_deg", Range(0, 180, unit="deg"), 3)
+    if angles[-1] < 10:
+        raise refuse("angles_deg", angles.tolist(), "in degrees, and reach at least 10")
+    if not isinstance(in_waves, Mapping | None):
+        raise refuse("in_waves", in_waves, 'a dict, such as {"crest": [...], "trough": [...]}')
+    curves = {"still_water": still_water} | {
+        f"in_waves[{k!r}]": v for k, v in (in_waves or {}).items()
+    }
+    arrays = [array_within(values, key, _ARM) for key, values in curves.items()]
+    for key, values in zip(curves, arrays, strict=True):
+        if values.shape != angles.shape:
+            raise BadValue(key, f"has the shape {values.shape}; there are {len(angles)} angles")
+    crests = tuple(map(_place, in_waves or ()))
+    if crests and wave_height is None:
+        raise InputError("wave_height is missing; the arms in waves need their wave's height")
+    height = Range(0.01, 50, unit="m").number(wave_height, "wave_height") if crests else None
+    tables, heeled = np.array(arrays)[:, order], angles > 0
+    if (
+        np.abs(tables[:, ~heeled]).max(initial=0) > 0.02 * tables[0].max()
+        or tables[0, heeled][0] <= 0
+    ):
+        raise InputError(
+            "the arm must be 0 upright, and positive at the first angle: the model has no list or loll"
+        )
+    given = None if gm is None else Range(1e-4, 1000, unit="m").number(gm, "gm")
+    phi = np.radians(angles[heeled])
+    gz, own_gm = _fitted(phi, tables[:, heeled], crests, height or 0.0, given)
+    fine = np.radians(np.arange(0.5, 90.1, 0.5))
+    upright = int(np.cumprod(_arms(gz, own_gm, (), 0.0, fine)[0] > 0).sum())
+    vanishing, end = 0.5 * upright, _end(phi, tables[0, heeled])
+    errors = np.abs(_arms(gz, own_gm, crests, height or 0.0, phi) - tables[:, heeled])[
+        :, phi <= end
+    ]
+    doubts = tuple(_doubts(angles[heeled], tables[0, heeled], errors, vanishing, bool(crests)))
+    warn(doubts)
+    error = float(errors.max(initial=0))
+    return RightingArmFit(
+        gz, own_gm, angles, crests, height, frozen(tables), error, vanishing, doubts
+    )
+
+
+def _place(key: float | str) -> float:
+    if isinstance(key, str):
+        return _PLACES[choice(key, _PLACES, "in_waves")]
+    return Range(-1, 1, unit="ship lengths").number(key, "the place of a crest")
+
+
+def _end(phi: Array, arm: Array) -> float:
+    """Where the arm vanishes, in the table or, at a guess, past it; 90° at most."""
+    k = int((arm <= 0).argmax()) or len(arm) - 1
+    slope = (arm[k] - arm[k - 1]) / (phi[k] - phi[k - 1])
+    return float(min(phi[k] + (min(-arm[k] / slope, _FALL) if slope < 0 else _FALL), math.pi / 2))
+
+
+def _fitted(
+    phi: Array, tables: Array, crests: tuple[float, ...], height: float, gm: float | None
+) -> tuple[RightingArm, float]:
+    """To a spline through the table, so that no polynomial swings between its points."""
+    end = _end(phi, tables[0])
+    x = np.linspace(0, min(end + 0.05, math.pi / 2), 121)[1:]
+    odd = np.hstack([-tables[:, ::-1], np.zeros((len(tables), 1)), tables])
+    spline = CubicSpline(np.concatenate([-phi[::-1], [0], phi]), odd, axis=1)
+    curves, past = spline(np.minimum(x, phi[-1])), np.maximum(x - phi[-1], 0)
+    if past.any():
+        slope, rest = float(spline(phi[-1], 1)[0]), max(end - phi[-1], 0.05)
+        curves += slope * past - (max(tables[0, -1], 0) + slope * rest) * (past / rest) ** 2
+    # Small angles set the period, and so weigh more.
+    weights, largest = np.where(past > 0, _GUESSED, 1.0) / np.minimum(0.1 + x, 0.5), tables[0].max()
+    powers = x[:, None] ** np.arange(1, 2 * ARM_TERMS, 2)
+
+    def terms(basis: Array, values: Array, tolerance: float) -> list[float]:
+        for count in range(1, basis.shape[1] + 1):
+            own = basis[:, :count]
+            found = np.linalg.lstsq(own * weights[:, None], values * weights, rcond=None)[0]
+            if (np.abs(own @ found - values) * weights).max() <= 2 * tolerance:
+                break
+        return [float(f"{each:.8g}") for each in found]
+
+    if gm is None:
+        gm = float(f"{spline(0, 1)[0]:.4g}")
+        if gm <= 0:
+            raise InputError("the table's angles are too coarse to give GM; give the option gm")
+    found = {"still_water": terms(powers[:, 1:], curves[0] - gm * np.sin(x), _GOOD * largest)}
+    if crests:
+        mixture = _mixture(crests)
+        mixture = mixture if np.linalg.matrix_rank(mixture) == 3 else mixture[:, :2]
+        if np.linalg.matrix_rank(mixture) < 2:
+            raise InputError("in_waves needs the crest at two places, such as crest and trough")
+        parts = np.linalg.lstsq(mixture, (curves[1:] - curves[0]) / height, rcond=None)[0]
+        for name, part in zip(("wave_mean", "wave_cos", "wave_sin"), parts, strict=False):
+            found[name] = terms(powers, part, _GOOD * largest / height)
+    return RightingArm(**found), gm
+
+
+def _doubts(
+    angles: Array, arm: Array, errors: Array, vanishing: float, in_waves: bool
+) -> Iterator[str]:
+    for what, own in (("in still water", errors[:1]), ("in waves", errors[1:])):
+        if own.max(initial=0) > _POOR * arm.max():
+            yield (
+                f"The fit of the righting arm {what} is poor: {own.max():.2g} m off at "
+                f"{angles[own.max(axis=0).argmax()]:g}°, {own.max() / arm.max():.0%} of the largest "
+                "arm. Look at its plot, and check the table there."
+            )
+    if arm.min() > 0.05 * arm.max() and angles[-1] < 89:
+        yield (
+            f"The table of the righting arm ends at {angles[-1]:g}°, before the arm vanishes. Past "
+            f"it the fit is a guess, with capsizing at {vanishing:.0f}°; extend the table."
+        )
+    if not in_waves:
+        yield (
+            "Without righting arms in waves, parametric roll and loss of stability on a crest are "
+            "left out, so rates in head and following seas may be far too low."
+        )

@@ -1,0 +1,1 @@
+"""Records, their spectra and their stationarity."""

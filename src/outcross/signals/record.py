@@ -1,0 +1,219 @@
+"""Measured channels over time, with their gaps."""
+
+import datetime
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from outcross.errors import InputError
+from outcross.runtime.arrays import finite_array, number_array
+from outcross.runtime.checks import BadValue, choice, refuse
+from outcross.runtime.plain import Array, frozen, to_plain
+from outcross.runtime.text import duration_text, printable, table_text
+
+from .spikes import spikes_of
+
+GAP = 1.6  # usual steps; a longer one lacks a sample
+
+_UNIX = (1e8, 1e10)  # 1973 to 2286
+
+
+class Observed(NamedTuple):
+    """A channel without its missing values."""
+
+    time: Array
+    values: Array
+    step: float
+    breaks: Array  # the first sample after each gap
+
+    @classmethod
+    def of(cls, time: Array, values: Array) -> "Observed":
+        if (missing := np.isnan(values)).any():
+            time, values = time[~missing], values[~missing]
+        steps = np.diff(time)
+        step = usual_step(steps)
+        return cls(time, values, step, np.flatnonzero(steps > GAP * step) + 1)
+
+    @property
+    def duration(self) -> float:
+        lost = self.time[self.breaks] - self.time[self.breaks - 1] - self.step
+        return float(self.time[-1] - self.time[0] - lost.sum()) if len(self.time) else 0.0
+
+
+def usual_step(steps: Array) -> float:
+    """The mean of the steps near the median, since times may be rounded or jitter."""
+    if not len(steps):
+        return 0.0
+    sample = steps if len(steps) < 200_000 else steps[:: len(steps) // 100_000 | 1]
+    return float(sample[sample <= GAP * np.quantile(sample, 0.5, method="lower")].mean())
+
+
+def seconds_of(time: Any, key: str = "time") -> Array:
+    """Dates become Unix time, and are UTC unless they have a zone."""
+    given = np.asarray(getattr(time, "values", time))
+    if given.dtype.kind == "O" and given.size and isinstance(given.flat[0], datetime.datetime):
+        import pandas as pd
+
+        given = pd.to_datetime(given, utc=True).values
+    if given.dtype.kind in "Mm":
+        since = given - np.datetime64(0, "s") if given.dtype.kind == "M" else given
+        given = since / np.timedelta64(1, "s")
+    return finite_array(given, key)
+
+
+class Record:
+    """Channels at the ascending instants `time`, which are seconds or dates.
+
+    NaN marks a missing value. That, and a step of over 1.6 times a channel's usual one, is a gap,
+    which never counts as observed time. So a channel may be sampled more slowly than the others.
+    `units` are labels, and convert nothing. `notes` say what was read.
+    """
+
+    def __init__(
+        self,
+        time: ArrayLike,
+        channels: Mapping[str, ArrayLike],
+        units: Mapping[str, str] | None = None,
+        *,
+        notes: Sequence[str] = (),
+    ) -> None:
+        self.time = frozen(seconds_of(time).view())
+        if self.time.ndim != 1 or len(self.time) < 2:
+            raise BadValue("time", f"has the shape {self.time.shape}; it must list at least 2")
+        if (back := self.time[1:] <= self.time[:-1]).any():
+            i = int(back.argmax()) + 1
+            raise refuse(f"time[{i}]", float(self.time[i]), f"after {self.time[i - 1]:.12g}")
+        if not hasattr(channels, "items") or not len(channels):
+            raise refuse("channels", channels, "a dict of arrays, by name")
+        self.channels: dict[str, Array] = {}
+        for name, each in channels.items():
+            values = number_array(each, str(name))
+            if values.shape != self.time.shape:
+                raise InputError(f"{name} has the shape {values.shape}; time has {self.time.shape}")
+            if (infinite := np.isinf(values)).any():
+                raise InputError(f"{name}[{infinite.argmax()}] is infinite; write NaN for a gap")
+            self.channels[str(name)] = frozen(values.view())
+        given = {self._name(name, "units"): str(unit) for name, unit in (units or {}).items()}
+        self.units = {name: given.get(name, "") for name in self.channels}
+        self.notes = tuple(notes)
+        self._seen: dict[str, Observed] = {}
+
+    def _name(self, name: Any, key: str) -> str:
+        return name if name in self.channels else choice(name, self.channels, key)
+
+    def _only(self, name: str | None, key: str = "channel") -> str:
+        """The channel that the user names, or need not name."""
+        if name is None and len(self.channels) > 1:
+            raise BadValue(key, f"is missing; choose from {', '.join(self.channels)}")
+        return next(iter(self.channels)) if name is None else self._name(name, key)
+
+    def _observed(self, name: str) -> Observed:
+        if name not in self._seen:
+            self._seen[name] = Observed.of(self.time, self.channels[name])
+        return self._seen[name]
+
+    @cached_property
+    def _rows(self) -> Observed:
+        return Observed.of(self.time, np.fmax.reduce(list(self.channels.values())))
+
+    @property
+    def step(self) -> float:
+        """The usual time between rows, in s."""
+        return self._rows.step
+
+    @property
+    def duration(self) -> float:
+        """The seconds in which any channel was observed."""
+        return self._rows.duration
+
+    @property
+    def gaps(self) -> Array:
+        """[gap, 2]: the last time before, and the first after, each gap in all channels."""
+        return np.asarray(self._rows.time[self._rows.breaks[:, None] - [1, 0]])
+
+    @cached_property
+    def spikes(self) -> dict[str, Array]:
+        """By channel, the indices of values that stand alone, far outside all those about them."""
+        return {name: frozen(spikes_of(values)) for name, values in self.channels.items()}
+
+    def without_spikes(self) -> Self:
+        """A copy in which the `spikes` are gaps."""
+        channels = dict(self.channels)
+        for name, indices in self.spikes.items():
+            if len(indices):
+                channels[name] = np.array(channels[name])
+                channels[name][indices] = np.nan
+        note = f"spikes removed: {sum(map(len, self.spikes.values()))}"
+        return type(self)(self.time, channels, self.units, notes=(*self.notes, note))
+
+    def _spike_warnings(self, names: Sequence[str]) -> list[str]:
+        messages = []
+        for name in names:
+            if len(found := self.spikes[name]):
+                shown = (
+                    f"{self.channels[name][i]:.4g} at {time_text(self.time[i])} (index {i})"
+                    for i in found[:8]
+                )
+                messages.append(
+                    f"{name} has {len(found):,} spike{'s' * (len(found) > 1)}: {', '.join(shown)}"
+                    f"{', ...' * (len(found) > 8)}. If false, remove them with the option "
+                    "remove_spikes, or Record.without_spikes()."
+                )
+        return messages
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame, with the seconds as its index."""
+        import pandas as pd
+
+        return pd.DataFrame(self.channels, index=pd.Index(self.time, name="time"))
+
+    def _summary(self, name: str) -> dict[str, Any]:
+        seen = self._observed(name)
+        values = seen.values if len(seen.values) > 1 else np.append(seen.values, [np.nan] * 2)
+        with np.errstate(all="ignore"):
+            return {
+                "unit": self.units[name],
+                "samples": len(seen.values),
+                "mean": values.mean(),
+                "std": values.std(ddof=1),
+                "least": values.min(),
+                "largest": values.max(),
+                "duration": seen.duration,
+                "spikes": self.spikes[name],
+            }
+
+    def to_dict(self) -> dict[str, Any]:
+        """A summary, as JSON can hold it; `to_frame` has the values."""
+        content = {"rows": len(self.time), "start": self.time[0], "end": self.time[-1]}
+        content |= {key: getattr(self, key) for key in ("step", "duration", "gaps", "notes")}
+        return dict(to_plain(content | {"channels": {n: self._summary(n) for n in self.channels}}))
+
+    def __repr__(self) -> str:
+        rows = [["channel", "unit", "samples", "mean", "std", "least", "largest", "spikes"]]
+        for name in self.channels:
+            unit, samples, *figures, _, spikes = self._summary(name).values()
+            rows.append(
+                [name, unit, f"{samples:,}", *(f"{x:.5g}" for x in figures), str(len(spikes))]
+            )
+        lost = duration_text(float(np.sum(np.diff(self.gaps) - self.step)))
+        head = (
+            f"Record of {len(self.time):,} rows from {time_text(self.time[0])} to "
+            f"{time_text(self.time[-1])}, every {self.step:.4g} s\n"
+            f"observed: {duration_text(self.duration)}; gaps: {len(self.gaps):,}"
+            + f" ({lost} in all)"
+            * bool(len(self.gaps))
+        )
+        return "\n".join([head, table_text(rows), *map(printable, self.notes)])
+
+
+def is_dated(seconds: float) -> bool:
+    return _UNIX[0] < abs(seconds) < _UNIX[1]
+
+
+def time_text(seconds: float) -> str:
+    if not is_dated(seconds):
+        return f"{seconds:,.7g} s"
+    return str(np.datetime64(round(seconds), "s")).replace("T", " ")
