@@ -44,7 +44,7 @@ class _Inspected:
         return {"kind": self.kind, "content": self.content.to_dict()}
 
     def __repr__(self) -> str:
-        return repr(self.content)
+        return str(self.content)
 
 
 def inspect(

@@ -46,4 +46,6 @@ def unit_of(table: Columns, column: int, given: str | None) -> str:
 def in_radians(values: Array, unit: str) -> Array:
     """In rad/s."""
     scale = math.tau if unit == "Hz" else 1.0
-    return np.asarray(math.tau / values.clip(1e-9) if unit == "s" else values.clip(-1e9, 1e9) * scale)
+    return np.asarray(
+        math.tau / values.clip(1e-9) if unit == "s" else values.clip(-1e9, 1e9) * scale
+    )

@@ -42,7 +42,7 @@ class Starts(NamedTuple):
 
 def _hopeful(goal: Array, forced: Array, distance: Array, capsize: int) -> Array:
     """The guesses worth a search. Theory is rough, so only the far-fetched are dropped."""
-    plain = max(distance[(goal == i) & forced].min() for i in range(capsize))
+    plain = max(distance[(goal == i) & forced].min(initial=2 * REACH) for i in range(capsize))
     hopeful = distance < np.where(goal == capsize, min(1.5 * plain + 2, 2 * REACH), 2 * REACH)
     for i in range(capsize):
         hopeful[np.where(goal == i, distance, np.inf).argmin()] = True

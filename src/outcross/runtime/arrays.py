@@ -78,6 +78,9 @@ class Packed:
     def to_dict(self) -> dict[str, Any]:
         raise NotImplementedError
 
+    def _brief(self) -> str:
+        return repr(self).partition("\n")[0].partition(" (")[0]
+
     @classmethod
     def _from_dict(cls, given: Mapping[str, Any]) -> Self:
         return cls(**given)

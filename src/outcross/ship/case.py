@@ -1,16 +1,20 @@
 """A load case: the ship, its condition, the waves, the simulation and the limits."""
 
+import functools
+import operator
 from collections.abc import Mapping
 from typing import Annotated, Any, Self, TypeAlias
 
 from pydantic import Field, model_validator
 
 from outcross.errors import InputError
+from outcross.runtime.arrays import Packed
 from outcross.runtime.checks import BadValue, Range, refuse
 from outcross.runtime.files import PathLike, write_text
+from outcross.runtime.text import printable
 
 from .distributions import Quantity, quantity
-from .editing import at_means, replaced
+from .editing import at_means, replaced, walk
 from .limits import Limit, checked_rao, named_limits
 from .rao import Rao
 from .schema import Table, check, listed, lower_keys, number
@@ -119,6 +123,14 @@ class Case(Table):
     def to_toml(self) -> str:
         """The text of a case file that loads to an equal case."""
         return toml_text(self.to_dict())
+
+    def __str__(self) -> str:
+        """As its file, with a line in the place of each table of data."""
+        content = self.to_dict()
+        for (*tables, key), value in walk(self):
+            if isinstance(value, Packed):
+                functools.reduce(operator.getitem, tables, content)[key] = value._brief()  # type: ignore[arg-type, index]
+        return printable(toml_text(content).rstrip())
 
     def save(self, path: PathLike) -> None:
         """Write a case file. It holds the case's tables too, and so needs no other file."""

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NoReturn
 from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError, model_validator
 
 from outcross.errors import InputError
+from outcross.runtime.arrays import Packed
 from outcross.runtime.checks import BadValue, Range, as_list, choice, plain_word, refuse, suggestion
 
 if TYPE_CHECKING:
@@ -61,7 +62,8 @@ class Table(BaseModel, metaclass=_RaisesInputError):
         raise AttributeError(f"a {type(self).__name__} is frozen; use case.replace({name}=...)")
 
     def __repr_args__(self) -> Any:
-        return [(key, value) for key, value in self.__dict__.items() if value is not None]
+        given = ((key, value) for key, value in self.__dict__.items() if value is not None)
+        return [(key, v._brief() if isinstance(v, Packed) else v) for key, v in given]
 
     def to_dict(self) -> dict[str, Any]:
         """The keys and values as a case file holds them."""
