@@ -1,7 +1,10 @@
 """Cases for the tests."""
 
+from types import SimpleNamespace
+
 import numpy as np
 
+import naive
 import outcross as oc
 
 
@@ -99,3 +102,25 @@ def with_rare_levels(case, share):
         changed = {"level_deg": min(np.degrees(level), 60)} if name == "roll" else {"level": level}
         limits[name] = {**limit.to_dict(), **changed}
     return case.replace(limits=limits)
+
+
+def closed_form_table(case):
+    """The closed forms at the parameters' means, with the roll of the linear equation."""
+    case = case.at_means()
+    omega, headings = np.linspace(0.1, 1.6, 121), np.arange(0.001, 180, 2.5)
+    speeds = np.linspace(0, 15, 16)
+    natural = np.sqrt(naive.G * case.condition.gm) / case.ship.roll_gyradius
+    values = {name: np.empty((16, 72, 121), complex) for name in ("heave", "pitch", "roll")}
+    for s, h in np.ndindex(16, 72):
+        condition = SimpleNamespace(speed=speeds[s], heading_deg=headings[h], gm=case.condition.gm)
+        own = naive.transfer_functions(SimpleNamespace(ship=case.ship, condition=condition), omega)
+        damping = 2j * case.ship.roll_damping.linear * natural * own["encounter"]
+        own["roll"] = own["moment"] / (natural**2 - own["encounter"] ** 2 + damping)
+        for name, each in values.items():
+            each[s, h] = own[name]
+    return oc.Rao(omega, headings, values, speeds)
+
+
+def measured_spectrum(hs=9.0, tz=11.0):
+    omega = np.linspace(0.1, 6, 600)
+    return oc.Spectrum(omega, naive.pierson_moskowitz(omega, hs, tz))

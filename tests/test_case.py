@@ -101,7 +101,7 @@ def test_a_bad_file_names_the_key(old, new, message, tmp_path):
     [
         (b"", "is empty"),
         (bytes(range(256)), "not a text file|not valid TOML"),
-        (b"#" * 2_000_000, "larger than"),
+        (b"#" * 51_000_000, "larger than"),
     ],
     ids=["empty", "binary", "huge"],
 )

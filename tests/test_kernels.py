@@ -79,9 +79,10 @@ def per_unit_wave(case, omega):
 def test_the_sea_matches_its_twin(seed):
     model = Model(random_case(seed))
     twin = naive.Run(model.case, model.settings, np.tile([1.0, 0.0], (model.components, 1)))
-    sea = model.sea(np.empty((0, 1)))
+    sea = model.sea_of(model.parameters.table_at_means(), elevation=True)
     np.testing.assert_allclose(sea.encounter[:, 0], twin.encounter, atol=1e-13)
-    np.testing.assert_allclose(sea.amplitudes()[..., 0].T, twin.amplitudes, rtol=1e-8, atol=1e-12)
+    found = sea.amplitudes()[:, [0, 1, 2, 3, 4, layout.ELEVATION], 0].T
+    np.testing.assert_allclose(found, twin.amplitudes, rtol=1e-8, atol=1e-12)
 
 
 @pytest.mark.parametrize(
@@ -186,13 +187,13 @@ def test_the_kernel_takes_any_components():
     model = Model(oc.example("nielsen_a_fixed").replace(components=7, step=0.1))
     random, sea = np.random.default_rng(1), model.sea(None)
     encounter = random.uniform(-1.5, 1.5, (7, LANES)) * (np.arange(7) > 0)[:, None]
-    transfer, normals = random.normal(size=(7, 6, 2, LANES)), random.normal(size=(7, 2, LANES))
-    weights = np.zeros((1, 2, layout.SIGNALS + 6))
+    transfer, normals = random.normal(size=(7, 8, 2, LANES)), random.normal(size=(7, 2, LANES))
+    weights = np.zeros((1, 2, layout.SIGNALS + 8))
     weights[0, 0, layout.SIGNALS + layout.ELEVATION] = 1
     series, _ = model.record(
         sea._replace(encounter=in_lanes(encounter), transfer=transfer), normals, weights
     )
-    amplitudes = (transfer[:, 5, 0] + 1j * transfer[:, 5, 1]) * (normals[:, 0] + 1j * normals[:, 1])
+    amplitudes = (transfer[:, 7, 0] + 1j * transfer[:, 7, 1]) * (normals[:, 0] + 1j * normals[:, 1])
     time = 0.1 * np.arange(series.shape[2])[:, None, None]
     np.testing.assert_allclose(
         series[0, 0], (amplitudes * np.exp(1j * encounter * time)).sum(1).real, atol=1e-6

@@ -3,12 +3,17 @@
 import importlib
 from dataclasses import replace
 
+import numpy as np
+
 from .guidance.charting import Chart
 from .guidance.tiles import Request
 from .io.cases import example
 from .reliability.effort import Effort
 from .runtime.threads import Control
+from .ship.limits import VerticalLimit
 from .ship.model import Model
+from .ship.rao import MOTIONS, Rao
+from .ship.vertical import linear_transfer
 
 
 def prepare() -> None:
@@ -23,6 +28,10 @@ def prepare() -> None:
     request = Request(case, "importance", Effort(None, 0.5, None), 1e-9, 0, Control())
     Chart(request, [9.0], [135.0]).fill()
     Chart(replace(request, method="sorm", case=case.at_means()), [9.0], [135.0]).fill()
+    table = Rao([0.1, 1.0], [0, 180], dict.fromkeys(MOTIONS, np.ones((2, 2))))
+    own = Model(case.replace({"ship.rao": table, "spectrum": "jonswap"}))
+    limit = VerticalLimit(response="vertical-motion", point=(0, 0, 0), level=1)
+    linear_transfer(own.case, limit, own.waves, own.parameters.table_at_means())
     model = Model(case)
     y, normals = model.draw(0, 0, 1)
     model.record(model.sea(y), normals, model.survey.weights["acceleration"][None])

@@ -63,8 +63,7 @@ class Sweep(Stored):
             if all(isinstance(value, int | float) or value == "NaN" for value in values):
                 labels[name] = np.array([math.nan if value == "NaN" else value for value in values])
             else:
-                texts = [v if isinstance(v, str) else json.dumps(v) for v in values]
-                labels[name] = np.array(texts, dtype=object)
+                labels[name] = np.array([_label(*each) for each in enumerate(values)], dtype=object)
         return labels
 
     def to_frame(self) -> "pd.DataFrame":
@@ -136,3 +135,10 @@ class Sweep(Stored):
             return "failed"
         spread = f" (cov {cov:.1%})" if math.isfinite(cov) else ""
         return f"{'< ' * bool(self.is_bound[name].flat[cell])}{rate:.2e}{spread}"
+
+
+def _label(index: int, value: Any) -> str:
+    """A table of data is too long for a cell, and goes by its time or its place."""
+    if isinstance(value, dict) and value.keys() & {"density", "values"}:
+        return str(value.get("time", f"table {index + 1}"))
+    return value if isinstance(value, str) else json.dumps(value)

@@ -161,7 +161,7 @@ def _frame(ax: PolarAxes, rings: Array, source: float, compass: bool) -> None:
     ax.tick_params(axis="x", pad=18)
     ax.grid(True, color="#444444", alpha=0.35, linewidth=0.6)
     along = np.array([math.sin(math.radians(source)), math.cos(math.radians(source))])
-    tip, tail = tuple(0.5 + 0.6 * along), tuple(0.5 + 0.68 * along)
+    tip, tail = tuple(0.5 + 0.62 * along), tuple(0.5 + 0.7 * along)
     arrow = {"color": COLOURS[0], "width": 5, "headwidth": 14, "headlength": 11}
     ax.annotate("", tip, tail, "axes fraction", arrowprops=arrow)
     words = f"waves from\n{source:03.0f}°" if compass else "waves"

@@ -53,11 +53,13 @@ def usual_step(steps: Array) -> float:
 
 def seconds_of(time: Any, key: str = "time") -> Array:
     """Dates become Unix time, and are UTC unless they have a zone."""
-    given = np.asarray(getattr(time, "values", time))
+    if getattr(getattr(time, "dtype", None), "tz", None):
+        time = time.array.tz_convert(None)
+    given = np.asarray(time)
     if given.dtype.kind == "O" and given.size and isinstance(given.flat[0], datetime.datetime):
         import pandas as pd
 
-        given = pd.to_datetime(given, utc=True).values
+        given = pd.to_datetime(given, utc=True).tz_convert(None).to_numpy()
     if given.dtype.kind in "Mm":
         since = given - np.datetime64(0, "s") if given.dtype.kind == "M" else given
         given = since / np.timedelta64(1, "s")
