@@ -177,6 +177,30 @@ def any_lane(_typing: Any, mask: Any) -> Any:
     return types.boolean(mask), emit
 
 
+@primitive
+def lane_bits(_typing: Any, mask: Any) -> Any:
+    """An integer whose bit i says whether `mask` holds in lane i."""
+
+    def emit(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        return builder.zext(builder.bitcast(values[0], ir.IntType(mask.width)), ir.IntType(64))
+
+    return types.int64(mask), emit
+
+
+@primitive
+def lane_sum(_typing: Any, vector: Any) -> Any:
+    """The sum over the lanes, by halves."""
+
+    def emit(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        total, width = values[0], vector.width
+        while width := width // 2:
+            halves = (ir.VectorType(_I32, width)(list(range(k, k + width))) for k in (0, width))
+            total = builder.fadd(*(builder.shuffle_vector(total, total, half) for half in halves))
+        return builder.extract_element(total, _I32(0))
+
+    return types.float64(vector), emit
+
+
 def _filled(width: int) -> Any:
     def fill(_typing: Any, value: Any) -> Any:
         result = VectorType("f", width)

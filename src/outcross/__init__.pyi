@@ -1,3 +1,4 @@
+from . import extremes as extremes
 from . import plots as plots
 from ._version import __version__ as __version__
 from .embedding import prepare as prepare

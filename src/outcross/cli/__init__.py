@@ -9,7 +9,7 @@ import typer
 from outcross._version import __version__
 from outcross.errors import ConvergenceError, InputError
 
-from . import files, form, guidance, ship
+from . import extremes, files, form, guidance, ship
 from .terminal import complain
 
 app = typer.Typer(
@@ -25,6 +25,7 @@ for _command in (
     form.distribution,
     form.episode,
     ship.simulate,
+    extremes.extremes,
     files.inspect,
     files.decay,
     ship.example,

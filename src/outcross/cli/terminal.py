@@ -120,6 +120,21 @@ def save_plot(path: Path | None, kind: str, *results: Any, **options: Any) -> No
         figure.savefig(partial, dpi=150, format=path.suffix[1:].lower())
 
 
+class Report:
+    """A result with further answers: printed below it, and added to its JSON under their names."""
+
+    def __init__(self, result: Any, **parts: Any) -> None:
+        self.result, self.parts = result, parts
+
+    def to_dict(self) -> dict[str, Any]:
+        return dict(self.result.to_dict()) | {
+            key: each.to_dict() for key, each in self.parts.items()
+        }
+
+    def __repr__(self) -> str:
+        return "\n\n".join(map(repr, [self.result, *self.parts.values()]))
+
+
 def show(result: Any, as_json: bool, end: str = "\n") -> None:
     """Print a result's summary, or all of it as JSON."""
     text = json.dumps(result.to_dict(), allow_nan=False) if as_json else repr(result)

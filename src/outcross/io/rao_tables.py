@@ -89,7 +89,7 @@ def of_csv(table: Columns, given: str | None) -> Rao:
             name = next((n for n in parts if n.lower() == name.lower()), name)
             unit = (found[3] or table.units[k]).lower()
             parts.setdefault(name, {})[found[2].lower()[:2]] = (k, unit)
-        elif k not in (frequency, heading, speed):
+        elif k not in (frequency, heading, speed) and table.kind(k) == "number":
             raise InputError(
                 f"{table.source}: the column {label} is unknown; a response has NAME_re and "
                 "NAME_im, or NAME_amp and NAME_phase_deg"

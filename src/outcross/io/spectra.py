@@ -96,16 +96,19 @@ def _spectrum(
 
 def _table(path: PathLike, given: str | None, decimal: str | None) -> Spectrum:
     table = read_columns(path, decimal, MOST_BYTES)
-    if len(table.names) != 2:
+    numeric = [
+        k for k in range(len(table.names)) if len(table.names) == 2 or table.kind(k) == "number"
+    ]
+    if len(numeric) != 2:
         raise InputError(
             f"{path}: has no header as NDBC writes it (#YY MM DD hh mm and the frequencies), and is "
             "no table of two columns, frequency and density"
         )
-    column = frequency_column(table) or 0
-    unit, own = unit_of(table, column, given), table.units[1 - column].lower()
+    column, other = numeric[::-1] if frequency_column(table) == numeric[1] else numeric
+    unit, own = unit_of(table, column, given), table.units[other].lower()
     if unit == "s":
         raise InputError(f"{path}: lists periods; a spectrum must list frequencies, Hz or rad/s")
     per_hertz = "hz" in own or (unit == "Hz" and "rad" not in own)
-    omega, density = (table.numbers(k, complete=True) for k in (column, 1 - column))
+    omega, density = (table.numbers(k, complete=True) for k in (column, other))
     with prefixed(path):
         return Spectrum(in_radians(omega, unit), density / (math.tau if per_hertz else 1))

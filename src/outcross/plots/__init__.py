@@ -1,5 +1,7 @@
 """A result in, matplotlib Axes out. Each function draws on `ax`, or on a new pyplot figure."""
 
+from .extremes import exceedances, maxima, tail
+from .extremes import overview as _extremes  # noqa: F401
 from .form import distribution, episode
 from .inputs import rao, record, righting_arm, roll_decay, spectra
 from .polar import polar
@@ -10,6 +12,8 @@ from .sweeps import sweep
 __all__ = [
     "distribution",
     "episode",
+    "exceedances",
+    "maxima",
     "polar",
     "rao",
     "rates",
@@ -18,5 +22,6 @@ __all__ = [
     "roll_decay",
     "spectra",
     "sweep",
+    "tail",
     "time_series",
 ]

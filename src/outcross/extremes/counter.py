@@ -1,0 +1,198 @@
+"""From records to a fit, whole or chunk by chunk."""
+
+import copy
+from collections.abc import Iterator
+from typing import Any, Self
+
+import numpy as np
+
+from outcross.errors import ConvergenceError, InputError, warn
+from outcross.runtime.checks import Range
+from outcross.runtime.plain import frozen
+from outcross.signals.record import Observed
+
+from .doubts import coarse_sampling, drift
+from .inputs import Chunk, Limits, Step, checked_limits, chunks_of
+from .results import Fit, main_limit
+from .sequence import Maxima, Sequence
+from .tails import FLOOR, Options, Tail, fit_tail
+from .tally import KS, Tally
+
+_MOST_REMARKS = 20
+_SURPRISE = 0.01
+_ROWS = 500_000  # that are worked on at once
+
+
+class Counter:
+    """Counts exceedances chunk by chunk, in a fixed amount of memory, to the result of the whole.
+
+    `limits` and `dt` are as for `fit`. `k` is one to count beside the usual ones, which run up to 256.
+    """
+
+    def __init__(self, limits: Limits, *, dt: Step = None, k: int | None = None) -> None:
+        self._limits, self._dt = checked_limits(limits), dt
+        own = () if k is None else (Range(1, 10_000).whole(k, "k"),)
+        ks, count = tuple(sorted({*KS, *own})), len(self._limits)
+        self._sequence = Sequence(self._limits)
+        self._tallies = [Tally(ks) for _ in range(count + (count > 1))]  # the system's is last
+        self._units = dict.fromkeys(self._limits, "")
+        self._ends: dict[str, float] = {}
+        self._remarks: dict[object, str] = {}
+
+    def add(self, data: Any) -> Self:
+        """Count data of any kind that `fit` takes. If its time goes back, it starts a new record."""
+        for chunk in chunks_of(data, list(self._limits), self._dt, self._ends):
+            self._add(chunk)
+        return self
+
+    def _add(self, chunk: Chunk) -> None:
+        self._check_units(chunk)
+        seen = {name: record._observed(own) for name, (record, own) in chunk.items()}
+        if not self._sequence.follows(seen):
+            self._count(self._sequence.end())
+        parts = max(len(each.time) for each in seen.values()) // _ROWS + 1
+        for part in range(parts):
+            self._count(self._sequence.add({n: _part(s, part, parts) for n, s in seen.items()}))
+        for name, (record, own) in chunk.items():
+            for remark in coarse_sampling(name, seen[name]):
+                self._remarks.setdefault(name, remark)
+            if len(self._remarks) < _MOST_REMARKS:
+                self._remarks |= {each: each for each in record._spike_warnings([own])}
+
+    def _check_units(self, chunk: Chunk) -> None:
+        for name, (record, own) in chunk.items():
+            unit, before = record.units[own], self._units[name]
+            if unit and before and unit.lower() != before.lower():
+                raise InputError(f"{name} is in {before} in one record, and in {unit} in another")
+            self._units[name] = before or unit
+
+    def _count(self, found: list[Maxima]) -> None:
+        for tally, maxima in zip(self._tallies, found, strict=False):
+            tally.add(maxima.heights, maxima.restarts)
+
+    def fit(
+        self,
+        method: str = "acer",
+        *,
+        k: int | None = None,
+        tail_start: float | None = None,
+        tail_end: float | None = None,
+        scaling: float | None = None,
+        resamples: int = 200,
+        seed: int = 0,
+    ) -> Fit:
+        """The fit to what has been added so far, with the options of `fit`. Adding may go on."""
+        options = Options(method, k, tail_start, tail_end, scaling, resamples, seed).checked()
+        if options.k and options.k not in self._tallies[-1].ks:
+            raise InputError(f"k is {k}, which was not counted; give it to the Counter")
+        result = copy.deepcopy(self)._ended()._fit(options)
+        warn(result.warnings)
+        return result
+
+    def _ended(self) -> Self:
+        self._count(self._sequence.end())
+        self._sequence.check()
+        return self
+
+    def _fit(self, options: Options) -> Fit:
+        system, duration = self._tallies[-1], self._sequence.duration
+        fitted = fit_tail(system, duration, options)
+        tail, doubts = fitted.tail, [*self._remarks.values(), *self._doubts()]
+        if not fitted.settled:
+            doubts.append(
+                f"The counts still fall at k = {fitted.k}, so one excursion counts several times and "
+                "the rates are too high. Filter out the noise that makes so many maxima, or raise k."
+            )
+        if (expected := duration * np.exp(tail.logs(system.largest)[0])) < _SURPRISE:
+            doubts.append(
+                f"The fit expects the record's highest maximum in {expected:.1g} of such records. If "
+                "it is real, another cause makes the extremes, and the fit is too low; raise tail_start."
+            )
+        alone = {
+            name: tail if tally is system else _alone(tally, duration, options)
+            for name, tally in zip(self._limits, self._tallies, strict=False)
+        }
+        # The system fails at least as often as any channel, whose heavier tail the merge may hide.
+        highest = np.max([each.logs(tail.levels) for each in (tail, *alone.values())], axis=0)
+        tail = Tail.of_logs(tail.levels, highest)
+        shown = np.unique(
+            np.linspace(0, np.searchsorted(system.levels, system.largest), 200).astype(int)
+        )
+        return Fit(
+            options.method,
+            self._limits,
+            dict(self._units),
+            duration,
+            system.count,
+            system.largest,
+            None if options.method == "gumbel" else fitted.k,
+            fitted.start,
+            fitted.end,
+            fitted.scaling,
+            fitted.parameters,
+            options.resamples,
+            options.seed,
+            tuple(system.ks.tolist()),
+            frozen(system.levels[shown]),
+            frozen(system.totals()[:, shown]),
+            tail,
+            alone,
+            tuple(doubts),
+        )
+
+    def _doubts(self) -> Iterator[str]:
+        for (name, bounds), tally in zip(self._limits.items(), self._tallies, strict=False):
+            yield from drift(name, tally, main_limit(bounds))
+        unseen = self._sequence.unseen
+        if (share := unseen / (unseen + self._tallies[-1].count)) > 0.1:
+            yield f"{share:.0%} of the maxima fall in the gaps of another channel, and are left out."
+
+
+def _part(seen: Observed, index: int, parts: int) -> Observed:
+    rows = slice(len(seen.time) * index // parts, len(seen.time) * (index + 1) // parts)
+    return seen._replace(time=seen.time[rows], values=seen.values[rows])
+
+
+def _alone(tally: Tally, duration: float, options: Options) -> Tail:
+    """One channel's own tail; what it has counted, if that is too little to fit."""
+    try:
+        own = options._replace(tail_start=None, tail_end=None, scaling=None)
+        return fit_tail(tally, duration, own).tail
+    except (InputError, ConvergenceError):
+        logs = np.log(tally.totals()[0] / duration + FLOOR)
+        return Tail.of_logs(
+            tally.levels if tally.step else np.arange(len(logs)), np.array([logs] * 3)
+        )
+
+
+def fit(
+    data: Any,
+    limits: Limits,
+    method: str = "acer",
+    *,
+    dt: Step = None,
+    k: int | None = None,
+    tail_start: float | None = None,
+    tail_end: float | None = None,
+    scaling: float | None = None,
+    resamples: int = 200,
+    seed: int = 0,
+) -> Fit:
+    """Fit the rate at which any channel passes a share of its limit; Gaidai et al. (2023).
+
+    Args:
+        data: A `Record`, a pandas object, an array or a dict of arrays, or several of these, which
+            may come from a generator. Records of different channels lie side by side in time.
+        limits: By channel. A positive number limits both signs, and a negative one that side alone.
+            `(low, high)` gives each side its own, with None for none.
+        method: `"acer"`, `"deconvolution"`, or to compare with, `"gumbel"` or `"pot"`.
+        dt: The seconds between values without times; for a dict of arrays, it may be a dict.
+        k: An exceedance counts if the k - 1 maxima before it are below. Chosen by default.
+        tail_start: The lowest share of the limits that is fitted. Chosen by default.
+        tail_end: The highest. Chosen by default.
+        scaling: The deconvolution's exponent. Chosen by default.
+        resamples: Of blocks of the record, for the intervals.
+        seed: Of these resamples.
+    """
+    options = Options(method, k, tail_start, tail_end, scaling, resamples, seed).checked()
+    return Counter(limits, dt=dt, k=k).add(data).fit(**options._asdict())

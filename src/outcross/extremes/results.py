@@ -1,0 +1,205 @@
+"""A fitted tail, and the answers that it gives."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from outcross.errors import InputError, warn
+from outcross.runtime.checks import POSITIVE
+from outcross.runtime.plain import Array
+from outcross.runtime.stored import Stored
+from outcross.runtime.text import duration_text, printable, table_text
+
+from .tails import FLOOR, Tail
+
+REACH = 1000  # record lengths, beyond which an answer is warned of
+
+
+def main_limit(bounds: tuple[float, ...]) -> float:
+    return bounds[1] if math.isfinite(bounds[1]) else bounds[0]
+
+
+def _shares_text(shares: Mapping[str, float]) -> str:
+    listed = ", ".join(f"{name} {share:.0%}" for name, share in shares.items())
+    return f"; shares: {printable(listed)}" * (len(shares) > 1)
+
+
+@dataclass(frozen=True, repr=False)
+class ReturnLevel(Stored):
+    """The level that is passed once in `period` seconds on average, as a share of the limits.
+
+    `channels` and `channel_intervals` give it in each channel's own unit, on the upper side if that has
+    a limit. `shares` are the channels' shares of the exceedances of this level.
+    """
+
+    period: float
+    value: float
+    interval: tuple[float, float]
+    channels: Mapping[str, float]
+    channel_intervals: Mapping[str, tuple[float, float]]
+    units: Mapping[str, str]
+    shares: Mapping[str, float]
+    warnings: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        rows = [["channel", f"once in {duration_text(self.period)}", "95% interval", "share"]]
+        rows.append(
+            [
+                "all",
+                f"{self.value:.4g} of the limits",
+                "{:.4g} to {:.4g}".format(*self.interval),
+                "",
+            ]
+        )
+        for name, value in self.channels.items():
+            interval = "{:.4g} to {:.4g}".format(*self.channel_intervals[name])
+            rows.append(
+                [name, f"{value:.4g} {self.units[name]}", interval, f"{self.shares[name]:.0%}"]
+            )
+        return table_text(rows)
+
+
+@dataclass(frozen=True, repr=False)
+class FailureProbability(Stored):
+    """That any channel passes its limit within `duration` seconds. `rate` is per second."""
+
+    duration: float
+    value: float
+    interval: tuple[float, float]
+    rate: float
+    shares: Mapping[str, float]
+    warnings: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        return (
+            f"probability of failure in {duration_text(self.duration)}: {self.value:.3g} (95% interval "
+            f"{self.interval[0]:.3g} to {self.interval[1]:.3g}){_shares_text(self.shares)}"
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit(Stored):
+    """Levels are shares of the limits, so that 1 is failure.
+
+    `duration` is the seconds in which all channels were observed, and `maxima` their number. `counts`
+    is [k, level]: the exceedances of `counted_levels` for each of `ks`. `tail` holds the fitted rates,
+    and `channel_tails` those of each channel alone. `shares` are of the exceedances of `tail_start`.
+    """
+
+    method: str
+    limits: Mapping[str, tuple[float, float]]
+    units: Mapping[str, str]
+    duration: float
+    maxima: int
+    largest: float
+    k: int | None
+    tail_start: float
+    tail_end: float
+    scaling: float | None
+    parameters: Mapping[str, float]
+    resamples: int
+    seed: int
+    ks: tuple[int, ...]
+    counted_levels: Array
+    counts: Array
+    tail: Tail
+    channel_tails: Mapping[str, Tail]
+    warnings: tuple[str, ...]
+
+    @property
+    def shares(self) -> dict[str, float]:
+        return self._shares_at(self.tail_start)
+
+    def _shares_at(self, level: float) -> dict[str, float]:
+        logs = np.array([tail.logs(level)[0] for tail in self.channel_tails.values()])
+        shares = np.exp(logs - logs.max())
+        return dict(zip(self.channel_tails, (shares / shares.sum()).tolist(), strict=True))
+
+    def _beyond(self, what: str) -> InputError:
+        return InputError(
+            f"{what} is beyond the reach of {self.method}, which ends at {self.tail.levels[-1]:.3g} of "
+            f"the limits, passed once in {duration_text(1 / self.tail.rates[-1])}. Use "
+            + ("acer, or " * (self.method != "acer") + "a longer record")
+        )
+
+    def _far(self, period: float) -> Iterator[str]:
+        if period > REACH * self.duration:
+            yield (
+                f"This answer lies {period / self.duration:.2g} times as far out as the record of "
+                f"{duration_text(self.duration)} is long. Beyond {REACH:,} times it rests on the form "
+                "of the tail alone, and even its interval may be far too low; use a longer record."
+            )
+
+    def return_level(self, period: float) -> ReturnLevel:
+        """The level that is passed once in `period` seconds on average."""
+        found = self._return_level(POSITIVE.number(period, "period"))
+        warn(found.warnings)
+        return found
+
+    def _return_level(self, period: float) -> ReturnLevel:
+        if period * self.tail.rates[0] < 1:
+            shortest = duration_text(1 / self.tail.rates[0])
+            raise InputError(
+                f"period is {period:g} s; no level is passed more often than once in {shortest}"
+            )
+        value, low, high = self.tail.levels_at(1 / period)
+        if math.isinf(value):
+            raise self._beyond(f"a period of {duration_text(period)}")
+        doubts = list(self._far(period))
+        doubts += [f"The interval's upper end is beyond the reach of {self.method}."] * math.isinf(
+            high
+        )
+        own = {name: main_limit(bounds) for name, bounds in self.limits.items()}
+        return ReturnLevel(
+            period,
+            value,
+            (low, high),
+            {name: value * x for name, x in own.items()},
+            {name: (min(low * x, high * x), max(low * x, high * x)) for name, x in own.items()},
+            self.units,
+            self._shares_at(value),
+            tuple(doubts),
+        )
+
+    def failure_probability(self, duration: float) -> FailureProbability:
+        """That any channel passes its limit within `duration` seconds."""
+        duration = POSITIVE.number(duration, "duration")
+        if self.tail.levels[-1] < 1:
+            raise self._beyond("the limit")
+        rates = np.maximum(np.exp(self.tail.logs(1.0)), FLOOR)
+        value, low, high = np.maximum(-np.expm1(-rates * duration), FLOOR).tolist()
+        doubts = list(self._far(1 / rates[0]))
+        if rates[0] < 2 * FLOOR:
+            doubts = [
+                f"The limits lie past the end of the tail that {self.method} fits; the record reaches "
+                f"{self.largest:.3g} of them. The probability is a floor that stands for unknown."
+            ]
+        if self.tail_start > 1:
+            doubts.append(
+                "The limits are passed all through the record. This is the chance of a new "
+                "exceedance, and leaves out that a channel may be past its limit from the start."
+            )
+        warn(doubts)
+        shares = self._shares_at(1.0)
+        return FailureProbability(
+            duration, value, (low, high), float(rates[0]), shares, tuple(doubts)
+        )
+
+    def to_frame(self) -> Any:
+        """The fitted rates per second and their band by level, as a pandas DataFrame."""
+        import pandas as pd
+
+        columns = {"rate": self.tail.rates, "lower": self.tail.lower, "upper": self.tail.upper}
+        return pd.DataFrame(columns, index=pd.Index(self.tail.levels, name="level"))
+
+    def __repr__(self) -> str:
+        chosen = {"k": self.k, "scaling": self.scaling, **self.parameters}
+        return (
+            f"{self.method} fit to {self.maxima:,} maxima in {duration_text(self.duration)}; the "
+            f"largest is {self.largest:.3g} of the limits{_shares_text(self.shares)}\n"
+            + f"tail from {self.tail_start:.3g} to {self.tail_end:.3g}, " * bool(self.k)
+            + ", ".join(f"{key} {value:.3g}" for key, value in chosen.items() if value is not None)
+        )

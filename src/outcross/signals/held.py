@@ -1,0 +1,45 @@
+"""Records as users hold them in memory: in pandas, in dicts or in arrays."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from outcross.errors import InputError
+from outcross.runtime.arrays import number_array
+from outcross.runtime.checks import POSITIVE, BadValue, refuse
+
+from .record import Record
+
+
+def is_pandas(given: Any) -> bool:
+    return type(given).__module__.partition(".")[0] == "pandas" and hasattr(given, "iloc")
+
+
+def as_record(given: Any, dt: float | None, name: str = "x", start: float = 0.0) -> Record:
+    """Values without times get the step `dt` from `start` on, and without a name get `name`."""
+    if isinstance(given, Record):
+        if dt is not None:
+            raise BadValue("dt", "is given, but a Record has its own times")
+        return given
+    if isinstance(given, str) or hasattr(given, "__fspath__"):
+        raise refuse("data", given, "a Record, a pandas object or an array; see read_record()")
+    time = None
+    if is_pandas(given):
+        frame = given.to_frame(given.name or name) if given.ndim == 1 else given
+        channels = {str(key): frame[key] for key in frame.columns}
+        clocks = [k for k, v in channels.items() if k.lower() == "time" or v.dtype.kind in "Mm"]
+        if frame.index.dtype.kind in "Mmf" or str(frame.index.name).lower() == "time":
+            time = frame.index
+        elif clocks:
+            time = channels.pop(clocks[0])
+        numeric = {k: v for k, v in channels.items() if v.dtype.kind in "fiu"}
+        given = {k: v.to_numpy(float, na_value=np.nan) for k, v in numeric.items()}
+    elif not isinstance(given, Mapping):
+        given = {name: number_array(given, "data")}
+    if dt is not None:
+        count = np.size(next(iter(given.values()), ()))
+        time = start + POSITIVE.number(dt, "dt") * np.arange(count)
+    if time is None:
+        raise InputError("dt is missing; values without times need the seconds between them")
+    return Record(time, given)
