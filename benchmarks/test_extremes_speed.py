@@ -20,9 +20,9 @@ LEVELS, KS = np.arange(200) / 32, np.arange(1, 7)
 
 
 def with_kernels(x):
-    found, changes = np.empty(len(x) // 2 + 1, np.int64), np.zeros((6, 201), np.int32)
-    count, _ = local_maxima(x, 1.0, -1.0, found[:0], False, found)
-    count_exceedances(np.abs(x[found[:count]]), 0, 32.0, 0.0, KS, changes)
+    at, heights = out = np.empty(len(x) // 2 + 1, np.int64), np.empty(len(x) // 2 + 1)
+    count, _ = local_maxima(x, 1.0, -1.0, at[:0], False, out)
+    count_exceedances(heights[:count], 0, 32.0, 0.0, KS, changes := np.zeros((6, 201), np.int32))
     return changes.cumsum(axis=1)[:, :-1]
 
 

@@ -30,12 +30,12 @@ def test_components(side_by_side, report):
     report("1,000 components over 100", f"{ratio:.1f} times", "linear: about 10", ratio <= 11)
 
 
-def test_a_long_csv(tmp_path, side_by_side, report):
+def test_a_long_csv(tmp_path, one_core, side_by_side, report):
     path, rows = tmp_path / "long.csv", 10**7
     roll, heave = np.random.default_rng(1).normal(size=(2, rows)).round(4)
     frame = pd.DataFrame({"time": np.arange(rows) / 4, "roll": roll, "heave": heave})
     frame.to_csv(path, index=False)
-    ours, theirs = side_by_side(lambda: oc.read_record(path), lambda: pd.read_csv(path), 3)
+    ours, theirs = side_by_side(lambda: oc.read_record(path), lambda: pd.read_csv(path), 5)
     measured = f"{ours / theirs:.2f} times ({ours:.1f} s)"
     report(
         "a CSV of 10⁷ rows, over `pandas.read_csv`", measured, "1.5 at most", ours <= 1.5 * theirs

@@ -46,3 +46,12 @@ def wave_heights(random, hours):
     memory = np.exp(-1 / 30)
     slow = signal.lfilter([np.sqrt(1 - memory**2)], [1, -memory], random.normal(size=hours + 200))
     return np.exp(0.5 * slow[200:] + 0.05 * random.normal(size=hours))
+
+
+def tracks(random, transits, samples=900):
+    """At 1 s, of unit variance, with a period of 79 s and a half-power width of 0.04 rad/s."""
+
+    def weaving(omega):
+        return np.exp(-0.5 * ((omega - 0.0775) / 0.017) ** 2)
+
+    return gaussian(random, 4 * samples, 1.0, weaving, (transits,))[:, :samples]

@@ -22,7 +22,8 @@ _COSINE = tuple((-1) ** n / math.factorial(2 * n) for n in range(8, -1, -1))
 
 
 @inline
-def _horner(coefficients: tuple[float, ...], x: Vector) -> Vector:
+def horner(coefficients: tuple[float, ...], x: Vector) -> Vector:
+    """A polynomial, with its highest power first."""
     total = coefficients[0] * x + coefficients[1]
     for power in range(2, len(coefficients)):
         total = total * x + coefficients[power]
@@ -37,7 +38,7 @@ def exp(x: Vector) -> Vector:
     doublings = rounded - _ROUNDER
     rest = x - doublings * _LN2_HIGH - doublings * _LN2_LOW
     scale = reinterpret((reinterpret(rounded) << 52) + _ONE_BITS)
-    return where(x < -200.0, 0.0, _horner(_EXP, rest) * scale)
+    return where(x < -200.0, 0.0, horner(_EXP, rest) * scale)
 
 
 @inline
@@ -47,7 +48,7 @@ def log(x: Vector) -> Vector:
     exponent = reinterpret((bits >> 52) | _TWO_52_BITS) - (2.0**52 + 1023)
     mantissa = reinterpret((bits & _MANTISSA) + _ROOT_HALF_BITS)
     s = (mantissa - 1.0) / (mantissa + 1.0)
-    return exponent * math.log(2) + s * _horner(_ATANH, s * s)
+    return exponent * math.log(2) + s * horner(_ATANH, s * s)
 
 
 @inline
@@ -55,7 +56,7 @@ def sincos_turns(turns: Vector) -> tuple[Vector, Vector]:
     """Sine and cosine of 2π · turns; exactly 0 and ±1 at the quarter turns."""
     rounded = 4.0 * turns + _ROUNDER
     x = (turns - 0.25 * (rounded - _ROUNDER)) * math.tau
-    sine, cosine = x * _horner(_SINE, x * x), _horner(_COSINE, x * x)
+    sine, cosine = x * horner(_SINE, x * x), horner(_COSINE, x * x)
     quadrant = reinterpret(rounded)
     even = (quadrant & 1) == 0
     return (

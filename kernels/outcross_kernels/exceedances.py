@@ -31,14 +31,15 @@ def count_exceedances(
         looked = 1
         for row in range(len(ks)):
             # A maximum that is no higher than a predecessor counts for no larger k, and is dropped.
-            kept, steps = 0, changes[row]
+            for distance in range(looked, ks[row]):
+                kept = 0
+                for j in range(size):
+                    at = alive[j]
+                    before = max(highest[j], places[np.uint32(at - distance)])
+                    alive[np.uint32(kept)], highest[np.uint32(kept)] = at, before
+                    kept += before < places[np.uint32(at)]
+                size = kept
+            steps, looked = changes[row], ks[row]
             for j in range(size):
-                at, before = alive[j], highest[j]
-                for distance in range(looked, ks[row]):
-                    before = max(before, places[np.uint32(at - distance)])
-                alive[np.uint32(kept)], highest[np.uint32(kept)] = at, before
-                kept += before < places[np.uint32(at)]
-            for j in range(kept):
                 steps[np.uint32(highest[j])] += 1
                 steps[np.uint32(places[np.uint32(alive[j])])] -= 1
-            size, looked = kept, ks[row]

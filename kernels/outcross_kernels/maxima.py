@@ -7,10 +7,12 @@ from .cpu import LANES
 from .jit import inline, kernel
 from .vector import Array, lane_bits, maximum, vectors
 
+_Out = tuple[Array, Array]  # indices and heights
+
 
 @inline
 def _in_lanes(
-    values: Array, up: float, down: float, start: int, rising: int, found: Array, count: int
+    values: Array, up: float, down: float, start: int, rising: int, out: _Out, count: int
 ) -> tuple[int, int]:
     """The maxima that end within values[:-1], which is whole vectors and begins at `start`."""
     before, after = vectors(values[:-1]), vectors(values[1:])
@@ -21,16 +23,18 @@ def _in_lanes(
         risen = (lane_bits(b > a) << 1 | rising) + lane_bits(b == a)
         peaks, rising = risen & lane_bits(b < a), risen >> LANES
         while peaks:
-            found[count] = start + block * LANES + trailing_zeros(peaks)
+            i = np.uint64(block * LANES + trailing_zeros(peaks))
+            out[0][np.uint64(count)] = start + np.int64(i)
+            out[1][np.uint64(count)] = max(values[i] * up, values[i] * down)
             peaks, count = peaks & (peaks - 1), count + 1
     return count, rising
 
 
 @kernel
 def local_maxima(
-    values: Array, up: float, down: float, breaks: Array, rising: bool, found: Array
+    values: Array, up: float, down: float, breaks: Array, rising: bool, out: _Out
 ) -> tuple[int, bool]:
-    """The maxima of max(up · x, down · x), as the index of each one's last sample, into `found`.
+    """The maxima of max(up · x, down · x), each by the index of its last sample.
 
     `breaks` are the first samples after gaps, and a sample beside a gap may be a maximum. `rising`
     says whether the first sample ends a rise. Returned are the count, and the same of the last sample.
@@ -39,14 +43,17 @@ def local_maxima(
     for segment in range(len(breaks) + 1):
         end = breaks[segment] if segment < len(breaks) else len(values)
         rest = start + (end - 1 - start) // LANES * LANES
-        count, risen = _in_lanes(values[start : rest + 1], up, down, start, risen, found, count)
+        count, risen = _in_lanes(values[start : rest + 1], up, down, start, risen, out, count)
         for i in range(rest, end - 1):
             a = max(values[i] * up, values[i] * down)
             b = max(values[i + 1] * up, values[i + 1] * down)
-            found[count] = i
+            out[0][count], out[1][count] = i, a
             count, risen = count + (risen & (b < a)), (b > a) | (risen & (b == a))
         if segment < len(breaks):
-            found[count] = end - 1
+            out[0][count], out[1][count] = (
+                end - 1,
+                max(values[end - 1] * up, values[end - 1] * down),
+            )
             count, risen, start = count + risen, 1, end
     return count, bool(risen)
 

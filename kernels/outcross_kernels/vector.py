@@ -188,8 +188,19 @@ def lane_bits(_typing: Any, mask: Any) -> Any:
 
 
 @primitive
+def lane_count(_typing: Any, mask: Any) -> Any:
+    """In how many lanes `mask` holds."""
+
+    def emit(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        bits = builder.bitcast(values[0], ir.IntType(mask.width))
+        return builder.ctpop(builder.zext(bits, ir.IntType(64)))
+
+    return types.int64(mask), emit
+
+
+@primitive
 def lane_sum(_typing: Any, vector: Any) -> Any:
-    """The sum over the lanes, by halves."""
+    """The sum over the lanes of a register."""
 
     def emit(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
         total, width = values[0], vector.width

@@ -1,5 +1,8 @@
 from . import extremes as extremes
+from . import gaussian as gaussian
 from . import plots as plots
+from . import signals as signals
+from . import waterway as waterway
 from ._version import __version__ as __version__
 from .embedding import prepare as prepare
 from .errors import ConvergenceError as ConvergenceError
@@ -18,6 +21,7 @@ from .io.raos import read_rao as read_rao
 from .io.records import read_record as read_record
 from .io.righting_arms import read_righting_arm as read_righting_arm
 from .io.spectra import read_spectra as read_spectra
+from .io.tracks import read_tracks as read_tracks
 from .loading import load_result as load_result
 from .reliability.episode import Episode as Episode
 from .reliability.episode import critical_episode as critical_episode
@@ -47,6 +51,7 @@ from .ship.limits import AccelerationLimit as AccelerationLimit
 from .ship.limits import RollLimit as RollLimit
 from .ship.limits import TableLimit as TableLimit
 from .ship.limits import VerticalLimit as VerticalLimit
+from .ship.moments import linear_moments as linear_moments
 from .ship.rao import Rao as Rao
 from .ship.righting_arm import RightingArmFit as RightingArmFit
 from .ship.righting_arm import fit_righting_arm as fit_righting_arm

@@ -9,7 +9,7 @@ import typer
 from outcross._version import __version__
 from outcross.errors import ConvergenceError, InputError
 
-from . import extremes, files, form, guidance, ship
+from . import extremes, files, form, gaussian, guidance, ship, waterway
 from .terminal import complain
 
 app = typer.Typer(
@@ -26,6 +26,9 @@ for _command in (
     form.episode,
     ship.simulate,
     extremes.extremes,
+    waterway.channel,
+    waterway.stationarity,
+    gaussian.gaussian,
     files.inspect,
     files.decay,
     ship.example,

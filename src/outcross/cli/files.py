@@ -11,6 +11,7 @@ from outcross.errors import InputError
 from outcross.runtime.checks import choice
 
 from .options import (
+    Axis,
     DayFirst,
     Decimal,
     Json,
@@ -19,6 +20,7 @@ from .options import (
     RemoveSpikes,
     Step,
     TimeColumn,
+    axis_of,
     number_list,
 )
 from .terminal import check_outputs, run_job, save_plot, show
@@ -31,6 +33,7 @@ _KINDS = {
     "rao": ("read_rao", "rao"),
     "spectra": ("read_spectra", "spectra"),
     "righting-arm": ("read_righting_arm", "righting_arm"),
+    "tracks": ("read_tracks", "tracks"),
     "case": ("load_case", None),
     "result": ("load_result", None),
 }
@@ -69,6 +72,7 @@ def inspect(
     ] = None,
     length_scale: Annotated[float | None, Option(help="WAMIT's ULEN, in m.")] = None,
     wave_height: Annotated[float | None, Option(help="Of righting arms in waves, in m.")] = None,
+    axis_deg: Axis = None,
     as_json: Json = False,
     plot: Plot = None,
 ) -> None:
@@ -90,6 +94,7 @@ def inspect(
         "centre_of_gravity": number_list(centre_of_gravity, "--centre-of-gravity"),
         "length_scale": length_scale,
         "wave_height": wave_height,
+        "axis_deg": axis_of(axis_deg),
     }
     given = {key: value for key, value in options.items() if value is not None}
 

@@ -34,6 +34,10 @@ RemoveSpikes = Annotated[bool, Option("--remove-spikes", help="Make gaps of the 
 DayFirst = Annotated[
     bool | None, Option("--day-first/--month-first", help="How to read 01/02/2024, if unclear.")
 ]
+Axis = Annotated[
+    str | None,
+    Option("--axis-deg", "--axis", metavar="LON,LAT,LON,LAT...", help="The channel's axis."),
+]
 Seed = Annotated[int | None, Option(help="Repeats a result exactly. Fresh if left out.")]
 Threads = Annotated[int | None, Option(help="All cores if left out.")]
 Json = Annotated[bool, Option("--json", help="Print the whole result as JSON.")]
@@ -116,6 +120,14 @@ def number_list(text: str | None, flag: str) -> list[float] | None:
             raise InputError(f"{flag} has more than {_MOST_VALUES:,} values")
         values += [float(f"{first + i * step:.14g}") for i in range(count)]
     return values
+
+
+def axis_of(text: str | None) -> list[list[float]] | None:
+    if (values := number_list(text, "--axis-deg")) is None:
+        return None
+    if len(values) % 2 or len(values) < 4:
+        raise InputError(f"--axis-deg is {text!r}; it must be two or more pairs of lon and lat")
+    return [values[k : k + 2] for k in range(0, len(values), 2)]
 
 
 def value_list(text: str, flag: str) -> list[Any]:

@@ -135,10 +135,10 @@ class Report:
         return "\n\n".join(map(repr, [self.result, *self.parts.values()]))
 
 
-def show(result: Any, as_json: bool, end: str = "\n") -> None:
+def show(result: Any, as_json: bool, end: str = "\n", above: str = "") -> None:
     """Print a result's summary, or all of it as JSON."""
     text = json.dumps(result.to_dict(), allow_nan=False) if as_json else repr(result)
     try:
-        print(text, end=end, flush=True)
+        print(f"{above}\n\n" * bool(above and not as_json) + text, end=end, flush=True)
     except BrokenPipeError:
         os._exit(141)

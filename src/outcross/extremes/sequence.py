@@ -50,12 +50,10 @@ class _Channel:
         time, values = np.append(self.time, seen.time), np.append(self.value, seen.values)
         longest = GAP * max(self.step, seen.step if len(time) > 100 else 0.0)
         breaks = np.flatnonzero(np.diff(time) > longest) + 1
-        found = np.empty(len(time) // 2 + len(breaks) + 1, np.int64)
-        count, self.rising = local_maxima(
-            values, *_factors(self.bounds), breaks, self.rising, found
-        )
-        maxima = [time[found[:count]], scaled(values[found[:count]], self.bounds)]
-        self.maxima = np.hstack([self.maxima, maxima])
+        most = len(time) // 2 + len(breaks) + 1
+        at, heights = out = np.empty(most, np.int64), np.empty(most)
+        count, self.rising = local_maxima(values, *_factors(self.bounds), breaks, self.rising, out)
+        self.maxima = np.hstack([self.maxima, [time[at[:count]], heights[:count]]])
         self.gaps = np.hstack([self.gaps, [time[breaks - 1], time[breaks]]])
         self.time, self.value = float(time[-1]), float(values[-1])
         self.least = min(self.least, seen.values.min())

@@ -11,6 +11,7 @@ from .righting_arms import is_righting_arm
 from .shipx import is_shipx
 from .spectra import is_ndbc
 from .tables import MOST_BYTES, read_columns
+from .tracks import is_tracks
 
 _LARGE = 50_000_000  # bytes; a larger table is taken for a record
 
@@ -38,4 +39,6 @@ def kind_of(path: PathLike, decimal: str | None = None) -> str:
             return "spectra"
     if any(re.search(r"(?i)_(re|amp)$", name) for name in table.names) and frequency is not None:
         return "rao"
+    if is_tracks(table):
+        return "tracks"
     return "righting-arm" if is_righting_arm(table) else "record"

@@ -171,7 +171,7 @@ def read_columns(
     decimal = decimal or ("," if with_comma and dialect.separator == ";" else None)
 
     offset = sum(len(line) + 1 for line in head[: dialect.start])
-    if any(data.find(mark, offset) >= 0 for mark in (b"#", b"%", b"//")):
+    if any(mark[:1] in data and data.find(mark, offset) >= 0 for mark in (b"#", b"%", b"//")):
         body = re.sub(
             b"(?m)^" + COMMENT.pattern.replace(r"\s", "[ \t]").encode() + b".*", b"", data[offset:]
         )
@@ -207,31 +207,39 @@ def _with_clock(labels: list[str], dialect: Dialect) -> list[str]:
 def _frame(
     data: bytes, offset: int, dialect: Dialect, width: int, decimal: str | None, path: PathLike
 ) -> pd.DataFrame:
-    """With a spare column, for a separator at the end of a line."""
-    stream = io.BytesIO(data)
-    stream.seek(offset)
-    try:
+    separator = dialect.separator
+    padded = b'"' in data or f"{separator} ".encode() in data[:_HEAD]
+
+    def parsed(columns: int) -> pd.DataFrame:
+        stream = io.BytesIO(data)
+        stream.seek(offset)
         with warnings.catch_warnings(action="ignore"):
-            frame = pd.read_csv(
+            return pd.read_csv(
                 stream,
-                sep=r"\s+" if dialect.separator == BLANKS else dialect.separator,
+                sep=r"\s+" if separator == BLANKS else separator,
                 header=None,
-                names=range(width + 1),
+                names=range(columns),
                 index_col=False,
                 skip_blank_lines=False,
-                skipinitialspace=dialect.separator != "\t",
-                decimal="," if decimal == "," and dialect.separator != "," else ".",
-                dtype=str if decimal == "," == dialect.separator else None,
+                skipinitialspace=padded and separator != "\t",
+                decimal="," if decimal == "," and separator != "," else ".",
+                dtype=str if decimal == "," == separator else None,
             )
+
+    try:
+        try:
+            frame = parsed(width)
+        except pd.errors.ParserError:
+            frame = parsed(width + 1)  # for a separator at the end of a line
     except (ValueError, OverflowError) as error:
         _check_widths(_rows(data[offset:], dialect), dialect, width, path)
         where = re.search(r"row (\d+)", str(error))
         place = f"line {dialect.start + 1 + int(where[1])}: " if where else ""
         raise InputError(f"{path}: {place}cannot be read, or is cut off: {error}") from None
     frame.index = pd.RangeIndex(dialect.start + 1, dialect.start + 1 + len(frame))
-    if frame[width].notna().any() or len(dialect.sample[0]) > width:
+    if frame.shape[1] > width or len(dialect.sample[0]) > width:
         _check_widths(_rows(data[offset:], dialect), dialect, width, path)
-    del frame[width]
+    frame = frame.iloc[:, :width]
     if (doubtful := frame[0].isna()).any():
         # A row that says NaN is a missing sample, and an empty one is nothing.
         empty, lines = (doubtful & frame.isna().all(axis=1)).to_numpy(), data[offset:].split(b"\n")

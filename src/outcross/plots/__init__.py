@@ -3,25 +3,39 @@
 from .extremes import exceedances, maxima, tail
 from .extremes import overview as _extremes  # noqa: F401
 from .form import distribution, episode
+from .gaussian import boundary, rate_by_level
+from .gaussian import overview as _gaussian  # noqa: F401
 from .inputs import rao, record, righting_arm, roll_decay, spectra
 from .polar import polar
 from .rates import rates
 from .series import time_series
+from .signals import mean_squares, power_spectrum, time_frequency
+from .signals import overview as _stationarity  # noqa: F401
 from .sweeps import sweep
+from .waterway import overview as _channel  # noqa: F401
+from .waterway import risk_along, risk_by_width, tracks
 
 __all__ = [
+    "boundary",
     "distribution",
     "episode",
     "exceedances",
     "maxima",
+    "mean_squares",
     "polar",
+    "power_spectrum",
     "rao",
+    "rate_by_level",
     "rates",
     "record",
     "righting_arm",
+    "risk_along",
+    "risk_by_width",
     "roll_decay",
     "spectra",
     "sweep",
     "tail",
+    "time_frequency",
     "time_series",
+    "tracks",
 ]

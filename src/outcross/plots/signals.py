@@ -1,0 +1,76 @@
+"""Spectra, the test of stationarity, and the time-frequency plane."""
+
+import math
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from outcross.runtime.plain import Array
+from outcross.signals.arrangements import Stationarity
+from outcross.signals.ensembles import correlation_time
+from outcross.signals.spectra import PowerSpectrum, spectrum
+from outcross.signals.wigner_plane import Wigner, wigner
+
+from .style import GREY, colour, panels
+
+_PIXELS = 1000
+
+
+def _band(omega: Array, density: Array) -> int:
+    """How many frequencies hold nearly all the variance."""
+    total = np.cumsum(np.maximum(density, 0))
+    return min(int(1.5 * np.searchsorted(total, 0.98 * total[-1])) + 4, len(omega))
+
+
+def power_spectrum(result: PowerSpectrum, ax: Axes | None = None) -> Axes:
+    """The density, up to where it has died out."""
+    (ax,) = panels(ax, 1, stacked=False)
+    shown = slice(_band(result.omega, result.density))
+    ax.plot(result.omega[shown], result.density[shown], color=colour(0))
+    ax.set(xlabel="frequency [rad/s]", ylabel="density, per rad/s", title="spectrum")
+    ax.set(xlim=(0, None), ylim=(0, None))
+    return ax
+
+
+def mean_squares(result: Stationarity, ax: Axes | None = None) -> Axes:
+    """Those of the test's intervals."""
+    (ax,) = panels(ax, 1, stacked=False)
+    ax.plot(np.arange(1, result.intervals + 1), result.mean_squares, "o-", ms=4, color=colour(0))
+    ax.axhline(result.mean_squares.mean(), color=GREY, linewidth=1)
+    verdict = "no trend found" if result.stationary else "not stationary"
+    ax.set(xlabel="interval", ylabel="mean square", ylim=(0, None))
+    ax.set_title(f"{verdict}: p = {result.p_value:.2g}")
+    return ax
+
+
+def time_frequency(result: Wigner, ax: Axes | None = None) -> Axes:
+    """The Wigner plane, with its negative parts in blue."""
+    (ax,) = panels(ax, 1, stacked=False)
+    ax.grid(False)
+    count, rows = _band(result.omega, result.power.mean(axis=0)), len(result.time) // _PIXELS + 1
+    power = np.add.reduceat(result.power[:, :count], np.arange(0, len(result.time), rows)) / rows
+    most, half = np.abs(power).max() or 1.0, result.omega[1] / 2
+    extent = (0, result.time[-1] or 1.0, -half, result.omega[count - 1] + half)
+    image = ax.imshow(
+        power.T, "RdBu_r", aspect="auto", vmin=-most, vmax=most, origin="lower", extent=extent
+    )
+    ax.figure.colorbar(image, ax=ax, label="power, per rad/s")
+    ax.set(xlabel="time [s]", ylabel="frequency [rad/s]", title="Wigner plane", ylim=(0, None))
+    return ax
+
+
+def readable_plane(rows: Array, dt: float) -> Wigner:
+    """Smoothed as far as a picture needs."""
+    size, rows = rows.shape[1], rows - rows.mean()
+    lags = min(40 * correlation_time(rows), size / 2, 2000)
+    across = min(max(lags / math.sqrt(len(rows)), size / 40), 2000)
+    return wigner(rows, dt, lag_window=lags * dt, time_window=across * dt, stride=size // 300 + 1)
+
+
+def overview(rows: Array, dt: float, result: Stationarity) -> list[Axes]:
+    axes = panels(None, 3, stacked=False)
+    return [
+        mean_squares(result, axes[0]),
+        power_spectrum(spectrum(rows, dt), axes[1]),
+        time_frequency(readable_plane(rows, dt), axes[2]),
+    ]

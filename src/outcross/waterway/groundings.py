@@ -1,0 +1,166 @@
+"""Touching the bottom, or the bank during an excursion; Quy et al. (2005), (12) to (15)."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import special
+
+from outcross.errors import warn
+from outcross.runtime.checks import POSITIVE, Range
+from outcross.runtime.plain import Array
+from outcross.runtime.stored import Stored
+
+from . import profiles
+from .excursions import Study
+from .keel import Keel, keel_of
+from .methods import FLOOR, leaving
+
+SLOPE = Range(0.1, 90, unit="deg")
+
+_ENOUGH = 20  # excursions, to fit their durations
+_NODES, _WEIGHTS = special.roots_legendre(32)
+
+
+@dataclass(frozen=True, repr=False)
+class Grounding(Stored):
+    """The `probability` for a transit, of `inside`, or of `excursion` and then `bank`.
+
+    The interval is that of the tracks; the vertical motion is taken as known.
+    """
+
+    half_width: float
+    clearance: float
+    bank_slope_deg: float
+    probability: float
+    interval: tuple[float, float]
+    inside: float
+    excursion: float
+    bank: float
+    warnings: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        return (
+            f"grounding with a clearance of {self.clearance:.3g} m: {self.probability:.3g} a "
+            "transit (95% "
+            f"interval {self.interval[0]:.2g} to {self.interval[1]:.2g})\nin the channel "
+            f"{self.inside:.3g}; "
+            f"leaving it {self.excursion:.3g}, and then touching the bank {self.bank:.3g}"
+        )
+
+
+class _Excursions(NamedTuple):
+    """On one side: their Weibull durations, and the overshoot for each second squared."""
+
+    shape: float
+    scale: float
+    overshoot: float
+
+
+def _durations(edge: Array, half_width: float, dt: float) -> Array:
+    """Of the excursions that begin and end within their transits."""
+    outside = edge > half_width
+    rows, steps = np.nonzero(outside[:, 1:] != outside[:, :-1])
+    before, after = edge[rows, steps], edge[rows, steps + 1]
+    times = dt * (steps + (half_width - before) / (after - before))
+    found = np.diff(times)[(rows[1:] == rows[:-1]) & ~outside[rows, steps][:-1]]
+    return np.asarray(found[found > 0])
+
+
+class Bank:
+    """What grounding at one half width depends on, beside the clearance."""
+
+    def __init__(self, study: Study, keel: Keel, half_width: float, slope_deg: float) -> None:
+        self.keel, self.slope, own = keel, math.tan(math.radians(slope_deg)), study.profile.own()
+        self.duration, chances = own.seconds.sum(), leaving(study.profile, half_width)
+        self.leaving = np.append(chances[0, 0], study.band(chances[0]))
+        self.shares = chances[1:, 0] / chances[1:, 0].sum()
+        self.sides: list[_Excursions | None] = []
+        for side, z in enumerate(own.distance(half_width)[:, 0]):
+            at = (side, 0, int(z.argmin()))
+            frequency = max(float(own.frequency()[at]), 1e-9)
+            shape, scale = 2.0, math.sqrt(8) / frequency / max(z.min(), 1e-9)
+            tracks = study.tracks
+            seen = (
+                _durations(profiles.edges(tracks)[side], half_width, tracks.dt)
+                if tracks
+                else np.empty(0)
+            )
+            if len(seen) >= _ENOUGH:
+                from scipy.stats import weibull_min
+
+                shape, _, scale = weibull_min.fit(seen, floc=0)
+            overshoot = (half_width - own.mean[at]) * frequency**2 / 8
+            self.sides.append(_Excursions(shape, scale, overshoot) if z.min() > 0 else None)
+
+    def _touching(self, side: _Excursions | None, clearance: float) -> Array:
+        """[draw], during one excursion. With the mean path outside, it is taken as certain."""
+        if side is None:
+            return np.ones(len(self.keel.shares))
+        longest = math.sqrt(max(clearance + self.keel.mean, 0) / (self.slope * side.overshoot))
+        # In v = √((T/scale)^shape), whose density is 2v e^(−v²).
+        top = min((longest / side.scale) ** (side.shape / 2), 8.0)
+        v = top * (_NODES + 1) / 2
+        seconds = side.scale * v ** (2 / side.shape)
+        touching = self.keel.touching(clearance - self.slope * side.overshoot * seconds**2, seconds)
+        return np.asarray(top * _WEIGHTS * v * np.exp(-v * v) @ touching + math.exp(-top * top))
+
+    def chances(self, clearance: float) -> tuple[Array, float, float]:
+        """Of grounding, as estimate/lower/upper; of touching inside; and of touching the bank."""
+        inside = self.keel.touching(np.array(clearance), np.array(self.duration))
+        bank = np.minimum(self.shares @ [self._touching(side, clearance) for side in self.sides], 1)
+        total = (inside + (1 - inside) * bank * self.leaving[:, None]) @ self.keel.shares
+        return (
+            np.clip(total, FLOOR, 1),
+            max(float(inside @ self.keel.shares), FLOOR),
+            bank @ self.keel.shares,
+        )
+
+
+def result_of(
+    study: Study, keel: Keel, half_width: float, clearance: float, slope_deg: float
+) -> Grounding:
+    bank = Bank(study, keel, half_width, slope_deg)
+    total, inside, touching = bank.chances(clearance)
+    remarks = [*study.warnings, *keel.warnings]
+    remarks += [
+        "The mean path lies outside the channel; touching the bank is taken as certain."
+    ] * (None in bank.sides)
+    warn(remarks)
+    value, low, high = total.tolist()
+    figures = (float(inside), float(bank.leaving[0]), float(touching))
+    return Grounding(half_width, clearance, slope_deg, value, (low, high), *figures, tuple(remarks))
+
+
+def grounding(
+    tracks: Any,
+    dt: float | None = None,
+    half_width: float | None = None,
+    *,
+    clearance: float,
+    bank_slope_deg: float,
+    vertical: Any = None,
+    duration: float | None = None,
+    resamples: int = 500,
+    seed: int = 0,
+) -> Grounding:
+    """The probability that a transit touches the bottom or the bank.
+
+    Args:
+        clearance: Under the keel in still water, in m.
+        bank_slope_deg: From the horizontal.
+        vertical: The keel's motion, upward in m: its `gaussian.Moments`, a `Record`, or a `Case` with
+            the ship and her sea. By default, that which the `Tracks` hold.
+
+    The other arguments are those of `excursion`.
+    """
+    half_width, clearance = (
+        POSITIVE.number(half_width, "half_width"),
+        POSITIVE.number(clearance, "clearance"),
+    )
+    slope, study = (
+        SLOPE.number(bank_slope_deg, "bank_slope_deg"),
+        Study(tracks, dt, duration, resamples, seed),
+    )
+    return result_of(study, keel_of(vertical, study.tracks), half_width, clearance, slope)

@@ -1,0 +1,131 @@
+"""The probability of leaving a channel, and the width for an acceptable one."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from outcross.errors import InputError
+from outcross.runtime.checks import Range
+from outcross.runtime.plain import Array
+from outcross.runtime.stored import Stored
+from outcross.runtime.text import table_text
+from outcross.signals.arrangements import Stationarity
+
+ACCEPTABLE = 3e-5  # a transit, as the papers take it
+RISK = Range(1e-15, 0.5)
+
+
+@dataclass(frozen=True)
+class Sides:
+    """One method's probabilities for a transit; `interval` is that of the total."""
+
+    probability: float
+    starboard: float
+    port: float
+    interval: tuple[float, float]
+
+
+@dataclass(frozen=True, repr=False)
+class HalfWidth(Stored):
+    """In m, at which a transit leaves the channel with the probability `risk`."""
+
+    risk: float
+    value: float
+    interval: tuple[float, float]
+
+    def __repr__(self) -> str:
+        return (
+            f"half width for a risk of {self.risk:g}: {self.value:.4g} m "
+            f"(95% interval {self.interval[0]:.4g} to {self.interval[1]:.4g})"
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Excursion(Stored):
+    """The probability that a transit leaves the channel, in total and on each side.
+
+    `methods` holds it by each method, the default first. `left` counts the transits that did leave.
+    `crossings` is [starboard/port, station]: where along the `stations` they are expected. `curve` is
+    [estimate/lower/upper, width] at the `half_widths`. `mean`, `m0` and `m2` are of the whole reach.
+    """
+
+    half_width: float
+    probability: float
+    starboard: float
+    port: float
+    interval: tuple[float, float]
+    methods: Mapping[str, Sides]
+    stationary: bool
+    test: Stationarity | None
+    transits: int
+    left: int
+    duration: float
+    mean: float
+    m0: float
+    m2: float
+    m2_interval: tuple[float, float]
+    stations: Array
+    station_unit: str
+    crossings: Array
+    half_widths: Array
+    curve: Array
+    resamples: int
+    seed: int
+    warnings: tuple[str, ...]
+
+    def half_width_for(self, risk: float = ACCEPTABLE) -> HalfWidth:
+        """The half width at which the probability is `risk`."""
+        risk = RISK.number(risk, "risk")
+        if risk < self.curve[0, -1]:
+            raise InputError(
+                f"risk is {risk:g}; these tracks answer down to {self.curve[0, -1]:.1g}"
+            )
+        # In the normal quantile of the probability, the curve is nearly straight.
+        indices = np.maximum.accumulate(-special.ndtri(np.minimum(self.curve, 1 - 1e-15)), axis=1)
+        wanted = -special.ndtri(risk)
+        value, low, high = (
+            float(np.interp(wanted, each, self.half_widths, right=np.inf)) for each in indices
+        )
+        return HalfWidth(risk, value, (low, high))
+
+    def to_frame(self) -> Any:
+        """A row for each method, as a pandas DataFrame."""
+        import pandas as pd
+
+        rows = [
+            (each.probability, *each.interval, each.starboard, each.port)
+            for each in self.methods.values()
+        ]
+        columns = ["probability", "lower", "upper", "starboard", "port"]
+        return pd.DataFrame(rows, pd.Index(self.methods, name="method"), columns)
+
+    def __repr__(self) -> str:
+        rows = [
+            [f"leaving ±{self.half_width:g} m", "a transit", "95% interval", "starboard", "port"]
+        ]
+        for name, each in self.methods.items():
+            interval = "{:.2g} to {:.2g}".format(*each.interval) if self.transits else "none"
+            rows.append(
+                [
+                    name,
+                    f"{each.probability:.3g}",
+                    interval,
+                    f"{each.starboard:.3g}",
+                    f"{each.port:.3g}",
+                ]
+            )
+        text = f"{table_text(rows)}\nmean {self.mean:.4g} m, m0 {self.m0:.4g} m2, m2 {self.m2:.3g} m2/s2"
+        if not self.test:
+            return text
+        worst = self.stations[self.crossings.sum(axis=0).argmax()]
+        state = "stationary" if self.stationary else "not stationary"
+        return (
+            f"{text} ({self.m2_interval[0]:.2g} to {self.m2_interval[1]:.2g})\n{self.left} of "
+            f"{self.transits} transits of {self.duration:,.0f} s left; {state} (trend: p = "
+            f"{self.test.p_value:.2g})"
+            + f", with most risk at {worst:,.0f} {self.station_unit}"
+            * (not self.stationary)
+        )
