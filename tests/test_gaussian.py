@@ -39,10 +39,8 @@ def test_the_reference_values(rate, arguments, expected):
 
 
 def positive(mean, deviation):
-    z = mean / (deviation + 1e-150)
-    return deviation * np.exp(-np.minimum(z * z, 1e4) / 2) / np.sqrt(
-        2 * np.pi
-    ) + mean * special.ndtr(z)
+    z = np.clip(mean / (deviation + 1e-150), -50, 50)
+    return deviation * np.exp(-z * z / 2) / np.sqrt(2 * np.pi) + mean * special.ndtr(z)
 
 
 def random_moments(random):

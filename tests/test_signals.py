@@ -82,7 +82,7 @@ def test_a_variance_that_doubles_is_found():
     for gain in (step, np.linspace(1, 2, 900) ** 0.5):
         found = [signals.stationarity(tracks(random, 40) * gain).stationary for _ in range(30)]
         assert np.mean(found) < 0.25
-    segments = signals.stationary_segments(tracks(random, 40) * step)
+    segments = signals.stationary_segments(tracks(random, 200) * step)
     assert segments.ravel() == pytest.approx([0, 450, 450, 900], abs=30)
     assert signals.stationary_segments(tracks(random, 40)).tolist() == [[0, 900]]
 

@@ -47,7 +47,10 @@ def time_frequency(result: Wigner, ax: Axes | None = None) -> Axes:
     """The Wigner plane, with its negative parts in blue."""
     (ax,) = panels(ax, 1, stacked=False)
     ax.grid(False)
-    count, rows = _band(result.omega, result.power.mean(axis=0)), len(result.time) // _PIXELS + 1
+    mean = result.power.mean(axis=0)
+    # The plane is periodic in frequency, so power near zero shows again at the top.
+    mean = mean[: len(mean) // 2 + 1] if mean[0] > 0.5 * mean.max() else mean
+    count, rows = _band(result.omega, mean), len(result.time) // _PIXELS + 1
     power = np.add.reduceat(result.power[:, :count], np.arange(0, len(result.time), rows)) / rows
     most, half = np.abs(power).max() or 1.0, result.omega[1] / 2
     extent = (0, result.time[-1] or 1.0, -half, result.omega[count - 1] + half)

@@ -48,6 +48,7 @@ def risk_along(result: Excursion, ax: Axes | None = None) -> Axes:
         ylabel=f"crossings per {result.station_unit}",
         ylim=(0, None),
     )
+    ax.set_ylim(0, 1.25 * ax.get_ylim()[1])
     ax.set_title("where the risk lies" + ": evenly, as stationary" * result.stationary)
     ax.legend(fontsize="small")
     return ax

@@ -62,11 +62,16 @@ def about_tracks(
         )
     skewness, excess = np.mean(z**3), np.mean(z**4) - 3
     error = math.sqrt(6 * test.correlation_time / z.size)
-    if abs(skewness) > np.clip(3 * error, 0.3, 0.7) or abs(excess) > np.clip(6 * error, 0.5, 1.2):
+    shape = f"skewness {skewness:.2f}, excess kurtosis {excess:.2f}"
+    if abs(skewness) > np.clip(3 * error, 0.3, 0.7) or abs(excess) > np.clip(6 * error, 0.5, 0.8):
         yield (
-            f"The offsets are far from normal: skewness {skewness:.2f}, excess kurtosis {excess:.2f}. "
-            "The methods assume a normal tail, so small probabilities may be far off. Keep ships, "
-            "lanes and conditions of one kind together."
+            f"The offsets are far from normal: {shape}. The methods assume a normal tail, so small "
+            "probabilities may be far off. Keep ships, lanes and conditions of one kind together."
+        )
+    elif (independent := z.size / test.correlation_time) < 40:
+        yield (
+            f"The tracks hold about {independent:.0f} independent offsets ({shape}), too few to show "
+            "whether their tail is normal, as the methods assume."
         )
 
 

@@ -70,6 +70,7 @@ class Study:
         )
         self.profile = self.whole if self.stationary else profiles.varying(tracks, weights)
         self.segments = profiles.steady(tracks, weights, starts)
+        self.warnings += self.test.warnings
         if not self.stationary:
             found = ", and ".join(cause for cause, holds in causes.items() if holds)
             self.warnings.append(
