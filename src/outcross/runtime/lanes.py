@@ -8,7 +8,7 @@ from outcross_kernels.cpu import LANES
 
 from .plain import Array
 
-__all__ = ["LANES", "Array", "empty_aligned", "empty_lanes", "in_lanes", "padded"]
+__all__ = ["LANES", "Array", "empty_lanes", "in_lanes", "padded"]
 
 _WORTH_ALIGNING = 4096  # finding the address costs more than a small array's split loads
 
@@ -21,12 +21,9 @@ def empty_lanes(*shape: int) -> Array:
     """An uninitialised array with its last axis padded; a large one starts on a cache line."""
     if shape[-1] % LANES:
         shape = (*shape[:-1], padded(shape[-1]))
-    return np.empty(shape) if math.prod(shape) < _WORTH_ALIGNING else empty_aligned(*shape)
-
-
-def empty_aligned(*shape: int) -> Array:
-    """An uninitialised array that starts on a cache line."""
     size = math.prod(shape)
+    if size < _WORTH_ALIGNING:
+        return np.empty(shape)
     room = np.empty(size + 8)
     start = -room.ctypes.data % 64 // 8
     return room[start : start + size].reshape(shape)

@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 from outcross.errors import InputError
 from outcross.runtime.checks import POSITIVE, Range
 from outcross.runtime.fourier import inverse_real
-from outcross.runtime.lanes import empty_aligned
 from outcross.runtime.plain import Array, frozen
 from outcross.runtime.stored import Stored
 from outcross_kernels.lag_products import lag_products
@@ -19,7 +18,7 @@ from .ensembles import ensemble, hann
 
 MOST_VALUES = 250_000_000
 
-_ROWS = 8  # transformed together; so many doubles also keep each batch on a cache line
+_ROWS = 8  # transformed together, within the second cache
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -84,11 +83,11 @@ def wigner(
         )
     signals, by_time = _analytic(rows), hann(taps or 0)
     mirrored, by_lag = signals[..., ::-1].copy(), by_lag * dt / (math.tau * len(rows))
-    power = empty_aligned(-(-len(times) // _ROWS), _ROWS * bins)
+    power = np.empty((len(times), bins))
     with inverse_real(_ROWS, bins) as (halves, transform):
-        for batch, out in enumerate(power):
-            own = times[batch * _ROWS : (batch + 1) * _ROWS]
+        for first in range(0, len(times), _ROWS):
+            own = times[first : first + _ROWS]
             lag_products(signals, mirrored, own, by_time, by_lag, halves.view(float))
-            transform(out.reshape(_ROWS, bins))
+            power[first : first + _ROWS] = transform()[: len(own)]
     omega = np.arange(bins) * math.pi / (bins * dt)
-    return Wigner(frozen(times * dt), frozen(omega), frozen(power.reshape(-1, bins)[: len(times)]))
+    return Wigner(frozen(times * dt), frozen(omega), frozen(power))
