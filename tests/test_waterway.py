@@ -216,7 +216,7 @@ def test_norfolk(data, outcross, tmp_path, name, transits, middle):
     assert (len(offsets), found.reach) == pytest.approx((transits, 4668.7), abs=0.1)
     assert (offsets.mean(), offsets.std(ddof=1)) == pytest.approx(middle, abs=1.5)
     done = outcross(
-        "channel", path, "--half-width", 100, "--axis", NORFOLK, "--json", "--plot", "c.png"
+        "channel", path, "--half-width", 100, "--axis-deg", NORFOLK, "--json", "--plot", "c.png"
     )
     assert "Little is known of m2" in done.stderr
     (tmp_path / "c.json").write_text(done.stdout)

@@ -21,6 +21,7 @@ import numba
 import numpy as np
 from numba.core.caching import NullCache
 from numba.core.compiler import Compiler, CompileResult
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 from .cpu import WIDTH
@@ -102,7 +103,8 @@ class _Cache(NullCache):  # type: ignore[misc]
         return f"{self._name}-{hashlib.sha256(key).hexdigest()[:20]}.kernel"
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
+        # Numba would load all that it can compile here, which takes longer than most of our jobs.
+        rtsys.initialize(context)
         for folder in _folders():
             with contextlib.suppress(OSError):
                 stored = (folder / self._file_name(signature, context.codegen())).read_bytes()

@@ -1,5 +1,7 @@
 """The `outcross` command: each subcommand parses, calls one library function, and prints."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -57,6 +59,9 @@ def _root(
 
 def main() -> None:
     """Exits with 0, 1 if a search did not converge, 2 on bad input, and 130 on Ctrl-C."""
+    # The libraries' many objects are no garbage, and looking through them takes a fifth of a start.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

@@ -36,7 +36,7 @@ DayFirst = Annotated[
 ]
 Axis = Annotated[
     str | None,
-    Option("--axis-deg", "--axis", metavar="LON,LAT,LON,LAT...", help="The channel's axis."),
+    Option("--axis-deg", metavar="LON,LAT,LON,LAT...", help="The channel's axis."),
 ]
 Seed = Annotated[int | None, Option(help="Repeats a result exactly. Fresh if left out.")]
 Threads = Annotated[int | None, Option(help="All cores if left out.")]

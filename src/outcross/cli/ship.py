@@ -14,6 +14,7 @@ from .options import (
     CaseName,
     Changes,
     Cov,
+    Deadline,
     Json,
     MaxRuns,
     Method,
@@ -40,6 +41,7 @@ def rate(
     changes: Changes = None,
     seed: Seed = None,
     threads: Threads = None,
+    deadline: Deadline = None,
     as_json: Json = False,
     plot: Plot = None,
 ) -> None:
@@ -69,6 +71,7 @@ def rate(
             seed=seed,
             threads=threads,
             progress=progress,
+            deadline=deadline,
             **curves,
         )
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from outcross.errors import InputError, warn
 from outcross.runtime.checks import POSITIVE
+from outcross.runtime.frames import frame
 from outcross.runtime.plain import Array
 from outcross.runtime.stored import Stored
 from outcross.runtime.text import duration_text, printable, table_text
@@ -189,11 +190,9 @@ class Fit(Stored):
         )
 
     def to_frame(self) -> Any:
-        """The fitted rates per second and their band by level, as a pandas DataFrame."""
-        import pandas as pd
-
+        """The fitted rates per second and their band as a pandas DataFrame, by level."""
         columns = {"rate": self.tail.rates, "lower": self.tail.lower, "upper": self.tail.upper}
-        return pd.DataFrame(columns, index=pd.Index(self.tail.levels, name="level"))
+        return frame(columns, level=self.tail.levels)
 
     def __repr__(self) -> str:
         chosen = {"k": self.k, "scaling": self.scaling, **self.parameters}

@@ -8,6 +8,7 @@ import numpy as np
 
 from outcross.errors import ConvergenceError, InputError, warn
 from outcross.runtime.checks import Range
+from outcross.runtime.frames import frame_of_rows
 from outcross.runtime.stored import Stored
 from outcross.runtime.text import duration_text, table_text
 from outcross.signals.record import Record
@@ -45,11 +46,8 @@ class Validation(Stored):
         )
 
     def to_frame(self) -> Any:
-        """A row for each part, as a pandas DataFrame."""
-        import pandas as pd
-
-        rows = [(each.value, *each.interval) for each in self.parts]
-        return pd.DataFrame(rows, columns=["level", "lower", "upper"])
+        """As a pandas DataFrame, with a row for each part."""
+        return frame_of_rows(self.parts)
 
     def __repr__(self) -> str:
         named = {"whole": self.whole} | {f"part {k}": p for k, p in enumerate(self.parts, 1)}

@@ -12,6 +12,7 @@ from scipy import special
 from outcross.errors import InputError, warn
 from outcross.runtime.arrays import finite_array
 from outcross.runtime.checks import FINITE, Range
+from outcross.runtime.frames import frame
 from outcross.runtime.plain import Array
 from outcross.runtime.seeds import checked_seed
 from outcross.runtime.stored import Stored
@@ -42,6 +43,10 @@ class BoundaryRate(Stored):
                 f"rate {np.array(self.rate)} /s, relative error "
                 f"{np.array2string(np.array(self.error), precision=1)}"
             )
+
+    def to_frame(self) -> Any:
+        """As a pandas DataFrame, with a row for each level."""
+        return frame({key: np.ravel(each) for key, each in vars(self).items()})
 
 
 def _flux(surface: Surface, directions: Array, beta: float) -> Array:

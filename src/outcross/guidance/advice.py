@@ -3,11 +3,13 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from outcross.errors import ConvergenceError, InputError, warn
 from outcross.runtime.checks import Range, refuse
+from outcross.runtime.frames import frame_of_rows
 from outcross.runtime.stored import Stored
 from outcross.runtime.text import KNOT, duration_text, table_text
 from outcross.ship.distributions import nominal
@@ -67,6 +69,11 @@ class Advice(Stored):
             rows.append([title, *_cells(choice)])
         more = len(self.alike) - _ALIKE_SHOWN
         return table_text(rows) + f"\nand {more:,} more that are as good" * (more > 0)
+
+    def to_frame(self) -> Any:
+        """As a pandas DataFrame, with a row for each choice."""
+        roles = ["present", "best", *["alike"] * len(self.alike)]
+        return frame_of_rows([self.present, self.best, *self.alike], role=roles)
 
 
 def _cells(c: Choice) -> list[str]:

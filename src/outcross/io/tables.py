@@ -144,13 +144,13 @@ def _labels(labels: Iterable[str], units: list[str] | None) -> tuple[list[str], 
     return list(names), list(names.values())
 
 
-def columns_of(source: Any, decimal: str | None = None) -> Columns:
+def columns_of(source: Any, decimal: str | None = None, most_bytes: int = MOST_BYTES) -> Columns:
     """Of a file, or of a pandas DataFrame or Series."""
     if isinstance(source, pd.Series):
         source = source.to_frame("value" if source.name is None else source.name)
     if isinstance(source, pd.DataFrame):
         return replace(Columns.of_frame(source, "the table"), decimal=decimal)
-    return read_columns(source, decimal)
+    return read_columns(source, decimal, most_bytes)
 
 
 def read_columns(

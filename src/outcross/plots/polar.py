@@ -38,7 +38,7 @@ _SEAS = {0: "following", 90: "from\nstarboard", 180: "head seas", 270: "from\npo
 _POINTS = {0: "N", 90: "E", 180: "S", 270: "W"}
 
 
-def polar(result: RiskMap | Advice, limit: str | None = None, ax: Axes | None = None) -> Axes:
+def polar(result: RiskMap | Advice, ax: Axes | None = None, *, limit: str | None = None) -> Axes:
     """The mean time between crossings of one `limit`, or of any, by speed and direction of travel.
 
     North is up if the map has the waves' direction; otherwise the waves come from the top. An

@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from outcross.errors import InputError
 from outcross.runtime.checks import refuse
+from outcross.runtime.frames import frame
 from outcross.runtime.lanes import Array, in_lanes
 from outcross.runtime.plain import frozen
 from outcross.runtime.stored import Stored
@@ -48,6 +50,11 @@ class Episode(Stored):
             f"elevation along the hull then: {wave.min():.3g} to {wave.max():.3g} m\n"
             f"largest roll of the episode: {np.degrees(np.abs(self.roll).max()):.3g} deg"
         )
+
+    def to_frame(self) -> Any:
+        """As a pandas DataFrame, by time."""
+        limits = {f"limit {name}": each for name, each in self.responses.items()}
+        return frame({"elevation": self.elevation, "roll": self.roll} | limits, time=self.time)
 
 
 def critical_episode(case: Case, design_point: DesignPoint) -> Episode:

@@ -10,9 +10,11 @@ from scipy import special
 
 from outcross.errors import ConvergenceError, InputError, warn
 from outcross.runtime.checks import Range, as_list, choice, refuse
+from outcross.runtime.frames import frame_of_rows
 from outcross.runtime.lanes import Array
-from outcross.runtime.plain import frozen, to_plain
+from outcross.runtime.plain import frozen
 from outcross.runtime.seeds import Stream, normal_rows
+from outcross.runtime.stored import Stored
 from outcross.runtime.text import table_text
 
 from .curvature import principal_curvatures, second_order_beta
@@ -44,7 +46,7 @@ class LimitPoint:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class LimitStateResult:
+class LimitStateResult(Stored):
     """The probability of failure over all distinct design points: an approximation, with no interval.
 
     `beta` is the first-order index of the nearest point. `calls` counts those of the function.
@@ -57,10 +59,6 @@ class LimitStateResult:
     calls: int
     warnings: tuple[str, ...] = ()
 
-    def to_dict(self) -> dict[str, Any]:
-        """Everything, as JSON can hold it."""
-        return dict(to_plain(self))
-
     def __repr__(self) -> str:
         rows = [["beta", "probability", "adds", *self.design_points[0].values]]
         for p in self.design_points:
@@ -70,6 +68,10 @@ class LimitStateResult:
             )
         title = f"probability {self.probability:.3e} by {self.method.upper()} (an approximation)"
         return f"{title}\n{table_text(rows)}"
+
+    def to_frame(self) -> Any:
+        """As a pandas DataFrame, with a row for each design point."""
+        return frame_of_rows(self.design_points)
 
 
 class _StandardSpace:

@@ -6,12 +6,14 @@ This is the parallel system analysis of Nielsen et al. (2009), (4.11) to (4.13).
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import special
 
 from outcross.errors import ConvergenceError, InputError, warn
 from outcross.runtime.checks import POSITIVE
+from outcross.runtime.frames import frame, stacked
 from outcross.runtime.lanes import Array, in_lanes
 from outcross.runtime.plain import frozen
 from outcross.runtime.stored import Stored
@@ -80,6 +82,12 @@ class RateDistribution:
             f"({self.first_order_mean:.2e} /s without the outer curvature)\n{table_text(rows)}"
         )
 
+    def to_frame(self) -> Any:
+        """As a pandas DataFrame, by target rate."""
+        columns = {"cdf": self.cdf, "first_order_cdf": self.first_order_cdf, **self.parameters}
+        shares = {f"importance.{name}": each for name, each in self.importance.items()}
+        return frame(columns | shares, rate=self.rates)
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class RateDistributions(Stored, ByLimit[RateDistribution]):
@@ -94,6 +102,10 @@ class RateDistributions(Stored, ByLimit[RateDistribution]):
 
     def __repr__(self) -> str:
         return "\n\n".join(map(repr, self.values()))
+
+    def to_frame(self) -> Any:
+        """As a pandas DataFrame, by limit and target rate."""
+        return stacked(self, "limit")
 
 
 def _starts(inner: InnerRate) -> Array:

@@ -9,6 +9,7 @@ from typing import Any, Protocol, TypeVar
 import numpy as np
 
 from outcross.runtime.checks import suggestion
+from outcross.runtime.frames import frame, frame_of_rows
 from outcross.runtime.plain import Array, frozen, to_plain
 from outcross.runtime.stored import Stored
 from outcross.runtime.text import duration_text, printable, table_text
@@ -40,6 +41,10 @@ class Curve:
     lower: Array
     upper: Array
     is_bound: Array
+
+    def to_frame(self) -> Any:
+        """As a pandas DataFrame, by level."""
+        return frame({k: v for k, v in vars(self).items() if k != "levels"}, level=self.levels)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -117,6 +122,10 @@ class Estimate:
 
     def __repr__(self) -> str:
         return _table([self])
+
+    def to_frame(self) -> Any:
+        """As a pandas DataFrame of one row."""
+        return frame_of_rows([self]).set_index("limit")
 
 
 def _numbers(estimate: Estimate) -> tuple[float, float, float, float, float, bool]:
@@ -220,3 +229,7 @@ class Rates(Stored, ByLimit[Estimate]):
     def __repr__(self) -> str:
         sampled = any(not each.is_approximation for each in self.values())
         return f"{_table(list(self.values()))}\n{f'seed {self.seed}; ' * sampled}{self.settings}"
+
+    def to_frame(self) -> Any:
+        """As a pandas DataFrame, with a row for each limit."""
+        return frame_of_rows(self.values()).set_index("limit")

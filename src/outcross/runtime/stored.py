@@ -8,6 +8,7 @@ from outcross._version import __version__
 from outcross.errors import InputError
 
 from .files import PathLike, write_text
+from .frames import frame_of_rows
 from .plain import to_plain
 
 FORMAT_VERSION = 1
@@ -33,6 +34,10 @@ class Stored:
     def to_dict(self) -> dict[str, Any]:
         """Everything, as JSON can hold it; numbers that are not finite are text."""
         return dict(to_plain(self))
+
+    def to_frame(self) -> Any:
+        """As a pandas DataFrame of one row."""
+        return frame_of_rows([self])
 
     def _header(self) -> dict[str, Any]:
         package = type(self).__module__.split(".")[1]

@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import optimize
 
 from outcross.errors import ConvergenceError, InputError, warn
 from outcross.runtime.checks import Range, choice, refuse
+from outcross.runtime.frames import frame
 from outcross.runtime.plain import Array, frozen
 from outcross.runtime.stored import Stored
 from outcross.signals.record import Record
@@ -50,6 +52,10 @@ class RollDecay(Stored):
             f"{self.error:.1%} rms\nperiod {self.period:.5g} s{' at full scale' * (self.scale != 1)}"
             f"; roll_gyradius = {self.roll_gyradius(1.0):.4g} * sqrt(gm)\nroll_damping = {{ {terms} }}"
         )
+
+    def to_frame(self) -> Any:
+        """As a pandas DataFrame, by time."""
+        return frame({"measured": self.measured, "fitted": self.fitted}, time=self.time)
 
 
 def fit_roll_decay(

@@ -12,6 +12,7 @@ from scipy.interpolate import CubicSpline
 from outcross.errors import InputError, warn
 from outcross.runtime.arrays import array_within, axis
 from outcross.runtime.checks import BadValue, Range, choice, refuse
+from outcross.runtime.frames import frame
 from outcross.runtime.plain import Array, frozen
 from outcross.runtime.stored import Stored
 from outcross.runtime.text import printable
@@ -58,6 +59,14 @@ class RightingArmFit(Stored):
             *(f"{key} = {terms}" for key, terms in self.gz.to_dict().items() if terms),
         ]
         return printable("\n".join(lines))
+
+    def to_frame(self) -> Any:
+        """The tables and their fits as a pandas DataFrame, by angle."""
+        names = ["gz", *(f"crest_{place:g}" for place in self.crests)]
+        fitted = {
+            f"{n} fitted": arm for n, arm in zip(names, self.at(self.angles_deg), strict=True)
+        }
+        return frame(dict(zip(names, self.tables, strict=True)) | fitted, angle_deg=self.angles_deg)
 
 
 def _arms(gz: RightingArm, gm: float, crests: tuple[float, ...], h: float, phi: Array) -> Array:

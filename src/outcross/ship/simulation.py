@@ -10,8 +10,10 @@ import numpy as np
 from outcross.errors import InputError, warn
 from outcross.runtime.checks import Range
 from outcross.runtime.files import PathLike, replacing
-from outcross.runtime.plain import Array, frozen, to_plain
+from outcross.runtime.frames import frame
+from outcross.runtime.plain import Array, frozen
 from outcross.runtime.seeds import checked_seed
+from outcross.runtime.stored import Stored
 from outcross.runtime.text import spreadsheet_text, table_text
 from outcross.runtime.threads import Control, Progress, run_chunks
 from outcross_kernels import layout
@@ -27,7 +29,7 @@ MOST_VALUES = 200_000_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class TimeSeries:
+class TimeSeries(Stored):
     """Series are [run, sample], in SI units and radians, from t = 0 to the end of the window.
 
     `responses` holds what each limit is compared with: |roll|, the resultant acceleration, or
@@ -66,10 +68,6 @@ class TimeSeries:
             columns.append((f"limit {name}", *shown))
         return columns
 
-    def to_dict(self) -> dict[str, Any]:
-        """Everything, as JSON can hold it."""
-        return dict(to_plain(self))
-
     def to_csv(self, path: PathLike) -> None:
         """A row for each run and instant. The header gives the units; angles are in degrees."""
         columns = self._columns()
@@ -83,6 +81,13 @@ class TimeSeries:
                     *(values[run] for *_, values in columns),
                 ]
                 np.savetxt(file, np.column_stack(rows), fmt="%.10g", delimiter=",")
+
+    def to_frame(self) -> Any:
+        """As a pandas DataFrame, with a row for each run and instant."""
+        run, time = np.meshgrid(range(len(self.roll)), self.time, indexing="ij")
+        columns = {"run": run, "time": time, "elevation": self.elevation, "roll": self.roll}
+        columns |= {f"limit {name}": each for name, each in self.responses.items()}
+        return frame({name: each.ravel() for name, each in columns.items()})
 
 
 def recorded(model: Model, table: Array, normals: Array, runs: int) -> tuple[Array, Array]:

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from outcross.errors import InputError
 from outcross.runtime.arrays import Packed, array_within, axis
 from outcross.runtime.checks import BadValue, Range, refuse
+from outcross.runtime.frames import frame
 from outcross.runtime.plain import Array, frozen
 from outcross.runtime.text import duration_text, printable
 from outcross_kernels.spectrum import SHAPE_POINTS, SHAPE_RANGE
@@ -242,3 +243,8 @@ class Spectra(Sequence[Spectrum]):
             f"{max(self, key=lambda each: each.hs)}"
         )
         return printable("\n".join([*lines, *self.notes]))
+
+    def to_frame(self) -> Any:
+        """The sea states as a pandas DataFrame, by time."""
+        columns = {key: [getattr(each, key) for each in self] for key in ("hs", "tz", "tp")}
+        return frame(columns, time=[each.time for each in self])

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from outcross.errors import warn
 from outcross.runtime.arrays import finite_array
 from outcross.runtime.checks import Range, refuse
+from outcross.runtime.frames import frame
 from outcross.runtime.plain import Array, frozen
 from outcross.runtime.stored import Stored
 from outcross_kernels import arrangements
@@ -53,10 +54,8 @@ class Stationarity(Stored):
     warnings: tuple[str, ...]
 
     def to_frame(self) -> Any:
-        """The mean square of each interval, as a pandas DataFrame."""
-        import pandas as pd
-
-        return pd.DataFrame({"mean_square": self.mean_squares}).rename_axis("interval")
+        """As a pandas DataFrame, by interval."""
+        return frame({"mean_square": self.mean_squares}, interval=range(self.intervals))
 
     def __repr__(self) -> str:
         trend = "falls" if self.count > self.accepted[1] else "rises"

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from outcross.runtime.checks import POSITIVE
+from outcross.runtime.frames import frame
 from outcross.runtime.plain import Array, frozen
 from outcross.runtime.stored import Stored
 
@@ -26,10 +27,8 @@ class LocalMoments(Stored):
     time_window: float
 
     def to_frame(self) -> Any:
-        """As a pandas DataFrame."""
-        import pandas as pd
-
-        return pd.DataFrame({"m0": self.m0, "m2": self.m2}, pd.Index(self.time, name="time"))
+        """As a pandas DataFrame, by time."""
+        return frame({"m0": self.m0, "m2": self.m2}, time=self.time)
 
     def __repr__(self) -> str:
         return (

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from outcross.errors import InputError
 from outcross.runtime.arrays import finite_array, number_array
 from outcross.runtime.checks import BadValue, choice, refuse
+from outcross.runtime.frames import frame
 from outcross.runtime.plain import Array, frozen, to_plain
 from outcross.runtime.text import duration_text, printable, table_text
 
@@ -167,10 +168,8 @@ class Record:
         return messages
 
     def to_frame(self) -> Any:
-        """A pandas DataFrame, with the seconds as its index."""
-        import pandas as pd
-
-        return pd.DataFrame(self.channels, index=pd.Index(self.time, name="time"))
+        """As a pandas DataFrame, with the seconds as its index."""
+        return frame(self.channels, time=self.time)
 
     def _summary(self, name: str) -> dict[str, Any]:
         seen = self._observed(name)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from outcross.runtime.checks import POSITIVE, Range
+from outcross.runtime.frames import frame
 from outcross.runtime.plain import Array, frozen
 from outcross.runtime.stored import Stored
 
@@ -42,10 +43,8 @@ class PowerSpectrum(Stored):
         return float(ends[1] - ends[0])
 
     def to_frame(self) -> Any:
-        """As a pandas DataFrame."""
-        import pandas as pd
-
-        return pd.DataFrame({"density": self.density}, pd.Index(self.omega, name="omega"))
+        """As a pandas DataFrame, by frequency."""
+        return frame({"density": self.density}, omega=self.omega)
 
     def __repr__(self) -> str:
         m0, m2 = self.moment(0), self.moment(2)

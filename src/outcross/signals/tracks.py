@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from outcross.errors import InputError
 from outcross.runtime.arrays import array_within, finite_array
 from outcross.runtime.checks import POSITIVE, BadValue, Range
+from outcross.runtime.frames import frame
 from outcross.runtime.plain import Array, frozen, to_plain
 from outcross.runtime.text import printable
 
@@ -106,9 +107,7 @@ class Tracks:
 
     def to_frame(self) -> Any:
         """The offsets as a pandas DataFrame, with a column for each transit."""
-        import pandas as pd
-
-        return pd.DataFrame(self.offsets.T, pd.Index(self.stations, name="station"))
+        return frame(dict(enumerate(self.offsets)), station=self.stations)
 
     def __repr__(self) -> str:
         head = (

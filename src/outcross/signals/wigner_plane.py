@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from outcross.errors import InputError
 from outcross.runtime.checks import POSITIVE, Range
 from outcross.runtime.fourier import inverse_real
+from outcross.runtime.frames import frame
 from outcross.runtime.plain import Array, frozen
 from outcross.runtime.stored import Stored
 from outcross_kernels.lag_products import lag_products
@@ -30,12 +31,8 @@ class Wigner(Stored):
     power: Array
 
     def to_frame(self) -> Any:
-        """As a pandas DataFrame with a row for each time."""
-        import pandas as pd
-
-        return pd.DataFrame(
-            self.power, pd.Index(self.time, name="time"), pd.Index(self.omega, name="omega")
-        )
+        """As a pandas DataFrame, by time, with a column for each frequency."""
+        return frame(dict(zip(self.omega, self.power.T, strict=True)), time=self.time)
 
     def __repr__(self) -> str:
         return (

@@ -9,6 +9,7 @@ from scipy import optimize
 
 from outcross.errors import ConvergenceError
 from outcross.runtime.checks import POSITIVE, Range
+from outcross.runtime.frames import frame
 from outcross.runtime.plain import Array, frozen
 from outcross.runtime.stored import Stored
 
@@ -41,9 +42,7 @@ class Design(Stored):
 
     def to_frame(self) -> Any:
         """The designs that meet the risk, as a pandas DataFrame."""
-        import pandas as pd
-
-        return pd.DataFrame(
+        return frame(
             {"half_width": self.half_widths, "clearance": self.clearances, "area": self.areas}
         )
 

@@ -68,36 +68,42 @@ def _durations(edge: Array, half_width: float, dt: float) -> Array:
     return np.asarray(found[found > 0])
 
 
+def _models(study: Study, side: int, half_width: float) -> list[_Excursions]:
+    """A Gaussian process's, and those seen if there are enough; none if the mean path is outside."""
+    own = study.profile.own()
+    z = own.distance(half_width)[side, 0]
+    if z.min() <= 0:
+        return []
+    at = (side, 0, int(z.argmin()))
+    frequency, tracks = max(float(own.frequency()[at]), 1e-9), study.tracks
+    overshoot = (half_width - own.mean[at]) * frequency**2 / 8
+    models = [_Excursions(2.0, math.sqrt(8) / frequency / z.min(), overshoot)]
+    if (
+        tracks
+        and len(seen := _durations(profiles.edges(tracks)[side], half_width, tracks.dt)) >= _ENOUGH
+    ):
+        from scipy.stats import weibull_min
+
+        shape, _, scale = weibull_min.fit(seen, floc=0)
+        models.append(_Excursions(shape, scale, overshoot))
+    return models
+
+
 class Bank:
     """What grounding at one half width depends on, beside the clearance."""
 
     def __init__(self, study: Study, keel: Keel, half_width: float, slope_deg: float) -> None:
-        self.keel, self.slope, own = keel, math.tan(math.radians(slope_deg)), study.profile.own()
-        self.duration, chances = own.seconds.sum(), leaving(study.profile, half_width)
-        self.leaving = np.append(chances[0, 0], study.band(chances[0]))
+        self.keel, self.slope, profile = keel, math.tan(math.radians(slope_deg)), study.profile
+        self.duration, chances = profile.seconds.sum(), leaving(profile, half_width)
+        counts = profile.crossings(profile.distance(half_width)).sum(axis=(0, 2))
+        self.leaving, self.counts = (
+            np.append(x[0], study.band(x))[:, None] for x in (chances[0], counts)
+        )
         self.shares = chances[1:, 0] / chances[1:, 0].sum()
-        self.sides: list[_Excursions | None] = []
-        for side, z in enumerate(own.distance(half_width)[:, 0]):
-            at = (side, 0, int(z.argmin()))
-            frequency = max(float(own.frequency()[at]), 1e-9)
-            shape, scale = 2.0, math.sqrt(8) / frequency / max(z.min(), 1e-9)
-            tracks = study.tracks
-            seen = (
-                _durations(profiles.edges(tracks)[side], half_width, tracks.dt)
-                if tracks
-                else np.empty(0)
-            )
-            if len(seen) >= _ENOUGH:
-                from scipy.stats import weibull_min
+        self.sides = [_models(study, side, half_width) for side in range(2)]
 
-                shape, _, scale = weibull_min.fit(seen, floc=0)
-            overshoot = (half_width - own.mean[at]) * frequency**2 / 8
-            self.sides.append(_Excursions(shape, scale, overshoot) if z.min() > 0 else None)
-
-    def _touching(self, side: _Excursions | None, clearance: float) -> Array:
-        """[draw], during one excursion. With the mean path outside, it is taken as certain."""
-        if side is None:
-            return np.ones(len(self.keel.shares))
+    def _touching(self, side: _Excursions, clearance: float) -> Array:
+        """[draw], during one excursion."""
         longest = math.sqrt(max(clearance + self.keel.mean, 0) / (self.slope * side.overshoot))
         # In v = √((T/scale)^shape), whose density is 2v e^(−v²).
         top = min((longest / side.scale) ** (side.shape / 2), 8.0)

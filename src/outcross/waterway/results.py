@@ -9,6 +9,7 @@ from scipy import special
 
 from outcross.errors import InputError
 from outcross.runtime.checks import Range
+from outcross.runtime.frames import frame_of_rows
 from outcross.runtime.plain import Array
 from outcross.runtime.stored import Stored
 from outcross.runtime.text import table_text
@@ -92,15 +93,8 @@ class Excursion(Stored):
         return HalfWidth(risk, value, (low, high))
 
     def to_frame(self) -> Any:
-        """A row for each method, as a pandas DataFrame."""
-        import pandas as pd
-
-        rows = [
-            (each.probability, *each.interval, each.starboard, each.port)
-            for each in self.methods.values()
-        ]
-        columns = ["probability", "lower", "upper", "starboard", "port"]
-        return pd.DataFrame(rows, pd.Index(self.methods, name="method"), columns)
+        """As a pandas DataFrame, with a row for each method."""
+        return frame_of_rows(self.methods.values(), method=list(self.methods))
 
     def __repr__(self) -> str:
         rows = [

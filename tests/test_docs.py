@@ -1,0 +1,48 @@
+"""Every code block of the manual runs, in order and in an empty folder, unless it is marked no-test."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import sysconfig
+import tomllib
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page):
+    return re.findall(r"^```(\w+)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
+
+
+@pytest.mark.skipif(not shutil.which("sh"), reason="the commands are those of a POSIX shell")
+@pytest.mark.parametrize("page", list(filter(blocks, PAGES)), ids=lambda page: page.name)
+def test_the_blocks_run(page, tmp_path):
+    script = ["import subprocess"]
+    for language, code in blocks(page):
+        if language == "toml":
+            assert tomllib.loads(code)
+        elif language == "python":
+            script.append(code)
+        elif "pytest" not in code:  # that command, and the install, are what brought us here
+            command = re.sub(r"pip install \S+ && ", "", code)
+            script.append(f"subprocess.run(['sh', '-ec', {command!r}], check=True)")
+    path = {"PATH": sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]}
+    command = [sys.executable, "-c", "\n".join(script)]
+    done = subprocess.run(
+        command, cwd=tmp_path, env=os.environ | path, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr[-2000:]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text("utf-8")):
+        assert (linked := page.parent / (target or page.name)).is_file()
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", linked.read_text("utf-8").lower(), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", title).replace(" ", "-") for title in titles]
