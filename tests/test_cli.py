@@ -6,8 +6,10 @@ import subprocess
 import sys
 
 import pytest
+import typer
 
 import outcross as oc
+from outcross.cli import app
 
 
 def test_rate_prints_what_the_library_returns(outcross, tmp_path):
@@ -113,3 +115,29 @@ def test_form_shows_its_distribution_and_its_episode(outcross, tmp_path):
     assert done.stdout == f"{oc.critical_episode(case, second)}\n"
     assert (tmp_path / "cdf.png").read_bytes().startswith(b"\x89PNG")
     assert (tmp_path / "episode.pdf").read_bytes().startswith(b"%PDF")
+
+
+COMMANDS = [each.callback.__name__ for each in app.registered_commands]
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_every_command_has_an_example_and_the_same_outputs(name):
+    command = typer.main.get_command(app).commands[name]
+    assert f"outcross {name} " in command.help.split("Example")[1]
+    flags = {flag for each in command.params for flag in each.opts}
+    assert name == "example" or {"--json", "--plot"} <= flags
+
+
+def test_a_closed_pipe_is_quiet():
+    command = [sys.executable, "-m", "outcross", "simulate", "nielsen_a", "--runs", "20", "--json"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as child:
+        child.stdout.close()
+        assert (child.stderr.read(), child.wait()) == (b"", 141)
+
+
+def test_a_missing_extra_gets_its_install_command(tmp_path):
+    script = "import sys; sys.modules['xarray'] = None; from outcross.cli import main; main()"
+    command = [sys.executable, "-c", script, "sweep", "nielsen_a", "--grid", "hs=8", "-o", "a.nc"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 2
+    assert 'pip install ".[xarray]"' in done.stderr

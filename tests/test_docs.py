@@ -42,7 +42,8 @@ def test_the_blocks_run(page, tmp_path):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text("utf-8")):
-        assert (linked := page.parent / (target or page.name)).is_file()
+        linked = page.parent / (target or page.name)
+        assert linked.is_file()
         if anchor:
             titles = re.findall(r"^#+ (.*)", linked.read_text("utf-8").lower(), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", title).replace(" ", "-") for title in titles]

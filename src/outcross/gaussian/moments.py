@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from outcross.errors import InputError, warn
 from outcross.runtime.arrays import array_within, finite_array
 from outcross.runtime.checks import POSITIVE, BadValue, Range, as_list, refuse
+from outcross.runtime.frames import frame
 from outcross.runtime.plain import Array, frozen
 from outcross.runtime.stored import Stored
 from outcross.signals.held import as_record
@@ -118,6 +119,10 @@ class Moments(Stored):
         m0, m2, m4 = values.var(), np.mean(rates**2), np.mean(accelerations**2)
         return cls(m0, m2, max(m4, m2 * m2 / m0), values.mean())
 
+    def to_frame(self) -> Any:
+        """As a pandas DataFrame, with a row for each process."""
+        return frame({key: np.ravel(each) for key, each in vars(self).items() if each is not None})
+
     def __repr__(self) -> str:
         given = {key: each for key, each in vars(self).items() if each is not None}
         with np.printoptions(precision=6, threshold=6):
@@ -193,6 +198,12 @@ class VectorMoments(Stored):
         spare, axes = np.linalg.eigh(both[size:, size:] - least)
         velocity = least + (axes * np.maximum(spare, 0)) @ axes.T
         return cls(both[:size, :size], velocity, flipped, values.mean(axis=1))
+
+    def to_frame(self) -> Any:
+        """As a pandas DataFrame, with a row for each pair of components; `mean` is that of i."""
+        columns = vars(self) | {"mean": self.mean[..., None] + 0 * self.cross}
+        i, j = np.indices(self.cross.shape)[-2:]
+        return frame({key: each.ravel() for key, each in {"i": i, "j": j, **columns}.items()})
 
     def _at(self, index: tuple[int, ...], shape: tuple[int, ...]) -> Self:
         """One of the processes, as these broadcast to `shape`."""

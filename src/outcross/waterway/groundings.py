@@ -115,8 +115,15 @@ class Bank:
     def chances(self, clearance: float) -> tuple[Array, float, float]:
         """Of grounding, as estimate/lower/upper; of touching inside; and of touching the bank."""
         inside = self.keel.touching(np.array(clearance), np.array(self.duration))
-        bank = np.minimum(self.shares @ [self._touching(side, clearance) for side in self.sides], 1)
-        total = (inside + (1 - inside) * bank * self.leaving[:, None]) @ self.keel.shares
+        certain = np.ones(len(self.keel.shares))
+        sides = [
+            np.max([self._touching(m, clearance) for m in own] or [certain], axis=0)
+            for own in self.sides
+        ]
+        bank = np.minimum(self.shares @ sides, 1)
+        # The paper counts one excursion at most, which is too few in a narrow channel.
+        outside = np.maximum(self.leaving * bank, -np.expm1(-self.counts * bank))
+        total = (inside + (1 - inside) * outside) @ self.keel.shares
         return (
             np.clip(total, FLOOR, 1),
             max(float(inside @ self.keel.shares), FLOOR),
@@ -132,10 +139,10 @@ def result_of(
     remarks = [*study.warnings, *keel.warnings]
     remarks += [
         "The mean path lies outside the channel; touching the bank is taken as certain."
-    ] * (None in bank.sides)
+    ] * (not all(bank.sides))
     warn(remarks)
     value, low, high = total.tolist()
-    figures = (float(inside), float(bank.leaving[0]), float(touching))
+    figures = (float(inside), float(bank.leaving[0, 0]), float(touching))
     return Grounding(half_width, clearance, slope_deg, value, (low, high), *figures, tuple(remarks))
 
 
