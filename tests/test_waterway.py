@@ -162,13 +162,13 @@ def test_grounding_is_the_papers_integral():
 
 
 @quiet
-def test_grounding_is_the_share_that_touches():
+def test_grounding_is_a_little_above_the_share_that_touches():
     random = np.random.default_rng(1)
     x, y = 20 * tracks(random, 3000), 0.3 * gaussian(random, 900, 1.0, rows=(3000,))
     touched = (y < np.maximum(np.abs(x) - 55, 0) * np.tan(np.radians(10)) - 1.6).any(axis=1)
     both = waterway.Tracks(x[:300], 1, vertical=y[:300])
     found = waterway.grounding(both, half_width=55, clearance=1.6, bank_slope_deg=10, resamples=50)
-    assert found.probability == pytest.approx(touched.mean(), rel=0.3)
+    assert 1 < found.probability / touched.mean() < 2  # the worse of two models of the durations
     assert not any("correlation" in each for each in found.warnings)
     both = waterway.Tracks(x[:20], 1, vertical=y[:20] + x[:20] / 100)
     found = waterway.grounding(both, half_width=55, clearance=1.6, bank_slope_deg=10)
