@@ -29,6 +29,7 @@ WAYS = {
     "gzip": lambda text: gzip.compress(text.encode()),
     "title": lambda text: ("Måling 7 på havet\n\n" + text).encode("cp1252"),
     "empty rows": lambda text: text.replace("\n", "\n\n").encode(),
+    "rows of blanks": lambda text: text.replace("\n", "\n  \n").encode(),
     "tabs": lambda text: text.replace(",", "\t").encode(),
     "decimal commas": lambda text: text.replace(",", ";").replace(".", ",").encode(),
     "capitals": lambda text: text.upper().encode(),

@@ -1,8 +1,12 @@
 """What the library raises and warns."""
 
+import contextlib
+import contextvars
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+
+_QUIET = contextvars.ContextVar("quiet", default=False)
 
 
 class InputError(ValueError):
@@ -17,8 +21,20 @@ class OutcrossWarning(UserWarning):
     """A result may mislead. The message gives the cause and the remedy."""
 
 
+@contextlib.contextmanager
+def quietly() -> Iterator[None]:
+    """Without our warnings, on this thread alone: for trial steps whose results are thrown away."""
+    token = _QUIET.set(True)
+    try:
+        yield
+    finally:
+        _QUIET.reset(token)
+
+
 def warn(messages: Iterable[str]) -> None:
     """Warn at the caller's line, however deep in the library this is called."""
+    if _QUIET.get():
+        return
     frame, depth = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("outcross."):
         frame, depth = frame.f_back, depth + 1

@@ -36,7 +36,9 @@ def _bounds(given: Any, key: str) -> tuple[float, float]:
             raise refuse(key, given, "other than zero, for the channel is divided by it")
         return (-level, level) if level > 0 else (level, math.inf)
     low, high = (
-        side if each is None or each == side else FINITE.number(each, key)
+        side
+        if each is None or (isinstance(each, float) and each == side)
+        else FINITE.number(each, key)
         for each, side in zip(as_list(given, key, 2, 2), (-math.inf, math.inf), strict=True)
     )
     if not low < 0 < high or math.isinf(min(-low, high)):

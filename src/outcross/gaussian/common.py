@@ -1,7 +1,6 @@
 """What all rates share: their methods, their form of answer, and their inverses."""
 
 import math
-import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -9,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from outcross.errors import InputError, warn
+from outcross.errors import InputError, quietly, warn
 from outcross.runtime.arrays import array_within
 from outcross.runtime.checks import POSITIVE, choice
 from outcross.runtime.plain import Array
@@ -46,7 +45,7 @@ def positive_part(mean: Array, deviation: Array) -> Array:
 def inverse(log_rate: Callable[[Array], Array], rate: ArrayLike, start: Any, scale: Any) -> Any:
     """The highest level with this rate. The rate peaks within a few `scale` above `start`."""
     target = np.log(array_within(rate, "rate", POSITIVE))
-    with warnings.catch_warnings(action="ignore"):
+    with quietly():
         first = log_rate(start + 0 * scale) - target
         zero = np.zeros(first.shape)
 

@@ -208,7 +208,7 @@ def _frame(
     data: bytes, offset: int, dialect: Dialect, width: int, decimal: str | None, path: PathLike
 ) -> pd.DataFrame:
     separator = dialect.separator
-    padded = b'"' in data or f"{separator} ".encode() in data[:_HEAD]
+    padded = b'"' in data or data.find(b" ", offset) >= 0  # allowing for it costs a third more
 
     def parsed(columns: int) -> pd.DataFrame:
         stream = io.BytesIO(data)

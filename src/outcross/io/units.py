@@ -5,7 +5,7 @@ from outcross.runtime.plain import Array
 
 from .tables import Columns
 
-_METRES = {"": 1.0, "m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "ft": 0.3048}
+_METRES = {"": 1.0, "-": 1.0, "m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "ft": 0.3048}
 
 
 def metres(table: Columns, column: int, complete: bool = False) -> Array:

@@ -1,6 +1,5 @@
 """A boundary with its nearest points, and rates by both methods."""
 
-import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -8,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from outcross.errors import InputError
+from outcross.errors import InputError, quietly
 from outcross.gaussian.boundary import Function, nearest_points
 from outcross.gaussian.moments import VectorMoments
 from outcross.gaussian.whitened import Surface
@@ -60,7 +59,7 @@ def rate_by_level(
     (ax,) = panels(ax, 1, stacked=False)
     levels = finite_array(levels, "levels")
     for k, (method, line) in enumerate((("exact", "-"), ("asymptotic", "--"))):
-        with warnings.catch_warnings(action="ignore"):
+        with quietly():
             found = rate(levels, method)
         ax.semilogy(levels, getattr(found, "rate", found), line, color=colour(k), label=method)
     ax.set(xlabel="level", ylabel="rate [1/s]")

@@ -105,7 +105,11 @@ class Record:
         self._seen: dict[str, Observed] = {}
 
     def _name(self, name: Any, key: str) -> str:
-        return name if name in self.channels else choice(name, self.channels, key)
+        return (
+            name
+            if isinstance(name, str) and name in self.channels
+            else choice(name, self.channels, key)
+        )
 
     def _only(self, name: str | None, key: str = "channel") -> str:
         """The channel that the user names, or need not name."""

@@ -72,7 +72,7 @@ def wigner(
     )
     by_lag = np.ones((size + 1) // 2) if lags is None else hann(lags)[lags:][: (size + 1) // 2]
     bins = size if lags is None else min(2 * len(by_lag), size)
-    times = np.arange(0, size, Range(1).whole(stride, "stride"))
+    times = np.arange(0, size, Range(1, 10**12).whole(stride, "stride"))
     if len(times) * bins > MOST_VALUES:
         raise InputError(
             f"the plane would take {8e-9 * len(times) * bins:,.1f} GB, and may take "
