@@ -54,10 +54,10 @@ def doubts(case: Case, survey: Survey, settings: Settings, longest: float) -> It
             "simulation.initial_roll_deg is 0 and these waves exert no roll moment, so parametric "
             "roll can never start. Give a small angle, such as 0.5."
         )
-    if settings.components < 20 * multiple(case.waves) and multiple(case.waves) >= SPREAD_FACTOR:
+    if case.waves.components and multiple(case.waves) >= SPREAD_FACTOR:
         yield (
-            f"waves.components is {settings.components}, too few to cover both the frequencies and the "
-            "directions of this sea, so the rates may be far off. Use more, or leave the number out."
+            "waves.components is given for a spread sea, where a rate can be off by a factor of two "
+            "with the directions that the components happen to get. Leave the number out."
         )
 
 

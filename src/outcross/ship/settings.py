@@ -14,6 +14,7 @@ from outcross_kernels.layout import GRAVITY, TimeGrid
 from . import linear
 from .case import Case
 from .components import Components, multiple
+from .layouts import truest_count
 from .sea import meet
 from .survey import Survey
 from .waves import MOST_COMPONENTS
@@ -213,4 +214,5 @@ def _components(case: Case, survey: Survey, band: tuple[float, ...], memory: flo
         if np.all(np.abs(coarse - fine) <= tolerance * fine + 1e-20):
             break
         count = int(_round_up(1.5 * count))
-    return count
+    spread = any(each._is_spread() for each in case.waves._systems())
+    return truest_count(case, survey, band, count) if spread else count
