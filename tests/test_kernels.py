@@ -67,7 +67,7 @@ def per_unit_wave(case, omega):
     table = Parameters(case).table(np.empty((0, 1)))
     sea = meet(
         case,
-        Components(omega, np.ones(len(omega)), 0 * omega, (slice(None),)),
+        Components(omega, np.ones(len(omega)), 0 * omega, 1 + 0 * omega, (slice(None),)),
         table,
         elevation=True,
     )

@@ -16,6 +16,7 @@ from .waves import Swell, Waves
 
 SPREAD_FACTOR = 6  # how many more components a sea needs if they must cover its directions too
 
+_FLATTER = 0.3
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
@@ -25,6 +26,7 @@ class Components(NamedTuple):
     omega: Array  # rad/s
     spacing: Array  # the width of the band that each stands for
     offsets: Array  # rad, to add to the heading
+    gains: Array  # on the amplitude, for a direction that is laid more or less often than it occurs
     parts: tuple[slice, ...]  # of each system
 
     @classmethod
@@ -50,16 +52,15 @@ class Components(NamedTuple):
         own = max(count * (SPREAD_FACTOR if waves._is_spread() else 1) // multiple(waves), 1)
         omega, spacing = bands(own)
         if not waves.swell:
-            return cls(omega, spacing, _offsets(waves, omega), (slice(0, count),))
+            return cls(omega, spacing, *_directions(waves, omega), (slice(0, count),))
         more, widths = bands(count - own)
-        offsets = np.append(
-            _offsets(waves, omega),
-            _offsets(waves.swell, more) + math.radians(waves.swell.offset_deg),
-        )
+        offsets, gains = np.hstack([_directions(waves, omega), _directions(waves.swell, more)])
+        offsets[own:] += math.radians(waves.swell.offset_deg)
         return cls(
             np.append(omega, more),
             np.append(spacing, widths),
             offsets,
+            gains,
             (slice(0, own), slice(own, count)),
         )
 
@@ -72,6 +73,8 @@ class Components(NamedTuple):
                 pierson_moskowitz(*given)
             else:
                 shaped_spectrum(above, *given)
+        if any(system._is_spread() for system in waves._systems()):
+            sigma *= self.gains[:, None]
         return sigma
 
 
@@ -80,14 +83,21 @@ def multiple(waves: Waves) -> int:
     return sum(SPREAD_FACTOR if system._is_spread() else 1 for system in waves._systems())
 
 
-def _offsets(system: Waves | Swell, omega: Array) -> Array:
-    """Each component has one direction. By the golden ratio, any few neighbours cover them all."""
+def _directions(system: Waves | Swell, omega: Array) -> tuple[Array, Array]:
+    """Each component's one direction, and its gain. By the golden ratio, any few neighbours cover all.
+
+    They follow a flatter power of the spreading, since waves far off the mean may be the resonant ones.
+    """
     if not system._is_spread():
-        return np.zeros(len(omega))
+        return np.zeros(len(omega)), np.ones(len(omega))
     quantiles = (0.5 + _GOLDEN * np.arange(len(omega))) % 1
     if system.spreading is None:
         assert isinstance(system.spectrum, Spectrum)
-        return system.spectrum._offsets(omega, quantiles)
+        return system.spectrum._directions(omega, quantiles, _FLATTER)
     # Under cos^(2s)(θ/2), (1 + sin(θ/2)) / 2 has a symmetric beta distribution.
-    shape = system.spreading + 0.5
-    return np.asarray(2 * np.arcsin(2 * special.betaincinv(shape, shape, quantiles) - 1))
+    own, laid = system.spreading + 0.5, _FLATTER * system.spreading + 0.5
+    x = special.betaincinv(laid, laid, quantiles)
+    logs = (
+        (own - laid) * np.log(x * (1 - x)) + special.betaln(laid, laid) - special.betaln(own, own)
+    )
+    return 2 * np.arcsin(2 * x - 1), np.exp(logs / 2)

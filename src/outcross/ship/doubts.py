@@ -71,6 +71,6 @@ def _table_doubts(case: Case, survey: Survey) -> Iterator[str]:
         tables["ship.rao"] = case.ship.rao
         yield from roll_misfits(case, case.ship.rao)
     for key, rao in tables.items():
-        omega, _, offsets, _ = survey.components
+        omega, _, offsets, *_ = survey.components
         sea = (omega, survey.table[HEADING, 0] + offsets, survey.table[SPEED, 0])
         yield from misfits(rao, key, *sea, survey.energy[:, layout.ELEVATION, 0])

@@ -40,7 +40,7 @@ def meet(
     nodes: Nodes | None = None,
 ) -> Sea:
     """The sea of each column of a parameter table. `nodes` take the place of the ship's own."""
-    ship, (omega, _, offsets, _), runs = case.ship, components, table.shape[1]
+    ship, (omega, _, offsets, *_), runs = case.ship, components, table.shape[1]
     nodes = nodes or (ship_nodes(case, ship.rao) if ship.rao else None)
     signals = layout.ELEVATION + elevation if elevation or nodes else signals_of(case)
     sea = Sea(

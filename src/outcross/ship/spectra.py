@@ -149,20 +149,22 @@ class Spectrum(Packed):
         above = 1 - np.interp(_RATIOS * math.tau / self.tz, fine, below) / (below[-1] or 1.0)
         return Shape(above, self.tz / self.tp)
 
-    def _offsets(self, omega: Array, quantiles: Array) -> Array:
-        """At each frequency, this quantile of the waves' headings less the mean one, in radians."""
+    def _directions(self, omega: Array, quantiles: Array, power: float) -> tuple[Array, Array]:
+        """At each frequency, the heading less the mean one at this quantile of a power of the density,
+        in radians; and the gain on the amplitude that makes up for that power."""
         assert self.directions_deg is not None and self.from_deg is not None  # noqa: PT018
         offsets = (self.from_deg - self.directions_deg + 180) % 360 - 180
         order = np.argsort(offsets)
         rows = np.array(
             [np.interp(omega, self.omega, column) for column in self.density.T[order]]
         ).T
-        shares = rows * self._sectors[order] + 1e-300
+        true, shares = (each * self._sectors[order] + 1e-300 for each in (rows, rows**power))
         above = np.cumsum(shares, axis=1)
         wanted, every = quantiles * above[:, -1], np.arange(len(omega))
         k = (above < wanted[:, None]).sum(axis=1)
         within = 0.5 - (above[every, k] - wanted) / shares[every, k]
-        return np.asarray(np.radians(offsets[order][k] + within * self._sectors[order][k]))
+        gains = np.sqrt(true[every, k] / true.sum(axis=1) * above[:, -1] / shares[every, k])
+        return np.radians(offsets[order][k] + within * self._sectors[order][k]), gains
 
     def to_dict(self) -> dict[str, Any]:
         """As a case file holds it."""
