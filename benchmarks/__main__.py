@@ -1,0 +1,25 @@
+"""`python benchmarks` runs them all, and writes their tables and figures into the docs."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+HERE = Path(__file__).parent
+
+for arguments in (
+    ["-m", "pytest", HERE, "--write-docs"],
+    [HERE / "form_versus_mcs.py", "--write-docs"],
+    [HERE / "step_convergence.py", "--runs", "1000000", "--write-docs"],
+    [HERE / "extremes_accuracy.py", "--write-docs"],
+    [
+        "-m",
+        "outcross",
+        "polar",
+        "nielsen_a",
+        "--seed",
+        "1",
+        "--plot",
+        HERE.parent / "docs/figures/map.png",
+    ],
+):
+    subprocess.run([sys.executable, *arguments], check=True)
