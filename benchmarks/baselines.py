@@ -36,7 +36,7 @@ class Problem:
     def sea(self, y, u):
         """GM, the encounter frequencies, and five signals' amplitudes [signal, component, run]."""
         xp, ship, omega = self.xp, self.case.ship, self.omega
-        distributions = vars(self.case.condition).values()
+        distributions = [d for d in vars(self.case.condition).values() if d is not None]
         hs, tz, heading, speed, gm = (self.parameter(d, y[i]) for i, d in enumerate(distributions))
         heading, k, ratio = xp.radians(heading), omega**2 / G, (2 * np.pi / tz / omega) ** 4
         sigma = hs * xp.sqrt(ratio / (4 * np.pi * omega) * xp.exp(-ratio / np.pi) * self.spacing)

@@ -24,7 +24,7 @@ def test_map(floor, threads, side_by_side, report):
     def maps():
         for seed in range(seeds):
             risk = oc.risk_map(CASE, cov=0.1, floor=floor, seed=seed, threads=threads)
-            assert np.all((risk.cov["acceleration"] <= 0.1) | risk.is_bound["acceleration"])
+            assert np.all((risk.cov["acceleration"] <= 0.1) | (risk.rate["acceleration"] <= floor))
 
     def crude():
         oc.crossing_rates(CASE, "mcs", runs=500_000, seed=1, threads=threads)

@@ -46,10 +46,10 @@ class _Channel:
     def add(self, seen: Observed) -> None:
         if not len(seen.time):
             return
-        self.step = self.step or seen.step
+        if len(seen.time) > 100 or not self.step:  # a short chunk cannot tell its step from a gap
+            self.step = seen.step
         time, values = np.append(self.time, seen.time), np.append(self.value, seen.values)
-        longest = GAP * max(self.step, seen.step if len(time) > 100 else 0.0)
-        breaks = np.flatnonzero(np.diff(time) > longest) + 1
+        breaks = np.flatnonzero(np.diff(time) > GAP * self.step) + 1
         most = len(time) // 2 + len(breaks) + 1
         at, heights = out = np.empty(most, np.int64), np.empty(most)
         count, self.rising = local_maxima(values, *_factors(self.bounds), breaks, self.rising, out)
