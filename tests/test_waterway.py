@@ -115,6 +115,14 @@ def test_positions_along_a_bent_axis():
         oc.read_tracks(fixes)
 
 
+def test_drift_angles_need_the_length():
+    fixes = pd.DataFrame({"time": TIME, "offset": np.sin(TIME / 50), "drift": 5, "beam": np.nan})
+    swept = oc.read_tracks(fixes, beam=0, length=200).swept
+    assert swept == pytest.approx(100 * np.sin(np.radians(5)))
+    with pytest.warns(oc.OutcrossWarning, match="drift angles are left out"):
+        assert oc.read_tracks(fixes, beam=30).swept == pytest.approx(15)
+
+
 def test_a_column_for_each_transit_reads_as_a_row_for_each_fix():
     wide = pd.DataFrame(tracks(np.random.default_rng(1), 3).T).assign(time=TIME)
     long = wide.melt("time", var_name="transit", value_name="offset")

@@ -62,7 +62,8 @@ def read_tracks(
         raise InputError(
             f"{table.source}: no column seems to hold times; give the option time or dt"
         )
-    names = table.find(*_TRANSIT)
+    ship = {key: value for key, value in (("beam", beam), ("length", length)) if value is not None}
+    names, doubts = table.find(*_TRANSIT), []
     if names is None and table.find(*_OFFSET, *_LON) is None:
         skipped = [*time_columns(table), *(times.columns if times else ())]
         used = [
@@ -73,6 +74,11 @@ def read_tracks(
         reach = None
     else:
         columns, reach = _columns(table, axis_deg)
+        columns = {key: each for key, each in columns.items() if key not in ship}
+        if "length" not in {*columns, *ship} and columns.pop("drift_deg", None) is not None:
+            doubts.append(
+                "The drift angles are left out, which narrows the swept path. Give the option length."
+            )
         labels = (
             table.texts(names).replace("", None).ffill().fillna("").to_numpy()
             if names is not None
@@ -88,10 +94,12 @@ def read_tracks(
             }
     if axis_deg is not None and table.find(*_LON) is None:
         raise InputError(f"{table.source}: axis_deg is given, but there are no columns lon and lat")
-    ship = {key: value for key, value in (("beam", beam), ("length", length)) if value is not None}
     with prefixed(table.source):
         tracks = resampled(
-            {n: own for n, f in transits.items() if len((own := _complete(f))["time"])}, reach, ship
+            {n: own for n, f in transits.items() if len((own := _complete(f))["time"])},
+            reach,
+            ship,
+            doubts,
         )
     warn(tracks.warnings)
     return tracks

@@ -96,7 +96,8 @@ def as_list(values: Any, key: str, fewest: int, most: int) -> list[Any]:
 def suggestion(word: str, known: Collection[str]) -> str:
     """The end of a message about an unknown word."""
     close = [each for each in known if each.startswith(word + "_")]
-    close += difflib.get_close_matches(word, known, n=1)
+    lower = {each.lower(): each for each in known}
+    close += [lower[each] for each in difflib.get_close_matches(word.lower(), lower, n=1)]
     return f"did you mean {close[0]}?" if close else f"choose from {', '.join(known)}"
 
 

@@ -49,8 +49,13 @@ def _times_at(fixes: Fixes, shares: Array, reach: float | None) -> Array | None:
     return np.asarray(np.interp(places, np.maximum.accumulate(along), time))
 
 
-def resampled(transits: Mapping[str, Fixes], reach: float | None, ship: dict[str, Any]) -> Tracks:
-    """By place if the `reach` is known, and else by the share of each transit's time."""
+def resampled(
+    transits: Mapping[str, Fixes], reach: float | None, ship: dict[str, Any], known: list[str]
+) -> Tracks:
+    """By place if the `reach` is known, and else by the share of each transit's time.
+
+    `ship` holds sizes for all transits, and `known` the warnings so far.
+    """
     from scipy.interpolate import CubicSpline
 
     kept, lost, holed = [], [], []
@@ -91,7 +96,7 @@ def resampled(transits: Mapping[str, Fixes], reach: float | None, ship: dict[str
             )
     notes = [f"resampled to {size:,} stations by {'place' if reach else 'their share of the time'}"]
     notes += ["the ships sail against the axis, so their starboard is its left"] * all(back)
-    doubts = [
+    doubts = known + [
         f"{words}: {', '.join(list(dict.fromkeys(names))[:10])}{', ...' * (len(names) > 10)}."
         for names, words in (
             (lost, "Left out, with under 4 fixes or short of the whole reach, are the transits"),
