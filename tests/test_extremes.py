@@ -261,3 +261,10 @@ def test_real_records_get_their_warnings(data, outcross, tmp_path):
     assert "roll is not stationary" in done.stderr
     assert 0 < json.loads(done.stdout)["failure_probability"]["value"] < 1
     assert (tmp_path / "t.png").stat().st_size > 10_000
+
+
+def test_a_gap_counts_at_the_step_of_its_own_record():
+    fast = oc.Record(SEA.time, {"x": np.where(np.arange(len(X)) % 400 < 5, np.nan, X)})
+    slow = oc.Record(600 * np.arange(200), {"x": Y[:200]})
+    for records in ([fast, slow], [slow, fast]):
+        assert oc.extremes.fit(records, 5).duration == pytest.approx(fast.duration + slow.duration)

@@ -298,3 +298,9 @@ def test_the_command(outcross, tmp_path):
     assert (
         "--m4 is missing" in outcross("gaussian", "end-stop", "--m0", 1, "--m2", 1, code=2).stderr
     )
+
+
+def test_a_record_that_is_too_coarse_is_warned_of():
+    x = processes.gaussian(np.random.default_rng(1), 40_000)
+    with pytest.warns(oc.OutcrossWarning, match="sample it faster"):
+        g.Moments.of_record(x[::40], dt=10)

@@ -242,3 +242,13 @@ def test_norfolk(data, outcross, tmp_path, name, transits, middle):
         == json.loads(done.stdout)["probability"]
         > 0.1
     )
+
+
+def test_a_vertical_motion_that_hides_the_risk_is_warned_of():
+    random, bank = np.random.default_rng(1), {"clearance": 1.3, "bank_slope_deg": 10}
+    raised = oc.Record(TIME, {"z": 20 + 0.3 * gaussian(random, 900, 1.0)})
+    with pytest.warns(oc.OutcrossWarning, match="sensor's offset"):
+        waterway.grounding(PAPER, half_width=200, duration=900, vertical=raised, **bank)
+    x, y = 20 * tracks(random, 10)[:, ::10], 0.3 * gaussian(random, 900, 1.0, rows=(10,))[:, ::10]
+    with pytest.warns(oc.OutcrossWarning, match="sample it faster"):
+        waterway.grounding(waterway.Tracks(x, 10, vertical=y), half_width=200, **bank)

@@ -80,8 +80,7 @@ class Sequence:
 
     def __init__(self, limits: Bounds) -> None:
         self.channels = {name: _Channel(bounds) for name, bounds in limits.items()}
-        self.spans = self.unseen = 0.0
-        self.gaps = 0
+        self.duration = self.unseen = 0.0
         self._begin()
 
     def _begin(self) -> None:
@@ -130,20 +129,16 @@ class Sequence:
         ends = np.maximum.accumulate(ends)
         new = np.append(True, (starts[1:] >= ends[:-1]) & np.isfinite(starts[1:]))
         starts, ends = starts[new], ends[np.append(new[1:], True)]
-        self.spans += float(np.sum(starts[1:] - ends[:-1]))
-        self.gaps += int(np.isfinite(ends[1:]).sum())
+        # A sample before a gap stands for one step.
+        step = min(each.step for each in self.channels.values())
+        self.duration += float(np.sum(starts[1:] - ends[:-1]) + step * np.isfinite(ends[1:]).sum())
         self.gap = np.array([starts[-1:], ends[-1:]])
         return starts, ends
-
-    @property
-    def duration(self) -> float:
-        """Of the records that have ended. A sample before a gap stands for one step."""
-        return self.spans + self.gaps * min(each.step for each in self.channels.values())
 
     def check(self) -> None:
         for name, channel in self.channels.items():
             if channel.least >= channel.largest:
                 what = "has no values" if channel.least == math.inf else f"is {channel.least:g}"
                 raise InputError(f"{name} {what} throughout; a constant channel has no extremes")
-        if not self.spans:
+        if not self.duration:
             raise InputError("the channels are never observed at the same time")

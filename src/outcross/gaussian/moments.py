@@ -23,6 +23,7 @@ AT_LEAST_ZERO = Range(0)
 
 _ROUNDING = 1e-9
 _SPLINE_DEGREE = 5
+_BETWEEN_PEAKS, _IN_A_PERIOD = 4.5, 12  # samples, under both of which a record is too coarse
 
 
 def broadcast(**named: ArrayLike) -> list[Array]:
@@ -43,14 +44,29 @@ def _derivatives(data: Any, dt: float | None, channels: Sequence[str] | None) ->
     values = np.array([record.channels[name] for name in names])
     whole = ~np.isnan(values).any(axis=0)
     time, values = record.time[whole] - record.time[0], values[:, whole]
-    breaks, parts = Observed.of(time, time).breaks, []
+    (*_, step, breaks), parts = Observed.of(time, time), []
     for at, own in zip(np.split(time, breaks), np.split(values, breaks, axis=1), strict=True):
         if len(at) > 3 * _SPLINE_DEGREE:
             spline = make_interp_spline(at, own, _SPLINE_DEGREE, axis=1)
             parts.append([spline(at[3:-3], order) for order in range(3)])
     if not parts:
         raise InputError("the record has no stretch of over 15 samples without a gap")
-    return np.concatenate(parts, axis=-1)
+    found = np.concatenate(parts, axis=-1)
+    for name, moments in zip(names, found.var(axis=-1).T, strict=True):
+        warn(coarse(name, moments, step))
+    return found
+
+
+def coarse(name: str, moments: Any, step: float) -> list[str]:
+    """A warning, if m0, m2 and m4 are those of samples too far apart to follow the motion.
+
+    Aliased waves may seem slow, but they are rough: they peak every few samples.
+    """
+    (m0, m2, m4), turn = moments, (2 * np.pi / step) ** 2
+    return [
+        f"{name} is sampled every {step:.3g} s, and peaks every few samples. Faster motion is lost, "
+        "so its rates may be far too low; sample it faster."
+    ] * bool(m4 * _BETWEEN_PEAKS**2 > m2 * turn and m2 * _IN_A_PERIOD**2 > m0 * turn)
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)

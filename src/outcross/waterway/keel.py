@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from outcross.errors import InputError
-from outcross.gaussian.moments import Moments
+from outcross.errors import InputError, quietly
+from outcross.gaussian.moments import Moments, coarse
 from outcross.runtime.plain import Array
 from outcross.ship.case import Case
 from outcross.ship.limits import VerticalLimit
@@ -41,11 +41,13 @@ class Keel(NamedTuple):
 def keel_of(vertical: Any, tracks: Tracks | None) -> Keel:
     if isinstance(vertical, Case):
         return _of_ship(vertical)
-    doubts: tuple[str, ...] = ()
+    doubts: list[str] = []
     if vertical is None and tracks is not None and tracks.vertical is not None:
         gaps = np.pad(tracks.vertical, ((0, 0), (0, 1)), constant_values=np.nan)
-        vertical = Moments.of_record(gaps.ravel(), dt=tracks.dt)
-        doubts = tuple(_correlated(tracks.offsets, tracks.vertical))
+        with quietly():  # it is the fixes' step that matters, and not the stations'
+            vertical = Moments.of_record(gaps.ravel(), dt=tracks.dt)
+        doubts += coarse("vertical", (vertical.m0, vertical.m2, vertical.m4), tracks.fix_step)
+        doubts += _correlated(tracks.offsets, tracks.vertical)
     elif isinstance(vertical, Record):
         vertical = Moments.of_record(vertical)
     if not isinstance(vertical, Moments) or np.ndim(vertical.m0):
@@ -53,8 +55,15 @@ def keel_of(vertical: Any, tracks: Tracks | None) -> Keel:
             "vertical must be the Moments of one process, a Record of one channel or a Case, unless "
             "the tracks hold it"
         )
+    if vertical.mean > 0.2 * np.sqrt(vertical.m0):
+        doubts.append(
+            f"The vertical motion has a mean of {vertical.mean:.3g} m upward, which adds to the "
+            "clearance. If that is a sensor's offset, the probability is too low; subtract it."
+        )
     frequency = np.sqrt(vertical.m2 / vertical.m0).reshape(1, 1) / math.tau
-    return Keel(float(vertical.mean), vertical.m0.reshape(1, 1), frequency, np.ones(1), doubts)
+    return Keel(
+        float(vertical.mean), vertical.m0.reshape(1, 1), frequency, np.ones(1), tuple(doubts)
+    )
 
 
 def _correlated(x: Array, y: Array) -> Iterator[str]:
