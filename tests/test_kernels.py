@@ -79,7 +79,7 @@ def per_unit_wave(case, omega):
 def test_the_sea_matches_its_twin(seed):
     model = Model(random_case(seed))
     twin = naive.Run(model.case, model.settings, np.tile([1.0, 0.0], (model.components, 1)))
-    sea = model.sea_of(model.parameters.table_at_means(), elevation=True)
+    sea = meet(model.case, model.waves.components, model.parameters.table_at_means(), True)
     np.testing.assert_allclose(sea.encounter[:, 0], twin.encounter, atol=1e-13)
     found = sea.amplitudes()[:, [0, 1, 2, 3, 4, layout.ELEVATION], 0].T
     np.testing.assert_allclose(found, twin.amplitudes, rtol=1e-8, atol=1e-12)

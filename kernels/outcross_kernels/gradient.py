@@ -6,6 +6,7 @@ Arrays are as in `runs`, but each run has its own responses[y/z, weight, run].
 
 from .adjoint import reverse_steps
 from .elementary import log, sincos
+from .harmonics import Harmonics, project_harmonics, ramp_moment
 from .jit import inline, kernel, routine
 from .layout import DRIVING, ROLL, ROLL_ACCELERATION, SIGNALS, SINE_OF_ROLL, TimeGrid
 from .roll import ACCELERATION, ANGLE, ARM_COLUMNS, ARM_ROWS, integrate, load_ship
@@ -77,6 +78,7 @@ def log_response_gradient(
     encounter: Array,
     transfer: Array,
     coefficients: Array,
+    harmonics: Harmonics,
     normals: Array,
     initial_roll: float,
     grid: TimeGrid,
@@ -95,7 +97,8 @@ def log_response_gradient(
     w, done, value = vectors(responses), vectors(finished), vectors(value_out)
     sensitivity, signals = vectors(sensitivity_out), sensitivity_out.shape[1]
     samples, epoch, spacing = grid.first + 1, grid.first * grid.step, grid.stride * grid.step
-    room, knots = new_workspace(len(transfer), transfer.shape[1]), new_knots(samples, grid, signals)
+    room = new_workspace(len(transfer), transfer.shape[1], len(harmonics.places))
+    knots = new_knots(samples, grid, signals)
     arm, arm_bar = new_table(ARM_ROWS, ARM_COLUMNS), new_table(ARM_ROWS, ARM_COLUMNS)
     motion, knots_bar = new_table(samples, 3), new_table(knots_for(samples, grid), signals)
     knot, phase = grid.first // grid.stride, 2 * (grid.first % grid.stride)
@@ -104,7 +107,17 @@ def log_response_gradient(
         if not any_lane(done[block] == 0.0):
             continue
         sum_signals(
-            encounter, transfer, normals, block, grid, epoch, grid.first, samples, room, knots
+            encounter,
+            transfer,
+            harmonics,
+            normals,
+            block,
+            grid,
+            epoch,
+            grid.first,
+            samples,
+            room,
+            knots,
         )
         ship = load_ship(coefficients, block, arm)
         integrate(knots, weights, grid, samples, ship, arm, initial_roll, motion)
@@ -127,8 +140,12 @@ def log_response_gradient(
         a_bar = y_bar * w[0, ROLL_ACCELERATION, block] + z_bar * w[1, ROLL_ACCELERATION, block]
         reverse_steps(knots, weights, grid, ship, arm, motion, phi_bar, a_bar, arm_bar, knots_bar)
 
-        origin, omega, h = -LEAD * spacing - epoch, vectors(encounter), vectors(transfer)
-        _project(knots_bar, knot, origin, spacing, omega, h, block, vectors(gradient_out))
+        if len(harmonics.places):
+            ramp_moment(harmonics.ramp, knots_bar)
+            project_harmonics(harmonics, transfer, knots_bar, block, room.spectrum, gradient_out)
+        else:
+            origin, omega, h = -LEAD * spacing - epoch, vectors(encounter), vectors(transfer)
+            _project(knots_bar, knot, origin, spacing, omega, h, block, vectors(gradient_out))
         column = block % sensitivity.shape[2]
         for row in range(len(knots_bar)):
             for signal in range(signals):

@@ -8,10 +8,11 @@ Both kernels take any list of wave components, and know nothing of where they co
     normals[component, V/W, run]
     responses[response, y/z, weight]
 
-See `layout` for the rows.
+See `layout` for the rows. Where the frequencies are `harmonics` of one period, an FFT sums them.
 """
 
 from .crossings import MARGIN, count_upcrossings
+from .harmonics import Harmonics
 from .jit import kernel
 from .layout import TimeGrid
 from .response import respond
@@ -25,6 +26,7 @@ def count_crossings(
     encounter: Array,
     transfer: Array,
     coefficients: Array,
+    harmonics: Harmonics,
     normals: Array,
     initial_roll: float,
     grid: TimeGrid,
@@ -45,13 +47,14 @@ def count_crossings(
     """
     counts, largest, capsized = vectors(counts_out), vectors(largest_out), vectors(capsized_out)
     samples, start = grid.last + MARGIN + 1, grid.first - MARGIN
-    room, knots = new_workspace(len(transfer), transfer.shape[1]), new_knots(samples, grid, signals)
+    room = new_workspace(len(transfer), transfer.shape[1], len(harmonics.places))
+    knots, first = new_knots(samples, grid, signals), max(start, 0)
     arm, motion = new_table(ARM_ROWS, ARM_COLUMNS), new_table(samples, 3)
     series = new_table(samples - start, 2)
     scratch = new_table(len(knots), 1)
     for block in range(len(capsized)):
         sum_signals(
-            encounter, transfer, normals, block, grid, 0.0, max(start, 0), samples, room, knots
+            encounter, transfer, harmonics, normals, block, grid, 0.0, first, samples, room, knots
         )
         ship = load_ship(coefficients, block, arm)
         lifetime, largest[-1, block] = integrate(
@@ -74,6 +77,7 @@ def record_responses(
     encounter: Array,
     transfer: Array,
     coefficients: Array,
+    harmonics: Harmonics,
     normals: Array,
     initial_roll: float,
     grid: TimeGrid,
@@ -85,7 +89,8 @@ def record_responses(
     """Record series_out[response, y/z, sample, run], and each run's number of upright samples."""
     out, lifetime = vectors(series_out), vectors(lifetime_out)
     samples, signals = grid.last + 1, transfer.shape[1]
-    room, knots = new_workspace(len(transfer), signals), new_knots(samples, grid, signals)
+    room = new_workspace(len(transfer), signals, len(harmonics.places))
+    knots = new_knots(samples, grid, signals)
     arm, motion, series = (
         new_table(ARM_ROWS, ARM_COLUMNS),
         new_table(samples, 3),
@@ -94,7 +99,9 @@ def record_responses(
     start = min(grid.last, 0)  # a literal 0 would compile the routines a second time
     scratch = new_table(len(knots), 1)
     for block in range(len(lifetime)):
-        sum_signals(encounter, transfer, normals, block, grid, 0.0, start, samples, room, knots)
+        sum_signals(
+            encounter, transfer, harmonics, normals, block, grid, 0.0, start, samples, room, knots
+        )
         ship = load_ship(coefficients, block, arm)
         lifetime[block], _ = integrate(
             knots, weights, grid, samples, ship, arm, initial_roll, motion

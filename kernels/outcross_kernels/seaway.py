@@ -5,6 +5,7 @@ from typing import NamedTuple
 from numba.extending import register_jitable
 
 from .cpu import GROUPS, WIDTH
+from .harmonics import Harmonics, sum_harmonics
 from .jit import routine
 from .layout import DRIVING, TimeGrid
 from .spline import LEAD, TAPS, gain
@@ -18,10 +19,13 @@ class Workspace(NamedTuple):
     omega: Vectors  # [component]
     amplitudes: Vectors  # [component, signal, re/im]
     work: Vectors  # for `synthesis`
+    spectrum: Vectors  # for `harmonics`
 
 
 @register_jitable  # type: ignore[untyped-decorator]
-def new_workspace(components: int, signals: int) -> Workspace:
+def new_workspace(components: int, signals: int, points: int) -> Workspace:
+    """For a transform of so many `points`, or if there are none, for plain sums."""
+    components = 0 if points else components
     return Workspace(
         registers(aligned(components * WIDTH)),
         registers(
@@ -30,6 +34,7 @@ def new_workspace(components: int, signals: int) -> Workspace:
         registers(
             aligned(2 * components * WORK_ROWS * WIDTH).reshape(2, components, WORK_ROWS * WIDTH)
         ),
+        registers(aligned(GROUPS * points * 2 * WIDTH).reshape(GROUPS, points, 2 * WIDTH)),
     )
 
 
@@ -48,6 +53,7 @@ def new_knots(samples: int, grid: TimeGrid, signals: int) -> Vectors:
 def sum_signals(
     encounter: Array,
     transfer: Array,
+    harmonics: Harmonics,
     normals: Array,
     block: int,
     grid: TimeGrid,
@@ -63,6 +69,9 @@ def sum_signals(
     sample `first_response` on. Runs without uncertain parameters may all share one block of
     `encounter` and `transfer`.
     """
+    if len(harmonics.places):
+        sum_harmonics(harmonics, transfer, normals, block, room.spectrum, knots)
+        return
     omega, h, u, out = (
         registers(encounter),
         registers(transfer),

@@ -120,8 +120,8 @@ def density_ratios(
     `gentle` is the share of the other pushes, their mean over the full one, and their spread.
     """
     omega, d, u = registers(encounter), registers(directions), registers(normals)
-    room, series = new_workspace(len(omega), 4), new_table(instants + OVERRUN, 4)
     sums, zero = vectors(out), min(instants, 0)
+    room, series = new_workspace(len(omega), 4, zero), new_table(instants + OVERRUN, 4)
     gentle_share, gentle_reach, gentle_spread = gentle
     for block in range(sums.shape[2]):
         for start in range(0, len(d), 4):

@@ -13,7 +13,6 @@ from .runtime.threads import Control
 from .ship.limits import VerticalLimit
 from .ship.model import Model
 from .ship.rao import MOTIONS, Rao
-from .ship.vertical import linear_transfer
 
 
 def prepare() -> None:
@@ -29,9 +28,9 @@ def prepare() -> None:
     Chart(request, [9.0], [135.0]).fill()
     Chart(replace(request, method="sorm", case=case.at_means()), [9.0], [135.0]).fill()
     table = Rao([0.1, 1.0], [0, 180], dict.fromkeys(MOTIONS, np.ones((2, 2))))
-    own = Model(case.replace({"ship.rao": table, "spectrum": "jonswap"}))
+    own = Model(case.replace({"ship.rao": table, "spectrum": "jonswap", "components": None}))
     limit = VerticalLimit(response="vertical-motion", point=(0, 0, 0), level=1)
-    linear_transfer(own.case, limit, own.waves, own.parameters.table_at_means())
+    own.linear_sea.moments(limit, own.parameters.table_at_means())
     model = Model(case)
     y, normals = model.draw(0, 0, 1)
     model.record(model.sea(y), normals, model.survey.weights["acceleration"][None])

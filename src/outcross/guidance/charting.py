@@ -7,14 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from outcross.errors import ConvergenceError, InputError
-from outcross.reliability.rates import solve
+from outcross.reliability.rates import model_for, solve
 from outcross.reliability.results import Estimate
 from outcross.reliability.targets import targets_of
 from outcross.runtime.plain import Array
 from outcross.runtime.threads import run_chunks
 from outcross.ship.case import Case
 from outcross.ship.limits import SimulatedLimit
-from outcross.ship.model import Model
 
 from .cells import cell_case, is_even, mirror_images
 from .figures import Figures, figures_of
@@ -108,8 +107,9 @@ class Chart:
         def work(index: int) -> tuple[Estimate, tuple[str, ...]] | Exception:
             k, speed, heading = keys[index]
             try:
-                model = Model(cell_case(case, speed, heading))
-                target = targets_of(model.case)[k]
+                own = case.model_copy(update={"limits": {names[k]: case.limits[names[k]]}})
+                model = model_for(cell_case(own, speed, heading), request.method, request.effort)
+                (target,) = targets_of(model.case)
                 found = solve(
                     model,
                     [target],

@@ -20,6 +20,7 @@ from outcross.runtime.stored import check_format, header_of
 from .sweep_cells import Outcome
 
 _KIND = "SweepCheckpoint"
+_MODEL = 2  # of the waves and the warm-up that a case leaves out
 _SYNC_EVERY = 2.0  # s
 
 
@@ -53,10 +54,15 @@ class Checkpoint:
                 )
             check_format(self.inputs, path)
 
+    @property
+    def is_outdated(self) -> bool:
+        """Whether it was begun with a model that gives other rates where settings are chosen."""
+        return self.inputs is not None and self.inputs.get("model", 1) != _MODEL
+
     def resume(self, inputs: Mapping[str, Any]) -> Iterator[Outcome]:
         """The outcomes so far. Refuses a file from other inputs, and starts one where none is."""
         if self.inputs is None:
-            write_text(self.path, _line({**header_of(_KIND), **inputs}))
+            write_text(self.path, _line({**header_of(_KIND), "model": _MODEL, **inputs}))
             return
         if other := [key for key, value in inputs.items() if self.inputs.get(key) != value]:
             raise InputError(

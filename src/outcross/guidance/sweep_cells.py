@@ -8,14 +8,13 @@ import numpy as np
 
 from outcross.errors import InputError
 from outcross.reliability.effort import Effort
-from outcross.reliability.rates import solve
+from outcross.reliability.rates import model_for, solve
 from outcross.reliability.targets import targets_of
 from outcross.runtime.checks import as_list, refuse
 from outcross.runtime.plain import to_plain
 from outcross.runtime.threads import Control
 from outcross.ship.case import Case
 from outcross.ship.editing import Path, find, key_of, with_changes
-from outcross.ship.model import Model
 
 from .figures import figures_of
 
@@ -135,7 +134,8 @@ def _cell(task: Task, cell: int, row: tuple[Any, ...], control: Control) -> Outc
     case = with_changes(task.case, dict(zip(task.paths, values, strict=True)))
     if case.limits.keys() != task.case.limits.keys():
         raise InputError("a sweep may change a limit, but neither add nor remove one")
-    found = solve(Model(case), targets_of(case), task.method, task.effort, task.seed, control)
+    model = model_for(case, task.method, task.effort)
+    found = solve(model, targets_of(case), task.method, task.effort, task.seed, control)
     estimates = [found[name] for name in task.case.limits]
     message = " ".join(dict.fromkeys(text for each in estimates for text in each.warnings))
     return Outcome(cell, [[*figures_of(each), each.runs] for each in estimates], message)

@@ -27,6 +27,11 @@ from .sweep_results import Sweep
 _BATCH_RUNS = 16_000  # what a batch of cells is to hold, a cell without `runs` counting as 4,000
 _IN_FLIGHT = 1024  # batches that an executor has at once
 _NOT_DONE = "The sweep was stopped before this cell."
+_OUTDATED = (
+    "The checkpoint has cells from the old model of release 0.1, whose rates may be several times "
+    "off where a case leaves out waves.components or simulation.warm_up. They are kept as they are; "
+    "name another checkpoint to compute them again."
+)
 
 Rows = Callable[[int], Mapping[int, tuple[Any, ...]]]
 
@@ -76,6 +81,9 @@ def sweep(
         inputs = {"case": case.to_dict(), "values": given, "options": options, "seed": seed}
         for outcome in store.resume(inputs):
             done.add([outcome])
+    notes = (
+        [_OUTDATED] if store and store.is_outdated and done.count and _chooses(case, layout) else []
+    )
 
     left = np.flatnonzero(~done.mask)
     size = max(min(_BATCH_RUNS // (effort.runs or 4000), 64, len(left) // (4 * control.threads)), 1)
@@ -104,7 +112,7 @@ def sweep(
             lambda: done.count / cells,
         )
 
-    doubts = tuple(done.doubts())
+    doubts = (*notes, *done.doubts())
     shape = (len(names), *layout.shape)
     result = Sweep(
         case=case,
@@ -121,6 +129,16 @@ def sweep(
     control.report(1.0)
     warn(doubts)
     return result
+
+
+def _chooses(case: Case, layout: Layout) -> bool:
+    """Whether some cell may leave its components or its warm-up to be chosen."""
+    settings = (("waves", "components"), ("simulation", "warm_up"))
+    for path, values in zip(layout.paths(case), layout.values.values(), strict=True):
+        touched = any(path == setting[: len(path)] for setting in settings)
+        if touched and not all(isinstance(value, int | float) for value in values):
+            return True
+    return not case.waves.components or case.simulation.warm_up is None
 
 
 class _Done:

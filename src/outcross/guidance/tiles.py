@@ -12,6 +12,7 @@ from outcross.reliability.bounds import confirmed_bound
 from outcross.reliability.effort import Effort
 from outcross.reliability.importance import Importance
 from outcross.reliability.proposal import CRUDE_SHARE, Draw, Proposal
+from outcross.reliability.rates import model_for
 from outcross.reliability.routes import SCOUTING, contradicts, is_common, scout_count
 from outcross.reliability.sampled import UNSEEN, cluster_size
 from outcross.reliability.tally import HEAVY, Tally
@@ -20,7 +21,6 @@ from outcross.runtime.plain import Array
 from outcross.runtime.threads import Control
 from outcross.ship.case import Case
 from outcross.ship.limits import Limit
-from outcross.ship.model import Model
 
 from .cells import mirror_images, with_motion
 from .strata import Stratum
@@ -87,7 +87,9 @@ class Tile:
         limits, names = self._limits()
         try:
             case = with_motion(self.request.case, self.speeds.value, self.headings.value)
-            self.model = model = Model(case.model_copy(update={"limits": limits}))
+            case = case.model_copy(update={"limits": limits})
+            model = model_for(case, self.request.method, self.request.effort)
+            self.model = model = model.only(limits)
         except InputError:
             self.stage = Stage.BROKEN  # its cells are then tried one by one, and say why they fail
             return

@@ -48,8 +48,9 @@ class Effort:
         return {"method": method, **given}
 
     def cap(self, model: Model) -> int:
-        terms = model.grid.last * (model.components + 25)
-        return self.runs or self.max_runs or max(int(float(f"{_DEFAULT_TERMS / terms:.1g}")), 100)
+        return (
+            self.runs or self.max_runs or max(int(float(f"{_DEFAULT_TERMS / model.work:.1g}")), 100)
+        )
 
     def needed(self, tally: Tally, rows: Sequence[int]) -> float:
         """The runs that the target needs in all, as far as the tally can tell."""

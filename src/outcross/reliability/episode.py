@@ -14,14 +14,20 @@ from outcross.runtime.plain import frozen
 from outcross.runtime.stored import Stored
 from outcross.runtime.text import printable
 from outcross.ship.case import Case
+from outcross.ship.instant import LogResponse
 from outcross.ship.model import Model
-from outcross.ship.sea import wavenumbers_ahead
-from outcross.ship.simulation import recorded
+from outcross.ship.parameters import HEADING
+from outcross.ship.quadrature import Columns, Extras
+from outcross.ship.sea import Sea
+from outcross.ship.simulation import Recorder
+from outcross.ship.warm_up import Use
+from outcross.ship.waves import MOST_COMPONENTS
 from outcross_kernels import layout
 
+from .guesses import capsize_goal
 from .results import DesignPoint
 
-_STATIONS = 301
+_STATIONS, _STATIONS_AT_ONCE = 301, 12
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -57,34 +63,66 @@ class Episode(Stored):
         return frame({"elevation": self.elevation, "roll": self.roll} | limits, time=self.time)
 
 
+def _is_design_point(model: Model, point: DesignPoint) -> bool:
+    """Whether the response rises along the point's normals, as it does at any design point."""
+    if len(point.normals) != model.components or point.limit not in model.survey.weights:
+        return False
+    sea = model.sea_of(model.parameters.table_of(point.parameters, 1))
+    weights = capsize_goal(model).weights if point.capsizes else model.survey.weights[point.limit]
+    waves = point.normals @ [1, 1j] * np.exp(1j * sea.encounter[:, 0] * model.settings.warm_up)
+    u = waves.view(float)
+    gradient = LogResponse(model, sea, weights[None])(in_lanes(u[:, None]))[1][:, 0]
+    return bool(u @ gradient > 0.5 * np.linalg.norm(u) * np.linalg.norm(gradient))
+
+
+def _model_of(case: Case, point: DesignPoint) -> Model:
+    model, size = Model(case, Use.DESIGN_POINTS), len(point.normals)
+    if point.limit in case.limits and set(point.parameters) == set(model.parameters.names):
+        if size == case.waves.components or _is_design_point(model, point):
+            return model
+        # Release 0.1 chose plain components where a case left their number out.
+        if not case.waves.components and size <= MOST_COMPONENTS:
+            model = Model(case.replace(components=size), Use.DESIGN_POINTS)
+            if _is_design_point(model, point):
+                return model
+    raise InputError(
+        "design_point belongs to another case: its limit, components or parameters differ"
+    )
+
+
+def _profile(model: Model, table: Array, waves: Array, x: Array) -> Array:
+    """The mean elevation at these stations at the instant, given the components' `waves`."""
+
+    def elevations(columns: Columns, sea: Sea) -> list[Array]:
+        heading = columns.table[HEADING] + columns.waves.offsets[:, None]
+        ahead = columns.waves.omega[:, None] ** 2 / layout.GRAVITY * np.cos(heading)
+        height = sea.transfer[:, layout.ELEVATION, :1]
+        return [height * np.stack([np.cos(ahead * at), -np.sin(ahead * at)], axis=1) for at in x]
+
+    sea = model.extended(Extras(len(x), elevations), ()).sea_of(table)
+    waves = waves * np.exp(1j * sea.encounter[:, 0] * model.settings.warm_up)
+    return np.asarray((waves @ sea.amplitudes()[:, -len(x) :, 0]).real)
+
+
 def critical_episode(case: Case, design_point: DesignPoint) -> Episode:
     """What happens at a design point of `case`, from `crossing_rates` or `rate_distribution`."""
     if not isinstance(design_point, DesignPoint):
         raise refuse("design_point", design_point, "one of a result's design_points")
-    model, normals = Model(case), design_point.normals
-    same_parameters = set(design_point.parameters) == set(model.parameters.names)
-    if (
-        len(normals) != model.components
-        or design_point.limit not in case.limits
-        or not same_parameters
-    ):
-        raise InputError(
-            "design_point belongs to another case: its limit, components or parameters differ"
-        )
-    table, instant = model.parameters.table_of(design_point.parameters, 1), model.settings.warm_up
-    sea = model.sea_of(table, elevation=True)
-    series, _ = recorded(model, table, in_lanes(normals[..., None]), 1)
-    waves = sea.amplitudes()[:, layout.ELEVATION, 0] * (normals[:, 0] + 1j * normals[:, 1])
+    model, normals = _model_of(case, design_point), design_point.normals
+    table, recorder = model.parameters.table_of(design_point.parameters, 1), Recorder(model)
+    further = np.zeros((recorder.model.components - len(normals), 2))
+    series, _ = recorder.record(table, in_lanes(np.vstack([normals, further])[..., None]), 1)
     x = case.ship.length * np.linspace(-1.5, 1.5, _STATIONS)
-    phases = sea.encounter[:, 0] * instant - np.outer(x, wavenumbers_ahead(model.waves, table))
+    parts = np.array_split(x, _STATIONS // _STATIONS_AT_ONCE)
+    profile = np.concatenate([_profile(model, table, normals @ [1, 1j], part) for part in parts])
     return Episode(
         case=case,
         design_point=design_point,
-        instant=instant,
+        instant=model.settings.warm_up,
         time=frozen(model.grid.step * np.arange(model.grid.last + 1)),
         roll=frozen(series[0, 0]),
         elevation=frozen(series[1, 0]),
         responses=dict(zip(case.limits, frozen(series[2:, 0]), strict=True)),
         x=frozen(x),
-        profile=frozen((np.exp(1j * phases) @ waves).real),
+        profile=frozen(profile),
     )

@@ -68,12 +68,7 @@ def guesses(model: Model, goal: Goal, vanishing: float) -> Iterator[Guess]:
     if not rolls:
         return
 
-    # ε, the relative change of the roll stiffness, as weights on the signals.
-    stiffness = np.zeros(model.signals)
-    stiffness[layout.HEAVE_ACCELERATION] = 1 / layout.GRAVITY
-    for k, (_, cosine, sine) in enumerate(ship[layout.WAVE_ARM :].reshape(-1, 3)):
-        power = 2 * (0.7 * amplitude) ** (2 * k) / ship[layout.GM]
-        stiffness[[layout.WAVE_COS, layout.WAVE_SIN]] += power * cosine, power * sine
+    stiffness = linear.stiffness_weights(ship, 0.7 * amplitude, model.signals)  # ε
 
     # Parametric roll: the logarithm of the amplitude grows at ω ε sin(2ωt) / 2, less the damping.
     period, growth = math.tau / natural, math.log(max(goal.roll / math.radians(1.5), 2.0))

@@ -5,7 +5,7 @@ weighed by the proposal that drew it, and so is unbiased.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -66,6 +66,8 @@ class Importance:
         self.worth: Callable[[Array], Array] | None = None
         self._trials = self._trial_runs = self._restarts = self._first = 0
         self._lessons: dict[int, Draw] = {}
+        self._names = [name for name, _ in aims]
+        self._wanted = np.ones((len(aims), 1))  # 0 for the goals of a limit that is known
 
     def _empty(self) -> Sampled:
         tally = Tally.empty(len(self.watch.levels))
@@ -112,7 +114,7 @@ class Importance:
 
     def _scores(self, draw: Draw) -> tuple[Array, Array]:
         """Each run's share in each goal's estimate, and the goals' summed weighted counts."""
-        counts = draw.crossings[self._rows] * draw.weights
+        counts = draw.crossings[self._rows] * draw.weights * self._wanted
         scores = counts * self.worth(draw.y) if self.worth else counts
         return scores / (scores.sum(axis=1, keepdims=True) + 1e-300), counts.sum(axis=1)
 
@@ -179,6 +181,14 @@ class Importance:
         self._restarts, self._first = self._restarts + 1, self._first + made
         return True
 
+    def _retire(self, known: Container[str]) -> None:
+        """Give the runs that were aimed at these limits to the others."""
+        wanted = np.array([[float(name not in known)] for name in self._names])
+        if (wanted != self._wanted).any() and self._lessons:
+            self._wanted, draw = wanted, Draw.joined([d for _, d in sorted(self._lessons.items())])
+            scores, ways = self._scores(draw)[0].sum(axis=0), len(self.proposal.shares)
+            self._proposal = self.proposal.refitted(draw, scores, ways)
+
     def first_round(self, cov: float) -> int:
         return math.ceil(min(max(0.8 * self.variance / cov**2, 160), 2000))
 
@@ -192,6 +202,7 @@ class Importance:
 
         def between_rounds() -> bool:
             nonlocal round_start
+            self._retire(sampled.known)
             if self.review(effort, floor, sampled.tally.runs):
                 sampled.tally = self._empty().tally
             round_start = sampled.tally.runs

@@ -22,6 +22,7 @@ from outcross.runtime.threads import Control, Progress
 from outcross.ship.case import Case
 from outcross.ship.model import Model
 from outcross.ship.settings import Settings
+from outcross.ship.warm_up import Use
 
 from .adding import point_rate
 from .approximate import design_point
@@ -237,7 +238,7 @@ def _distribution(model: Model, name: str, level: float, control: Control) -> Ra
 
 def rate_distribution(case: Case, *, progress: Progress | None = None) -> RateDistributions:
     """For each nonlinear limit, the distribution of its rate over the parameters, by nested FORM."""
-    control, model, found = Control.checked(1, progress), Model(case), {}
+    control, model, found = Control.checked(1, progress), Model(case, Use.DESIGN_POINTS), {}
     if not len(model.parameters):
         raise InputError(
             "the case has no uncertain parameter, so its rates have no "

@@ -9,6 +9,7 @@ from outcross.runtime.seeds import checked_seed
 from outcross.runtime.threads import Control, Progress
 from outcross.ship.case import Case
 from outcross.ship.model import Model
+from outcross.ship.warm_up import Use
 
 from .approximate import approximate
 from .effort import Effort
@@ -20,6 +21,8 @@ from .targets import Levels, Target, targets_of
 
 METHODS = ("auto", "mcs", "importance", "form", "sorm")
 
+_USUAL_VARIANCE = 4.0  # of a run's score over its squared mean, on the low side
+
 
 def checked_method(
     method: str, runs: int | None, cov: float | None, max_runs: int | None
@@ -30,6 +33,15 @@ def checked_method(
             f"method is {method!r}, which makes no runs; leave out runs, cov and max_runs"
         )
     return method, effort
+
+
+def model_for(case: Case, method: str, effort: Effort) -> Model:
+    """Laid out for the accuracy that the effort will reach. Crude runs are those of `simulate`."""
+    if method == "mcs":
+        return Model(case, Use.CRUDE_RUNS)
+    if method in ("form", "sorm"):
+        return Model(case, Use.DESIGN_POINTS)
+    return Model(case, cov=(_USUAL_VARIANCE / effort.runs) ** 0.5 if effort.runs else effort.cov)
 
 
 def solve(
@@ -101,7 +113,7 @@ def crossing_rates(
     """
     control = Control.checked(threads, progress, deadline, cancel)
     (method, effort), seed = checked_method(method, runs, cov, max_runs), checked_seed(seed)
-    model = Model(case)
+    model = model_for(case, method, effort)
     estimates = solve(model, targets_of(case, levels, levels_deg), method, effort, seed, control)
     rates = Rates(case, model.settings, effort.as_options(method), seed, estimates, control.stopped)
     control.report(1.0)

@@ -10,8 +10,6 @@ from outcross.runtime.seeds import Stream, normal_rows
 from outcross.runtime.threads import Control
 from outcross.ship.limits import LinearLimit
 from outcross.ship.model import Model
-from outcross.ship.settings import fine_components
-from outcross.ship.vertical import log_rates
 
 from .clouds import WIDE_SCALE, WIDE_SHARE, Clouds
 from .effort import Effort
@@ -22,7 +20,6 @@ from .targets import Target
 
 _TINY = 1e-100  # per second; a rate below this is given as a bound
 _PILOT, _CENTRES, _ROUNDS = 192, 12, 3
-_CHUNK_VALUES = 60_000
 _MOST_DRAWS = 200_000
 
 
@@ -30,23 +27,12 @@ def rice(
     model: Model, target: Target, effort: Effort, seed: int, control: Control, floor: float
 ) -> dict[float, Estimate]:
     """By level. The mean over the parameters is sampled, to half the `cov` that is asked for."""
-    limit, size, components = (
-        model.case.limits[target.name],
-        len(model.parameters),
-        fine_components(model.case, model.survey, model.settings),
-    )
+    limit, size, sea = model.case.limits[target.name], len(model.parameters), model.linear_sea
     assert isinstance(limit, LinearLimit)
-    chunk = max(_CHUNK_VALUES // len(components.omega) // 16, 1) * 16
+    chunk = max(2 * sea.chunk // 16, 1) * 16
 
     def logs_at(y: Array) -> Array:
-        parts = np.array_split(y, -(-y.shape[1] // chunk), axis=1)
-        found = (
-            log_rates(model.case, limit, target.levels, components, model.parameters.table(each))[
-                :, : each.shape[1]
-            ]
-            for each in parts
-        )
-        return np.hstack(list(found))
+        return sea.log_rates(limit, target.levels, model.parameters.table(y)[:, : y.shape[1]])
 
     def exact(level: float, rate: float) -> Estimate:
         rate, bound = max(rate, _TINY), rate < _TINY

@@ -83,7 +83,9 @@ class Router:
     def _aimed(self, targets: list[Target]) -> dict[str, Levels]:
         if not targets or self.control.stopped:
             return self._of(None, targets)
-        sampler = Importance(self.model, targets, self.seed, self.control)
+        sampler = Importance(
+            self.model.only(t.name for t in targets), targets, self.seed, self.control
+        )
         if self.control.stopped:
             return self._of(None, targets)
         lost = [target for target in targets if (target.name, target.level) in sampler.unreached]
@@ -107,11 +109,11 @@ class Router:
 
         def carry_on(sampled: Sampled) -> bool:
             return not sampled.below(self.model, self.floor) and not any(
-                hopeless(sampled, t) for t in targets
+                hopeless(sampled, t) for t in sampled.unknown
             )
 
         sampled = sampler.sample(self.effort, self.floor, carry_on)
-        doubtful = [t for t in targets if not self.control.stopped and hopeless(sampled, t)]
+        doubtful = [t for t in sampled.unknown if not self.control.stopped and hopeless(sampled, t)]
         if doubtful and len(targets) > 1:
             return {name: levels for t in targets for name, levels in self._aimed([t]).items()}
         results = self._of(sampled, targets)

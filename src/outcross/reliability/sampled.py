@@ -1,8 +1,9 @@
 """From a tally of runs to estimates: shared by every sampling method."""
 
+import copy
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, partial
 
 import numpy as np
@@ -40,6 +41,12 @@ class Sampled:
     largest_weight: float = 1.0  # that a run may have
     runs_each: int = 1  # behind each of the tally's scores
     capped: Effort | None = None  # the effort, if its cap ended the runs
+    known: dict[str, Tally] = field(default_factory=dict)  # as it was when a limit met its target
+
+    @property
+    def unknown(self) -> list[Target]:
+        """The limits that still need runs."""
+        return [target for target in self.targets if target.name not in self.known]
 
     @cached_property
     def rows(self) -> dict[str, dict[float, int]]:
@@ -65,36 +72,44 @@ class Sampled:
     ) -> None:
         """Add work(first, count) in rounds, until the effort is met or `carry_on` fails.
 
-        `carry_on` may also put an empty tally in the place of this one, to start again.
+        A limit whose target is met becomes `known`, and `work` may then leave it out. `carry_on` may
+        also put an empty tally in the place of this one, to start again.
         """
-        rows = [self.row(target) for target in self.targets]
 
         def share_done() -> float:
+            rows = list(map(self.row, self.unknown))
             return self.tally.runs / min(effort.needed(self.tally, rows), cap)
 
         def chunk_at(start: int, stop: int, index: int) -> Tally:
             return work(start + index * chunk, min(chunk, stop - start - index * chunk))
 
-        while (total := effort.next_total(self.tally, rows, first_round, cap)) > self.tally.runs:
-            tally = self.tally
+        while True:
+            tally, unknown = self.tally, self.unknown
+            totals = [effort.next_total(tally, [self.row(t)], first_round, cap) for t in unknown]
+            if not (ahead := [total for total in totals if total > tally.runs]):
+                break
+            for target in (
+                t for t, total in zip(unknown, totals, strict=True) if total not in ahead
+            ):
+                self.known[target.name] = copy.deepcopy(tally)
             if tally.runs and (control.stopped or not carry_on()):
                 return
             if tally is self.tally:
-                chunks = -((tally.runs - total) // chunk)
-                work_at = partial(chunk_at, tally.runs, total)
+                chunks = -((tally.runs - min(ahead)) // chunk)
+                work_at = partial(chunk_at, tally.runs, min(ahead))
                 run_chunks(work_at, chunks, tally.add, control, share_done)
         self.capped = effort if self.tally.runs >= cap and not effort.runs else None
 
     def below(self, model: Model, floor: float, only: Target | None = None) -> bool:
         """Whether every limit, or `only` this one, is surely under the rate `floor`."""
         uppers = (
-            self.interval(model, t.name, t.level)[1] for t in ([only] if only else self.targets)
+            self.interval(model, t.name, t.level)[1] for t in ([only] if only else self.unknown)
         )
         return all(3 * upper < floor for upper in uppers)
 
     def estimates(self, model: Model, target: Target) -> dict[float, Estimate]:
         """At each of the target's levels, all with its warnings."""
-        tally, row = self.tally, self.row(target)
+        tally, row = self.known.get(target.name, self.tally), self.row(target)
         runs, doubts = tally.runs * self.runs_each, list(model.warnings)
         if tally.capsized and self.method == "mcs":
             doubts.append(
@@ -122,7 +137,7 @@ class Sampled:
 
     def interval(self, model: Model, name: str, level: float) -> tuple[float, float]:
         """Of the rate."""
-        tally, row = self.tally, self.rows[name][level]
+        tally, row = self.known.get(name, self.tally), self.rows[name][level]
         unseen = tally.largest[row] * (UNSEEN if self.method in ("importance", "rice") else 1.0)
         # Weighted runs that cross are aimed to, so only a bound need fear the largest weight.
         if self.method == "mcs" or not tally.total[row]:
@@ -132,7 +147,8 @@ class Sampled:
         return low, high
 
     def _at(self, model: Model, name: str, level: float, doubts: tuple[str, ...]) -> Estimate:
-        tally, row, window = self.tally, self.rows[name][level], model.settings.window
+        tally, row = self.known.get(name, self.tally), self.rows[name][level]
+        window = model.settings.window
         bound, (low, high) = not tally.total[row], self.interval(model, name, level)
         return Estimate(
             limit=name,

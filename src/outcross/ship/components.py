@@ -1,4 +1,4 @@
-"""The sea as a finite list of wave components: their frequencies, directions and amplitudes."""
+"""Plain wave components, each with one direction: those that a case gives, and those of a survey."""
 
 import math
 from collections.abc import Callable
@@ -46,6 +46,12 @@ class Components(NamedTuple):
         return cls._laid(waves, count, bands)
 
     @classmethod
+    def of_system(cls, system: int, omega: Array, spacing: Array) -> "Components":
+        """Of the wind sea (0) or the swell (1) alone, and all in the mean direction."""
+        parts = (slice(0), slice(None))[1 - system :]
+        return cls(omega, spacing, np.zeros(len(omega)), np.ones(len(omega)), parts)
+
+    @classmethod
     def _laid(
         cls, waves: Waves, count: int, bands: Callable[[int], tuple[Array, Array]]
     ) -> "Components":
@@ -73,7 +79,7 @@ class Components(NamedTuple):
                 pierson_moskowitz(*given)
             else:
                 shaped_spectrum(above, *given)
-        if any(system._is_spread() for system in waves._systems()):
+        if (self.gains != 1).any():
             sigma *= self.gains[:, None]
         return sigma
 

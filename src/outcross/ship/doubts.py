@@ -15,7 +15,7 @@ from .survey import Survey
 
 def doubts(case: Case, survey: Survey, settings: Settings, longest: float) -> Iterator[str]:
     """Where the values that a case gives are likely to lower its rates."""
-    yield from _table_doubts(case, survey)
+    yield from table_doubts(case, survey)
     if settings.step > 1.3 * longest:
         yield (
             f"simulation.step is {settings.step:.3g} s, but this case needs {longest:.3g} s for an "
@@ -38,7 +38,7 @@ def doubts(case: Case, survey: Survey, settings: Settings, longest: float) -> It
                 f"{2 * constant:.0f} s "
                 f"to build up, so the rate of {name} is too low. Lengthen it, or leave it out."
             )
-        if (
+        if case.waves.components and (
             repetition(survey, settings.omega, settings.components // multiple(case.waves) or 1)
             < 1.5 * constant
         ):
@@ -61,7 +61,7 @@ def doubts(case: Case, survey: Survey, settings: Settings, longest: float) -> It
         )
 
 
-def _table_doubts(case: Case, survey: Survey) -> Iterator[str]:
+def table_doubts(case: Case, survey: Survey) -> Iterator[str]:
     tables = {
         f"limits.{n}.rao": each.rao
         for n, each in case.limits.items()

@@ -32,6 +32,7 @@ class LogResponse:
         self.values, self.gradients = empty_lanes(lanes), empty_lanes(2 * model.components, lanes)
         self.values[:], self.gradients[:] = 0.0, 0.0
         self.grid = model.grid if sample is None else model.grid._replace(first=sample)
+        self.harmonics = model.waves.harmonics(self.grid, self.grid.first)
         knots = self.grid.first // self.grid.stride + TAPS
         #: [knot, signal, lane], at the last evaluation
         self.sensitivity = empty_lanes(
@@ -43,6 +44,7 @@ class LogResponse:
         model, shape = self.model, (self.model.components, 2, -1)
         log_response_gradient(
             *self.sea,
+            self.harmonics,
             u.reshape(shape),
             model.initial_roll,
             self.grid,

@@ -1,4 +1,4 @@
-"""The model with its roll linearised: cheap figures that size a simulation, and never end in a rate."""
+"""The model with its roll linearised, for sizing a simulation and for the linear limits."""
 
 import math
 
@@ -7,6 +7,9 @@ import numpy as np
 from outcross.runtime.lanes import Array
 from outcross_kernels import layout
 
+LEAST_DAMPING = 0.002  # share of critical
+
+_ITERATIONS = 7
 _ANGLES = np.radians(np.arange(1.0, 91.0))
 _POWERS = _ANGLES[:, None] ** np.arange(3, 2 * layout.ARM_TERMS, 2)
 
@@ -34,10 +37,36 @@ def vanishing_angle(coefficients: Array) -> Array:
 
 
 def roll_transfer(
-    moment: Array, encounter: Array, natural: Array | float, damping: Array | float
+    moment: Array | float, encounter: Array, natural: Array | float, damping: Array | float
 ) -> Array:
     """The complex roll amplitudes under the complex `moment`."""
     return np.asarray(moment / (natural**2 - encounter**2 + 2j * damping * natural * encounter))
+
+
+def linearised_roll(energy: Array, encounter: Array, coefficients: Array) -> Array:
+    """[frequency, run]: the roll under a unit moment, where the moment has this `energy`.
+
+    Its damping takes as much energy as the nonlinear one from the Gaussian roll that it leaves.
+    """
+    natural, least = natural_frequency(coefficients), coefficients[layout.LINEAR_DAMPING]
+    quadratic, cubic = coefficients[[layout.QUADRATIC_DAMPING, layout.CUBIC_DAMPING]]
+    damping, squared = np.maximum(least, LEAST_DAMPING), (encounter / natural) ** 2
+    power, detuned = energy * squared / natural**4, (1 - squared) ** 2
+    for _ in range(_ITERATIONS if quadratic.any() or cubic.any() else 0):
+        variance = (power / (detuned + 4 * damping**2 * squared)).sum(axis=0)
+        wanted = least + quadratic * np.sqrt(2 / math.pi * variance) + 1.5 * cubic * variance
+        damping = np.cbrt(damping * np.maximum(wanted, LEAST_DAMPING) ** 2)
+    return roll_transfer(1.0, encounter, natural, damping)
+
+
+def stiffness_weights(coefficients: Array, angle: float, signals: int) -> Array:
+    """The relative change of one ship's roll stiffness at this angle, as weights on the signals."""
+    weights = np.zeros(signals)
+    weights[layout.HEAVE_ACCELERATION] = 1 / layout.GRAVITY
+    for k, (_, cosine, sine) in enumerate(coefficients[layout.WAVE_ARM :].reshape(-1, 3)):
+        power = 2 * angle ** (2 * k) / coefficients[layout.GM]
+        weights[[layout.WAVE_COS, layout.WAVE_SIN]] += power * cosine, power * sine
+    return weights
 
 
 def roll_lever(weights: Array, encounter: Array) -> Array:

@@ -1,29 +1,41 @@
 """A case made ready for the kernels. Everything that steps a ship through time goes through here."""
 
+import copy
 import math
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from outcross.runtime.lanes import LANES, Array, empty_lanes
 from outcross.runtime.seeds import Stream, normal_pairs, normal_rows
+from outcross_kernels import layout
+from outcross_kernels.layout import TimeGrid
 from outcross_kernels.runs import count_crossings, record_responses
-from outcross_kernels.spline import spline_weights
+from outcross_kernels.spline import TAPS, spline_weights
 
 from .case import Case, checked_case
 from .components import Components
 from .doubts import doubts
+from .encounter import Encounter, Spectra
+from .given import Given
 from .parameters import Parameters
-from .responses import signals_used
-from .sea import Sea, meet, signals_of
-from .settings import plan
+from .quadrature import Extras
+from .responses import signals_used, single_term
+from .sea import Sea, signals_of
+from .settings import MOST_STEPS, Settings, Steps, linear_warm_up
 from .survey import Survey
+from .vertical import LinearSea
+from .warm_up import NUDGE, PAIRS, Start, Use
 
 # A chunk of runs should outlast the Python around it, and still stay in the caches.
 _CHUNK_TERMS = 8_000_000
 _CHUNK_BYTES = 3_000_000
+
+USUAL_COV = 0.05
+_CRUDE_COV = 0.01  # whatever is asked for, so that a run is the same in every call
+_RAMP = 2 * math.tau  # over the roll's frequency: the time in which the roll moment sets in
+_PILOT_RUNS = 2**50  # the number of the first
 
 
 class Watch(NamedTuple):
@@ -50,41 +62,109 @@ class Counts(NamedTuple):
 
 
 class Model:
-    """A case, its discretisation, and the map from standard normals to runs."""
+    """A case, its discretisation, and the map from standard normals to runs.
 
-    def __init__(self, case: Case) -> None:
+    What the case leaves out is chosen to suit this `use`, and rates of this `cov`.
+    """
+
+    def __init__(self, case: Case, use: Use = Use.SAMPLING, cov: float = USUAL_COV) -> None:
         self.case = checked_case(case)
         self.parameters = Parameters(case)
-        self.survey = Survey(case, self.parameters)
-        self.settings, self.grid, longest_step = plan(case, self.survey)
-        self.warnings = tuple(doubts(case, self.survey, self.settings, longest_step))
-        self.components, (low, high) = self.settings.components, self.settings.omega
-        self.waves = Components.even(case.waves, low, high, self.components)
+        self.survey = survey = Survey(case, self.parameters)
+        self.steps = steps = Steps(case, survey)
+        self.cov = _CRUDE_COV if use is Use.CRUDE_RUNS else min(cov, USUAL_COV)
         self.initial_roll = math.radians(case.simulation.initial_roll_deg)
-        self.weights = spline_weights(self.grid.stride)
-        self.signals = signals_of(case)
+        self.spectra = None if case.waves.components else Spectra(case, survey, steps.band)
+        self.start = Start(case, survey, use, self.cov, self._pairs)
+        warm_up, window = self.start.durations(steps.longest)
+        # The warm-up may share its waves with the end of a long window, which has forgotten them.
+        shared = min(warm_up, max(window - warm_up / 2, 0.0)) if self.start.needed else 0.0
+        least = warm_up + window - shared
+        self._use(steps.grid(warm_up, window), least, signals_of(case), self.cov)
+        warm_up = float(f"{self.grid.first * self.grid.step:.12g}")
+        self.settings = Settings(self.components, steps.band, warm_up, window, self.grid.step)
+        found = doubts(case, survey, self.settings, steps.longest)
+        self.warnings = (*found, *self.start.doubts(warm_up, window))
 
-    @cached_property
-    def _shared(self) -> Sea | None:
-        """The one sea of a case without uncertain parameters."""
-        return None if len(self.parameters) else self.sea_of(self.parameters.table_at_means())
+    def _use(self, grid: TimeGrid, least: float, signals: int, cov: float) -> None:
+        """Lay the waves out for this grid; if they are harmonics, of at `least` this period."""
+        if not self.spectra:
+            low, high = self.steps.band
+            given = Components.even(self.case.waves, low, high, self.case.waves.components or 0)
+            return self._take(grid, Given(self.case, given, signals_of(self.case)))
+        spacing, warm_up = grid.stride * grid.step, grid.first * grid.step
+        period = self.spectra.period(max(least, 1.5 * linear_warm_up(self.survey)), spacing, cov)
+        ramp = max(min(warm_up / 3, warm_up - TAPS * spacing, _RAMP / self.survey.natural[0]), 0.0)
+        return self._take(grid, Encounter.of(self.spectra, period, spacing, ramp, signals))
+
+    def _take(self, grid: TimeGrid, waves: Given | Encounter) -> None:
+        self.grid, self.waves, self.weights = grid, waves, spline_weights(grid.stride)
+        self.components, self.signals = len(waves), waves.signals
+        self.harmonics = waves.harmonics(grid, 0)
+        self._shared: Sea | None = None
+
+    def _with(self, grid: TimeGrid, waves: Given | Encounter) -> "Model":
+        other = copy.copy(self)
+        other._take(grid, waves)
+        return other
+
+    def _pairs(self, span: float) -> tuple[Array, Array, float]:
+        """The roll[sample, pair] of fixed runs from two starts, NaN once capsized; and the step."""
+        pilot, steps = copy.copy(self), self.steps
+        step = self.case.simulation.step or steps.longest
+        last = steps.stride * math.ceil(min(span / step, MOST_STEPS) / steps.stride)
+        grid = steps.roll_grid(TimeGrid(step, steps.stride, last, last))
+        pilot._use(grid, last * step, layout.DRIVING, math.inf)
+        y, normals = pilot.draw(0, _PILOT_RUNS, PAIRS)
+        sea, found = pilot.sea(y), []
+        for pilot.initial_roll in (self.initial_roll, self.initial_roll + NUDGE):
+            series, lifetime = pilot.record(sea, normals, single_term(layout.ROLL)[None])
+            found.append(np.where(lifetime > pilot.grid.last, series[0, 0], np.nan))
+        return found[0], found[1], pilot.grid.step
+
+    def only(self, names: Iterable[str]) -> "Model":
+        """For these limits. Roll alone needs fewer signals, components and steps."""
+        rolls = all(self.survey.weights[name][0, layout.ROLL] for name in names)
+        if not rolls or isinstance(self.waves, Given) or self.signals == layout.DRIVING:
+            return self
+        return self._with(self.steps.roll_grid(self.grid), self.waves.for_roll())
+
+    def extended(self, extras: Extras, pivots: Sequence[int]) -> "Model":
+        """With the elevation and further signals, whose short waves take a knot at every step."""
+        waves = self.waves.extended(extras, pivots, self.grid.step)
+        return self._with(self.grid._replace(stride=1), waves)
+
+    @property
+    def linear_sea(self) -> LinearSea:
+        given = self.waves.components if isinstance(self.waves, Given) else None
+        return LinearSea(self.case, self.survey, given)
+
+    @property
+    def work(self) -> int:
+        """Of a run, in the time that one component takes for one step."""
+        if isinstance(self.waves, Given):
+            return self.grid.last * (self.components + 25)
+        cells = 0 if self.waves.spectra.fixed else self.waves.spectra.quadrature.size
+        return 25 * self.grid.last + 100 * self.components + 200 * cells
 
     @property
     def chunk(self) -> int:
         """Runs in a chunk: an odd number of blocks, so that rows do not share cache sets."""
-        by_work = _CHUNK_TERMS // (self.grid.last * (self.components + 25) // 2)
         by_size = _CHUNK_BYTES // (
             8 * self.components * (2 * self.signals + 4 if len(self.parameters) else 2)
         )
-        return LANES * (min(by_work, by_size) // LANES | 1)
+        return LANES * (min(2 * _CHUNK_TERMS // self.work, by_size) // LANES | 1)
 
-    def sea_of(self, table: Array, elevation: bool = False) -> Sea:
+    def sea_of(self, table: Array) -> Sea:
         """The sea of each column of a parameter table."""
-        return meet(self.case, self.waves, table, elevation)
+        return self.waves.sea(table)
 
     def sea(self, y: Array) -> Sea:
         """The sea at the standard normals y[parameter, run]."""
-        return self._shared or self.sea_of(self.parameters.table(y))
+        if len(self.parameters):
+            return self.sea_of(self.parameters.table(y))
+        self._shared = self._shared or self.sea_of(self.parameters.table_at_means())
+        return self._shared
 
     def draw(self, seed: int, first_run: int, runs: int) -> tuple[Array, Array]:
         """y[parameter, run] and the waves' normals[component, V/W, run] of these runs."""
@@ -101,6 +181,7 @@ class Model:
         )
         count_crossings(
             *sea,
+            self.harmonics,
             normals,
             self.initial_roll,
             self.grid,
@@ -116,10 +197,17 @@ class Model:
     def record(self, sea: Sea, normals: Array, responses: Array) -> tuple[Array, Array]:
         """series[response, y/z, sample, run], and each run's number of upright samples."""
         runs = normals.shape[-1]
-        # A knot at every step: the elevation has shorter waves than any signal that is counted.
-        grid, weights = self.grid._replace(stride=1), spline_weights(1)
+        grid, weights = self.grid, self.weights
         series, lifetime = empty_lanes(len(responses), 2, grid.last + 1, runs), empty_lanes(runs)
         record_responses(
-            *sea, normals, self.initial_roll, grid, weights, responses, series, lifetime
+            *sea,
+            self.harmonics,
+            normals,
+            self.initial_roll,
+            grid,
+            weights,
+            responses,
+            series,
+            lifetime,
         )
         return series, lifetime.astype(np.int64)

@@ -1,24 +1,20 @@
 """The moments of a ship's responses with her roll linearised, for the Gaussian rates."""
 
-import math
-
 import numpy as np
 
 from outcross.errors import InputError, warn
 from outcross.gaussian.moments import Moments, VectorMoments
 from outcross.runtime.plain import Array
 from outcross_kernels import layout
-from outcross_kernels.linear_response import LEAST_DAMPING
 
 from . import linear
 from .case import Case, checked_case
-from .components import Components, multiple
+from .doubts import table_doubts
 from .limits import LinearLimit, RollLimit
-from .model import Model
-from .sea import meet
-from .vertical import linear_transfer
-
-_COMPONENTS = 3000
+from .parameters import SHIP, Parameters
+from .quadrature import Extras, Quadrature, hermitian
+from .survey import Survey
+from .vertical import FINENESS, resonance_bins, roll_lever, without_roll
 
 
 def linear_moments(case: Case) -> dict[str, Moments | VectorMoments]:
@@ -27,26 +23,28 @@ def linear_moments(case: Case) -> dict[str, Moments | VectorMoments]:
     The roll gets the damping that takes as much energy as the nonlinear one. Parametric roll and the
     shape of the righting arm are left out, so in heavy seas rates from these may be far too low.
     """
-    model = Model(checked_case(case).at_means())
-    band = case.waves.omega or (
-        model.survey.components.omega.min(),
-        model.survey.components.omega.max(),
-    )
-    waves = Components.geometric(
-        case.waves, max(band[0], 1e-3), band[1], _COMPONENTS * multiple(case.waves)
-    )
-    table = model.parameters.table_at_means()
-    sea = meet(model.case, waves, table, elevation=True)
-    amplitudes, encounter = sea.amplitudes()[..., :1], sea.encounter[:, :1]
-    roll = _linearised_roll(amplitudes[:, layout.MOMENT], encounter, sea.coefficients[:, 0])
-    found: dict[str, Moments | VectorMoments] = {}
-    for name, limit in model.case.limits.items():
+    case = checked_case(case).at_means()
+    survey = Survey(case, parameters := Parameters(case))
+    quadrature = Quadrature(case, survey, case.waves.omega or survey.band, FINENESS)
+    table, bins = parameters.table_at_means()[:, :1], resonance_bins(survey)
+    frequency, found = bins.frequencies, dict[str, Moments | VectorMoments]()
+    for name, limit in case.limits.items():
+        own = [limit] if isinstance(limit, LinearLimit) else []
+        extras = Extras(len(own), lambda *sea, own=own: [without_roll(x, *sea)[1] for x in own])
+        signals = layout.ELEVATION + 1 + len(own)
+        spectrum = hermitian(quadrature.gather(table, bins, signals, extras.appended)[0])
+        moment = np.maximum(spectrum[:, layout.MOMENT, layout.MOMENT, None].real, 0.0)
+        roll = linear.linearised_roll(moment, frequency[:, None], table[SHIP:])[:, 0]
+        filters: Array = np.zeros((len(frequency), 2, signals), dtype=complex)
         if isinstance(limit, LinearLimit):
-            transfer = linear_transfer(model.case, limit, waves, table)[1][None, ..., 0] @ [1, 1j]
+            filters[:, 0, -1], filters[:, 0, layout.MOMENT] = 1, roll_lever(limit, frequency) * roll
         else:
-            weights = model.survey.weights[name]
-            transfer = linear.response_transfer(weights, amplitudes, encounter, roll)[..., 0]
-        m0, m1, m2, m4 = ((transfer * encounter.T**n) @ transfer.conj().T for n in (0, 1, 2, 4))
+            filters[:] = survey.weights[name][:, layout.SIGNALS :]
+            filters[..., layout.MOMENT] = (
+                linear.roll_lever(survey.weights[name], frequency) * roll
+            ).T
+        response = filters @ spectrum @ filters.conj().swapaxes(1, 2)
+        m0, m1, m2, m4 = (np.tensordot(frequency**n, response, 1) for n in (0, 1, 2, 4))
         if not m2.any():
             raise InputError(f"{name} has no linear response at this heading")
         if isinstance(limit, LinearLimit | RollLimit):
@@ -54,18 +52,5 @@ def linear_moments(case: Case) -> dict[str, Moments | VectorMoments]:
             found[name] = Moments(m0[0, 0].real, m2[0, 0].real, m4[0, 0].real, mean)
         else:
             found[name] = VectorMoments(m0.real, m2.real, m1.imag)
-    warn(model.warnings)
+    warn(list(table_doubts(case, survey)))
     return found
-
-
-def _linearised_roll(moment: Array, encounter: Array, ship: Array) -> Array:
-    natural, least = linear.natural_frequency(ship), max(ship[layout.LINEAR_DAMPING], LEAST_DAMPING)
-    damping = least
-    for _ in range(30):
-        roll = linear.roll_transfer(moment, encounter, natural, damping)
-        rate = float(np.linalg.norm(roll * encounter) / natural)
-        nonlinear = math.sqrt(2 / math.pi) * ship[layout.QUADRATIC_DAMPING] * rate
-        damping = math.sqrt(
-            damping * (least + nonlinear + 1.5 * ship[layout.CUBIC_DAMPING] * rate**2)
-        )
-    return roll

@@ -26,6 +26,7 @@ class Nodes(NamedTuple):
     bins: Array
     omega: Array
     speeds: Array
+    variation: Array  # [frequency]: the changes up to there, summed, as shares of the peak
 
 
 def _roll_constants(case: Case) -> tuple[float, float]:
@@ -66,11 +67,20 @@ def _kept(rao: Rao, key: object, signals: list[Array | float]) -> Nodes:
         )
     table[:, -1] = table[:, -2]
     bins = np.searchsorted(headings, np.arange(360 * BINS_A_DEGREE) / BINS_A_DEGREE, "right") - 1
-    nodes = Nodes(
-        table, headings, bins, np.append(rao.omega, rao.omega[-1] * (1 + 1e-6)), rao.speeds
-    )
+    omega = np.append(rao.omega, rao.omega[-1] * (1 + 1e-6))
+    nodes = Nodes(table, headings, bins, omega, rao.speeds, _variation(signals))
     rao._prepared = dict([*rao._prepared.items(), (key, nodes)][-_KEPT:])
     return nodes
+
+
+def _variation(signals: list[Array | float]) -> Array:
+    """From each frequency to the next, at the speed and heading where it is largest."""
+    changes = []
+    for values in (each for each in signals if isinstance(each, np.ndarray)):
+        peaks = np.abs(values).max(axis=2, keepdims=True)
+        scale = np.maximum(peaks, 0.1 * peaks.max() + 1e-300)
+        changes.append((np.abs(np.diff(values)) / scale).max(axis=(0, 1)))
+    return np.append(0.0, np.cumsum(np.max(changes, axis=0)))
 
 
 def misfits(

@@ -38,8 +38,12 @@ def meet(
     table: Array,
     elevation: bool = False,
     nodes: Nodes | None = None,
+    sigma: Array | None = None,
 ) -> Sea:
-    """The sea of each column of a parameter table. `nodes` take the place of the ship's own."""
+    """The sea of each column of a parameter table.
+
+    `nodes` take the place of the ship's own, and `sigma` that of the components' amplitudes.
+    """
     ship, (omega, _, offsets, *_), runs = case.ship, components, table.shape[1]
     nodes = nodes or (ship_nodes(case, ship.rao) if ship.rao else None)
     signals = layout.ELEVATION + elevation if elevation or nodes else signals_of(case)
@@ -51,7 +55,8 @@ def meet(
         ship.effective_breadth or ship.breadth * ship.block_coefficient,
         ship.draught,
     )
-    sigma, heading, speed = components.amplitudes(case.waves, table), table[HEADING], table[SPEED]
+    sigma = components.amplitudes(case.waves, table) if sigma is None else sigma
+    heading, speed = table[HEADING], table[SPEED]
     filled = (sea.coefficients, sea.encounter, sea.transfer)
     # A table has no equivalent wave, so that comes from the closed forms in any case.
     closed_form(hull, omega, offsets, sigma, heading, speed, *filled)
@@ -62,10 +67,3 @@ def meet(
         )
         tabulated(*nodes[:3], frequencies, offsets, speeds, heading, sigma, *filled)
     return sea
-
-
-def wavenumbers_ahead(components: Components, table: Array) -> Array:
-    """k cos χ of each component in the table's first run: how its phase falls toward the bow."""
-    return np.asarray(
-        components.omega**2 / layout.GRAVITY * np.cos(table[HEADING, 0] + components.offsets)
-    )

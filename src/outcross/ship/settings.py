@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,17 +12,13 @@ from outcross_kernels.layout import GRAVITY, TimeGrid
 
 from . import linear
 from .case import Case
-from .components import Components, multiple
-from .layouts import truest_count
-from .sea import meet
 from .survey import Survey
-from .waves import MOST_COMPONENTS
 
 MOST_STEPS = 400_000
 MOST_TERMS = 500_000_000  # steps × components in one run
 
 _LEFT_OUT = 1e-4  # share of a variance beyond each end of a chosen band
-_FEWEST_COMPONENTS = 50
+_SHORTEST = 2.4 * math.tau  # over Tz: the frequency below which 99 % of the waves' energy lies
 _ALIAS = 5e-4  # rms error that the spline may leave in a signal
 
 
@@ -44,40 +39,56 @@ class Settings:
         )
 
 
-class Plan(NamedTuple):
-    settings: Settings
-    grid: TimeGrid
-    longest_step: float
-
-
-def plan(case: Case, survey: Survey) -> Plan:
-    """Raises `InputError` if a run would pass the stated limits."""
+def linear_warm_up(survey: Survey) -> float:
+    """Four time constants of small roll, and at least three of its periods and ten of the waves'."""
     memory = 4 * float(survey.time_constant(survey.roll_of_interest)[0])
-    settled = _round_up(max(memory, 3 * math.tau / survey.natural[0], 10 * survey.tz[0]))
-    warm_up = settled if case.simulation.warm_up is None else case.simulation.warm_up
-    window = case.simulation.window or settled / 2
-    band = case.waves.omega or _band(survey)
-    longest = _longest_step(survey, band)
-    step = _dividing_step(case.simulation.step or longest, warm_up, window)
-    steps = (warm_up + window) / step
-    if steps > MOST_STEPS:
-        raise InputError(
-            f"simulation: warm_up and window are {warm_up + window:,.6g} s, or {steps:,.0f} steps "
-            f"of {step:.3g} s; a run may have {MOST_STEPS:,}. Shorten them, and ask for more runs"
-        )
-    components = case.waves.components or _components(case, survey, band, memory)
-    if steps * components > MOST_TERMS:
-        raise InputError(
-            f"waves.components is {components:,}, and a run has {steps:,.0f} steps; their product "
-            f"may be {MOST_TERMS:,}. Use fewer components or a shorter simulation.window"
-        )
-    first = math.ceil(warm_up / step - 1e-6)
-    grid = TimeGrid(step, _stride(survey, band, step), first, first + round(window / step))
-    settings = Settings(components, band, float(f"{first * step:.12g}"), window, step)
-    return Plan(settings, grid, longest)
+    return round_up(max(memory, 3 * math.tau / survey.natural[0], 10 * survey.tz[0]))
 
 
-def _round_up(value: float, up: bool = True) -> float:
+class Steps:
+    """The band of the waves and the longest steps, which do not depend on how long a run is."""
+
+    def __init__(self, case: Case, survey: Survey) -> None:
+        self.case, self.survey, self.band = case, survey, case.waves.omega or _band(survey)
+        rates = _rates(survey, self.band, bool(case.waves.components))
+        roll_only = bool(survey.weights) and all(w[0, layout.ROLL] for w in survey.weights.values())
+        self.for_roll = 1 / max(rates[0] / 1.8, *rates[1:])
+        self.longest = self.for_roll if roll_only else 1 / max(rates)
+        self.stride = _stride(survey, self.band, case.simulation.step or self.longest)
+
+    def grid(self, warm_up: float, window: float) -> TimeGrid:
+        """Raises `InputError` if a run would pass the stated limits."""
+        given, components = self.case.simulation, self.case.waves.components
+        # Where the window lies on the knots, roll can be stepped on its own in fewer steps.
+        whole = 1 if given.step or components else self.stride
+        step = _dividing_step(whole * (given.step or self.longest), warm_up, window) / whole
+        steps = (warm_up + window) / step
+        if steps > MOST_STEPS:
+            raise InputError(
+                f"simulation: warm_up and window are {warm_up + window:,.6g} s, or {steps:,.0f} steps "
+                f"of {step:.3g} s; a run may have {MOST_STEPS:,}. Shorten them, and ask for more runs"
+            )
+        if components and steps * components > MOST_TERMS:
+            raise InputError(
+                f"waves.components is {components:,}, and a run has {steps:,.0f} steps; their product "
+                f"may be {MOST_TERMS:,}. Use fewer components or a shorter simulation.window"
+            )
+        whole = whole if given.warm_up is None else 1
+        first = whole * math.ceil(warm_up / (whole * step) - 1e-6)
+        shorter = components and step < (given.step or self.longest)
+        stride = _stride(self.survey, self.band, step) if shorter else self.stride
+        return TimeGrid(step, stride, first, first + round(window / step))
+
+    def roll_grid(self, grid: TimeGrid) -> TimeGrid:
+        """With the same knots and window, and the longest step that roll alone allows."""
+        common = 1 if self.case.simulation.step else math.gcd(grid.stride, grid.first, grid.last)
+        n = max(
+            n for n in (1, 2, 3, 4) if n == 1 or (not common % n and n * grid.step <= self.for_roll)
+        )
+        return TimeGrid(n * grid.step, grid.stride // n, grid.first // n, grid.last // n)
+
+
+def round_up(value: float, up: bool = True) -> float:
     """To two digits, so that a chosen setting is easy to copy into a file."""
     unit = 10.0 ** (math.floor(math.log10(value)) - 1)
     return float(f"{(math.ceil if up else math.floor)(value / unit) * unit:.2g}")
@@ -97,8 +108,8 @@ def _band(survey: Survey) -> tuple[float, float]:
     share[[layout.WAVE_COS, layout.WAVE_SIN]] = np.where(share[1:3] > 0.99, 1.0, share[1:3])
     first = int(np.argmax((share > _LEFT_OUT).any(axis=(0, 2))))
     last = np.argmin((share < 1 - _LEFT_OUT).any(axis=(0, 2)))
-    high = max(omega[last or -1], 2.4 * math.tau / survey.tz[0])
-    return _round_up(omega[max(first - 1, 0)], up=False), _round_up(high)
+    high = max(omega[last or -1], _SHORTEST / survey.tz[0])
+    return round_up(omega[max(first - 1, 0)], up=False), round_up(high)
 
 
 def in_band(survey: Survey, band: tuple[float, ...]) -> Array:
@@ -112,14 +123,13 @@ def _highest_encounter(band: tuple[float, ...], closing: float) -> float:
     return max(abs(omega + omega * omega * closing / GRAVITY) for omega in candidates)
 
 
-def _longest_step(survey: Survey, band: tuple[float, ...]) -> float:
-    """The least of the bounds that docs/accuracy.md derives."""
+def _rates(survey: Survey, band: tuple[float, ...], given: bool) -> list[float]:
+    """The inverses of the bounds on the step that docs/accuracy.md derives; first that of the peaks."""
     inside = in_band(survey, band)
     energy, encounter = survey.energy[inside], survey.encounter[inside]
     m0, m4 = energy.sum(axis=0), np.einsum("nsr,nr->sr", energy, np.square(encounter**2))
     frequency = (m4 / (m0 + 1e-20)) ** 0.25
     moving = frequency[[layout.MOMENT, *range(layout.HEAVE_ACCELERATION, layout.ELEVATION)]]
-    roll_only = bool(survey.weights) and all(w[0, layout.ROLL] for w in survey.weights.values())
 
     c = survey.coefficients
     damping = np.maximum(linear.equivalent_damping(c, 2 * survey.roll_of_interest), 0.002)
@@ -133,14 +143,16 @@ def _longest_step(survey: Survey, band: tuple[float, ...]) -> float:
         2 * c[layout.QUADRATIC_DAMPING] * speed
         + 3 * c[layout.CUBIC_DAMPING] * speed**2 / survey.natural
     )
+    # Harmonics stop short of the knots' Nyquist frequency, so the faintest waves need no step.
+    shortest = band if given else (band[0], max(min(band[1], _SHORTEST / survey.tz[0]), band[0]))
     rates = (
-        max(moving[:, 0].max() / 0.42, moving.max() / 0.55) / (1.8 if roll_only else 1.0),
+        max(moving[:, 0].max() / 0.42, moving.max() / 0.55),
         (survey.natural / (0.029 * damping) ** 0.2).max(),
         stiffest.max() / 0.28,
         (2 * c[layout.LINEAR_DAMPING] * survey.natural + drag).max() / 0.5,
-        max(_highest_encounter(band, closing) for closing in survey.closing) / 2.0,
+        max(_highest_encounter(shortest, closing) for closing in survey.closing) / 2.0,
     )
-    return 1 / float(max(rates))
+    return list(map(float, rates))
 
 
 def _dividing_step(longest: float, warm_up: float, window: float) -> float:
@@ -167,52 +179,3 @@ def repetition(survey: Survey, band: tuple[float, ...], components: int) -> floa
     """The time after which the components about the roll's resonances are in phase again."""
     stretch = math.sqrt(1 + 8 * max(map(abs, survey.closing)) * survey.natural[0] / GRAVITY)
     return math.tau * components / ((band[1] - band[0]) * stretch)
-
-
-def fine_components(case: Case, survey: Survey, settings: Settings) -> Components:
-    """For the linear limits: those that the case gives, or else enough for every wave."""
-    if case.waves.components or case.waves.omega:
-        return Components.even(
-            case.waves,
-            settings.omega[0],
-            settings.omega[1],
-            max(settings.components, 0 if case.waves.components else 200),
-        )
-    omega, ratio = survey.components.omega, settings.omega[1] / survey.natural[0]
-    # As close about the roll's resonance as the simulation's are.
-    resolved = (
-        settings.components / multiple(case.waves) * math.log(omega.max() / omega.min()) / ratio
-    )
-    rolls = any(getattr(limit, "point", (0, 0))[1] for limit in case.limits.values())
-    count = max(160, min(math.ceil(resolved), 2000) * rolls) * multiple(case.waves)
-    return Components.geometric(case.waves, omega.min(), omega.max(), count)
-
-
-def _components(case: Case, survey: Survey, band: tuple[float, ...], memory: float) -> int:
-    """Enough for the roll's resonance, and for the variance of every signal to settle."""
-
-    def variances(count: int) -> Array:
-        transfer = meet(
-            case, Components.even(case.waves, band[0], band[1], count), survey.table
-        ).transfer
-        return np.asarray(np.einsum("nsir,nsir->sr", transfer, transfer))
-
-    count = max(_FEWEST_COMPONENTS, int(_round_up(memory / repetition(survey, band, 1))))
-    count *= multiple(case.waves)
-    if count > MOST_COMPONENTS:
-        raise InputError(
-            f"waves.components: the roll is so lightly damped that {count:,} would be needed, and "
-            f"there may be {MOST_COMPONENTS:,}. Give a narrower waves.omega"
-        )
-    # Directions are covered less evenly than frequencies, and a measured spectrum is rough.
-    smooth = all(
-        isinstance(each.spectrum, str) and not each._is_spread() for each in case.waves._systems()
-    )
-    tolerance = 1e-3 if smooth else 5e-3
-    while count < 1000:
-        coarse, fine = variances(count), variances(2 * count + 1)
-        if np.all(np.abs(coarse - fine) <= tolerance * fine + 1e-20):
-            break
-        count = int(_round_up(1.5 * count))
-    spread = any(each._is_spread() for each in case.waves._systems())
-    return truest_count(case, survey, band, count) if spread else count

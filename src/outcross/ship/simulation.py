@@ -18,12 +18,16 @@ from outcross.runtime.text import spreadsheet_text, table_text
 from outcross.runtime.threads import Control, Progress, run_chunks
 from outcross_kernels import layout
 
+from . import linear
 from .case import Case
 from .limits import LinearLimit
 from .model import Model
-from .responses import single_term
+from .quadrature import Extras
+from .responses import WEIGHTS
+from .sea import Sea
 from .settings import Settings
-from .vertical import linear_transfer
+from .vertical import roll_lever, rolls, without_roll
+from .warm_up import Use
 
 MOST_VALUES = 200_000_000
 
@@ -90,30 +94,50 @@ class TimeSeries(Stored):
         return frame({name: each.ravel() for name, each in columns.items()})
 
 
-def recorded(model: Model, table: Array, normals: Array, runs: int) -> tuple[Array, Array]:
-    """series[roll, elevation and each limit; run, sample], and each run's time of capsizing."""
-    plain = [single_term(layout.ROLL), single_term(layout.SIGNALS + layout.ELEVATION)]
-    weights, sea = model.survey.weights, model.sea_of(table, elevation=True)
-    parts, lifetime = model.record(sea, normals, np.array([*plain, *weights.values()]))
-    parts, lifetime = parts[..., :runs].transpose(0, 1, 3, 2), lifetime[:runs]
-    roll, responses = (
-        parts[0, 0],
-        dict(zip(weights, np.hypot(parts[2:, 0], parts[2:, 1]), strict=True)),
-    )
-    capsized = lifetime <= model.grid.last
-    for run in np.flatnonzero(capsized):
-        for row in (roll, *responses.values()):
-            row[run, lifetime[run] :] = row[run, max(lifetime[run] - 1, 0)]
-    for name, limit in model.case.limits.items():
-        if isinstance(limit, LinearLimit):
-            # Summed by the same kernel, in the place of the elevation.
-            sea.transfer[:, layout.ELEVATION] = linear_transfer(
-                model.case, limit, model.waves, table
-            )[1]
-            series = model.record(sea, normals, np.array(plain[1:]))[0]
-            responses[name] = series[0, 0, :, :runs].T + getattr(limit, "mean", 0.0)
-    series = np.array([roll, parts[1, 0], *map(responses.get, model.case.limits)])
-    return series, np.where(capsized, lifetime * model.grid.step, np.inf)
+class Recorder:
+    """Records the waves and every limit of a model's runs."""
+
+    def __init__(self, model: Model) -> None:
+        limits = model.case.limits
+        self.linear = {n: each for n, each in limits.items() if isinstance(each, LinearLimit)}
+        own = self.linear.values()
+        extras = Extras(len(own), lambda *sea: [without_roll(limit, *sea)[1] for limit in own])
+        pivots = [layout.MOMENT] * any(map(rolls, own))
+        pivots += range(layout.ELEVATION, layout.ELEVATION + 1 + len(own))
+        self.counted, self.model = model.components, model.extended(extras, pivots)
+        terms = np.eye(WEIGHTS + len(own))[[layout.ROLL, *range(WEIGHTS - 1, WEIGHTS + len(own))]]
+        self.responses = np.zeros((2 + len(limits), 2, terms.shape[1]))
+        self.responses[: len(terms), 0] = terms
+        for row, weights in enumerate(model.survey.weights.values(), len(terms)):
+            self.responses[row, :, :WEIGHTS] = weights
+
+    def _sea(self, table: Array) -> Sea:
+        sea = self.model.sea_of(table)
+        moment = sea.transfer[:, layout.MOMENT, 0] + 1j * sea.transfer[:, layout.MOMENT, 1]
+        for row, limit in enumerate(self.linear.values(), layout.ELEVATION + 1):
+            if rolls(limit):
+                roll = linear.linearised_roll(np.abs(moment) ** 2, sea.encounter, sea.coefficients)
+                part = roll_lever(limit, sea.encounter) * roll * moment
+                sea.transfer[:, row] += np.stack([part.real, part.imag], axis=1)
+        # The further components complete the elevation and the linear limits, and move nothing else.
+        sea.transfer[self.counted :, : layout.ELEVATION] = 0.0
+        return sea
+
+    def record(self, table: Array, normals: Array, runs: int) -> tuple[Array, Array]:
+        """series[roll, elevation and each limit; run, sample], and each run's time of capsizing."""
+        model, first = self.model, 2 + len(self.linear)
+        parts, lifetime = model.record(self._sea(table), normals, self.responses)
+        parts, lifetime = parts[..., :runs].transpose(0, 1, 3, 2), lifetime[:runs]
+        roll, lengths = parts[0, 0], np.hypot(parts[first:, 0], parts[first:, 1])
+        responses = dict(zip(model.survey.weights, lengths, strict=True))
+        capsized = lifetime <= model.grid.last
+        for run in np.flatnonzero(capsized):
+            for row in (roll, *responses.values()):
+                row[run, lifetime[run] :] = row[run, max(lifetime[run] - 1, 0)]
+        for (name, limit), part in zip(self.linear.items(), parts[2:first], strict=True):
+            responses[name] = part[0] + getattr(limit, "mean", 0.0)
+        series = np.array([roll, parts[1, 0], *map(responses.get, model.case.limits)])
+        return series, np.where(capsized, lifetime * model.grid.step, np.inf)
 
 
 def simulate(
@@ -129,7 +153,8 @@ def simulate(
     Run i is the run i that `crossing_rates(method="mcs")` counts with the same seed.
     """
     runs, seed = Range(1).whole(runs, "runs"), checked_seed(seed)
-    control, model = Control.checked(threads, progress), Model(case)
+    control, recorder = Control.checked(threads, progress), Recorder(Model(case, Use.CRUDE_RUNS))
+    model = recorder.model
     shape = (2 + len(case.limits), runs, model.grid.last + 1)
     if (per_run := shape[0] * shape[2]) * runs > MOST_VALUES:
         raise InputError(
@@ -144,8 +169,8 @@ def simulate(
         count = own.stop - own.start
         y, normals = model.draw(seed, own.start, count)
         drawn[:, own] = y[:, :count]
-        series[:, own], capsize_time[own] = recorded(
-            model, model.parameters.table(y), normals, count
+        series[:, own], capsize_time[own] = recorder.record(
+            model.parameters.table(y), normals, count
         )
         return own.stop
 

@@ -152,12 +152,9 @@ class Spectrum(Packed):
     def _directions(self, omega: Array, quantiles: Array, power: float) -> tuple[Array, Array]:
         """At each frequency, the heading less the mean one at this quantile of a power of the density,
         in radians; and the gain on the amplitude that makes up for that power."""
-        assert self.directions_deg is not None and self.from_deg is not None  # noqa: PT018
-        offsets = (self.from_deg - self.directions_deg + 180) % 360 - 180
+        offsets, rows = self._by_offset(omega)
         order = np.argsort(offsets)
-        rows = np.array(
-            [np.interp(omega, self.omega, column) for column in self.density.T[order]]
-        ).T
+        rows = rows[:, order]
         true, shares = (each * self._sectors[order] + 1e-300 for each in (rows, rows**power))
         above = np.cumsum(shares, axis=1)
         wanted, every = quantiles * above[:, -1], np.arange(len(omega))
@@ -165,6 +162,25 @@ class Spectrum(Packed):
         within = 0.5 - (above[every, k] - wanted) / shares[every, k]
         gains = np.sqrt(true[every, k] / true.sum(axis=1) * above[:, -1] / shares[every, k])
         return np.radians(offsets[order][k] + within * self._sectors[order][k]), gains
+
+    def _fan(self, omega: Array, step: float) -> tuple[Array, Array, Array]:
+        """Headings less the mean one, at most `step` apart, and their widths, in radians; and the
+        shares[frequency, direction] of the energy."""
+        offsets, rows = self._by_offset(omega)
+        sectors = np.radians(self._sectors)
+        parts = np.ceil(sectors / step - 1e-9).astype(int) * (rows.any(axis=0) | ~rows.any())
+        own = np.arange(len(parts)).repeat(parts)
+        widths = sectors[own] / parts[own]
+        within = np.arange(len(own)) - (np.cumsum(parts) - parts)[own] + 0.5 * (1 - parts[own])
+        shares = rows[:, own] * widths + 1e-300
+        shares /= shares.sum(axis=1, keepdims=True)
+        return np.radians(offsets[own]) + within * widths, widths, shares
+
+    def _by_offset(self, omega: Array) -> tuple[Array, Array]:
+        """Each direction's heading less the mean one, in degrees, and density[frequency, direction]."""
+        assert self.directions_deg is not None and self.from_deg is not None  # noqa: PT018
+        rows = np.array([np.interp(omega, self.omega, column) for column in self.density.T]).T
+        return (self.from_deg - self.directions_deg + 180) % 360 - 180, rows
 
     def to_dict(self) -> dict[str, Any]:
         """As a case file holds it."""

@@ -58,6 +58,7 @@ class Survey:
         measured = any(not isinstance(each.spectrum, str) for each in case.waves._systems())
         low = (0.1 if measured else 0.3) * math.tau / periods.max()
         high = max(5 * math.tau / self.tz.min(), math.sqrt(4 * layout.GRAVITY / case.ship.draught))
+        self.band = (float(low), float(high))
         self.components = Components.geometric(
             case.waves, low, high, _POINTS * multiple(case.waves)
         )

@@ -1,4 +1,4 @@
-"""The transfer functions of the linear limits, which need no simulation."""
+"""The linear limits, which need no simulation: their transfer functions, moments and rates."""
 
 import math
 from collections.abc import Iterator
@@ -6,49 +6,125 @@ from collections.abc import Iterator
 import numpy as np
 
 from outcross.runtime.lanes import Array, empty_lanes
-from outcross_kernels.layout import GRAVITY
+from outcross_kernels import layout
 from outcross_kernels.linear_response import vertical_response
 
+from . import linear
 from .case import Case
 from .components import Components
 from .limits import LinearLimit, TableLimit
-from .parameters import HEADING
+from .parameters import HEADING, SHIP
+from .quadrature import Bins, Cells, Columns, Quadrature
 from .rao_use import response_nodes
-from .sea import meet
+from .sea import Sea
+from .survey import Survey
+
+FINENESS = 4  # of the quadrature, where no parameter is uncertain and one sea is all that is needed
+
+_FEWEST_BINS = 400
+_CHUNK_CELLS = 30_000
 
 
-def linear_transfer(
-    case: Case, limit: LinearLimit, components: Components, table: Array
-) -> tuple[Array, Array]:
-    """The encounter frequencies [component, run], and σ·H [component, re/im, run]."""
+def without_roll(limit: LinearLimit, columns: Columns, sea: Sea | None = None) -> tuple[Sea, Array]:
+    """The sea, and the response's σ·H [frequency, re/im, column] if the ship did not roll."""
     if isinstance(limit, TableLimit):
-        sea = meet(case, components, table, nodes=response_nodes(limit.rao, limit._column()))
-        x, y = 0.0, 0.0
+        sea, point = columns.meet(nodes=response_nodes(limit.rao, limit._column())), (0.0, 0.0)
     else:
-        sea, (x, y, _) = meet(case, components, table, elevation=True), limit.point
-    out = empty_lanes(len(components.omega), 2, table.shape[1])
+        sea, point = sea or columns.meet(elevation=True), limit.point[:2]
+    out, waves = empty_lanes(len(sea.encounter), 2, columns.table.shape[1]), columns.waves
     kind = (limit.response == "vertical-acceleration", limit.response == "relative-motion")
-    vertical_response(
-        *sea, components.omega**2 / GRAVITY, components.offsets, table[HEADING], (x, y), *kind, out
-    )
-    return sea.encounter, out
+    wavenumbers, heading = waves.omega**2 / layout.GRAVITY, columns.table[HEADING]
+    vertical_response(*sea[:2], wavenumbers, waves.offsets, heading, point, *kind, out)
+    return sea, out
 
 
-def distances(limit: LinearLimit, level: float) -> Iterator[float]:
+def rolls(limit: LinearLimit) -> bool:
+    return not isinstance(limit, TableLimit) and limit.point[1] != 0
+
+
+def roll_lever(limit: LinearLimit, frequency: Array) -> Array:
+    """The response to a radian of roll."""
+    y = 0.0 if isinstance(limit, TableLimit) else limit.point[1]
+    if limit.response == "vertical-acceleration":
+        return np.asarray(-y * frequency**2)
+    return np.full(frequency.shape, -y if limit.response == "relative-motion" else y)
+
+
+def resonance_bins(survey: Survey) -> Bins:
+    """Over all frequencies, and closest about the roll's: four or more to the width of its peak."""
+    damping = max(survey.coefficients[layout.LINEAR_DAMPING].min(), linear.LEAST_DAMPING)
+    size, natural = max(math.ceil(8 / damping), _FEWEST_BINS), float(survey.natural[0])
+    return Bins(size, size / natural, 1 / natural)
+
+
+class LinearSea:
+    """The waves of a case's linear limits: the components that it gives, or else a quadrature."""
+
+    def __init__(self, case: Case, survey: Survey, given: Components | None = None) -> None:
+        self.case, self.bins, fixed = case, resonance_bins(survey), len(survey.natural) == 1
+        band = case.waves.omega or survey.band
+        self.quadrature = (
+            None if given else Quadrature(case, survey, band, FINENESS if fixed else 0.75)
+        )
+        self.cells = self.quadrature.cells if self.quadrature else [Cells(given)]  # type: ignore[arg-type]
+        size = sum(len(each.waves.omega) * len(each.directions) for each in self.cells)
+        #: The runs that are best taken at once.
+        self.chunk = max(_CHUNK_CELLS // max(size, self.bins.size // 2 * (not given)), 1)
+
+    def moments(self, limit: LinearLimit, table: Array) -> Array:
+        """m₀ and m₂ of each run of table[row, run], which is not padded."""
+        parts = np.array_split(table, -(-table.shape[1] // self.chunk), axis=1)
+        own = self._with_roll if rolls(limit) else self._plain
+        return np.hstack([own(limit, part) for part in parts])
+
+    def _plain(self, limit: LinearLimit, table: Array) -> Array:
+        total = np.zeros((2, table.shape[1]))
+        for cells in self.cells:
+            sea, transfer = without_roll(limit, cells.columns(self.case, table))
+            energy = np.einsum("nir,nir->nr", transfer, transfer)
+            sums = np.array([energy.sum(axis=0), np.einsum("nr,nr->r", energy, sea.encounter**2)])
+            total += (
+                sums[:, : total.shape[1] * len(cells.directions)].reshape(*total.shape, -1).sum(2)
+            )
+        return total
+
+    def _with_roll(self, limit: LinearLimit, table: Array) -> Array:
+        def signals(columns: Columns) -> tuple[Array, Array]:
+            sea, rest = without_roll(limit, columns)
+            return sea.encounter, np.stack([sea.transfer[:, layout.MOMENT], rest], axis=1)
+
+        if self.quadrature:
+            frequency = self.bins.frequencies[:, None]
+            spectra = self.quadrature.gather(table, self.bins, 2, signals)
+            (moment, ahead), (behind, rest) = spectra[:, : self.bins.size, :, :2].transpose(
+                2, 3, 1, 0
+            )
+            moment = np.maximum(moment, 0.0)
+            cross = (0.5 + 0.5j) * ahead + (0.5 - 0.5j) * behind
+        else:
+            runs = table.shape[1]
+            frequency, pair = (
+                x[..., :runs] for x in signals(self.cells[0].columns(self.case, table))
+            )
+            first, second = (pair[:, :, 0] + 1j * pair[:, :, 1]).swapaxes(0, 1)
+            moment, rest, cross = np.abs(first) ** 2, np.abs(second) ** 2, first * second.conj()
+        roll = roll_lever(limit, frequency) * linear.linearised_roll(
+            moment, frequency, table[SHIP:]
+        )
+        energy = (roll.real**2 + roll.imag**2) * moment + 2 * (roll * cross).real + rest
+        return np.maximum([energy.sum(axis=0), (energy * frequency**2).sum(axis=0)], 0.0)
+
+    def log_rates(self, limit: LinearLimit, levels: list[float], table: Array) -> Array:
+        """[level, run], by Rice's formula."""
+        m0, m2 = self.moments(limit, table)
+        gaps, m0 = np.array([list(_distances(limit, x)) for x in levels])[..., None], m0 + 1e-200
+        exponents = np.logaddexp.reduce(-0.5 * gaps * gaps / m0, axis=1)
+        return np.asarray(0.5 * np.log(m2 / m0 + 1e-200) - math.log(math.tau) + exponents)
+
+
+def _distances(limit: LinearLimit, level: float) -> Iterator[float]:
     """From the response's mean to the level, on each side that counts."""
     mean = limit.mean if isinstance(limit, TableLimit) else 0.0
     yield level - mean
     if (limit.sides or (1 if limit.response == "relative-motion" else 2)) == 2:
         yield level + mean
-
-
-def log_rates(
-    case: Case, limit: LinearLimit, levels: list[float], components: Components, table: Array
-) -> Array:
-    """[level, run], by Rice's formula."""
-    encounter, transfer = linear_transfer(case, limit, components, table)
-    energy = np.einsum("nir,nir->nr", transfer, transfer)
-    m0, m2 = energy.sum(axis=0) + 1e-200, np.einsum("nr,nr,nr->r", energy, encounter, encounter)
-    gaps = np.array([list(distances(limit, level)) for level in levels])[..., None]
-    exponents = np.logaddexp.reduce(-0.5 * gaps * gaps / m0, axis=1)
-    return np.asarray(0.5 * np.log(m2 / m0 + 1e-200) - math.log(math.tau) + exponents)

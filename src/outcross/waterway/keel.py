@@ -13,8 +13,6 @@ from outcross.runtime.plain import Array
 from outcross.ship.case import Case
 from outcross.ship.limits import VerticalLimit
 from outcross.ship.model import Model
-from outcross.ship.settings import fine_components
-from outcross.ship.vertical import linear_transfer
 from outcross.signals.ensembles import correlation_time
 from outcross.signals.record import Record
 from outcross.signals.tracks import Tracks
@@ -89,21 +87,15 @@ def _of_ship(case: Case) -> Keel:
         for k, (x, y) in enumerate(itertools.product((0.5, -0.5), repeat=2))
     }
     model = Model(case.replace(limits=corners))
-    waves, size = fine_components(model.case, model.survey, model.settings), len(model.parameters)
+    sea, size = model.linear_sea, len(model.parameters)
     draws, y = _DRAWS if size else 1, np.empty((0, 1))
     if size:
         from scipy import special, stats
 
         y = special.ndtri(stats.qmc.Sobol(size, scramble=False).random(draws).T + 0.5 / draws)
-    shares, moments = np.exp(0.5 * (1 - _WIDER**2) * np.sum(y * y, axis=0)), []
-    for part in np.array_split(y, -(-draws // 128), axis=1):
-        table, own = model.parameters.table(_WIDER * part), []
-        for limit in corners.values():
-            encounter, transfer = linear_transfer(model.case, limit, waves, table)
-            energy = np.sum(transfer**2, axis=1)
-            own.append([energy.sum(axis=0), np.sum(energy * encounter**2, axis=0)])
-        moments.append(np.array(own)[..., : part.shape[1]])
-    m0, m2 = np.concatenate(moments, axis=-1).transpose(1, 2, 0) + 1e-200
+    shares = np.exp(0.5 * (1 - _WIDER**2) * np.sum(y * y, axis=0))
+    table = model.parameters.table(_WIDER * y)[:, :draws]
+    m0, m2 = np.stack([sea.moments(limit, table) for limit in corners.values()], axis=-1) + 1e-200
     deep = "The ship's motions are those in deep water, and leave out squat; take it from the clearance."
     # Of the draws with little motion, one stands for several.
     order = np.argsort(-m0.max(axis=1))

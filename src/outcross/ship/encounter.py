@@ -1,0 +1,170 @@
+"""The sea as the ship meets it: components drawn from her signals' cross-spectrum.
+
+A component is a harmonic of the record's period, with one column of the factor of that harmonic's
+matrix as its transfer functions. Whatever the waves' directions, a few columns hold nearly all.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from outcross.runtime.lanes import Array, empty_lanes
+from outcross_kernels import layout
+from outcross_kernels.cross_spectrum import factor
+from outcross_kernels.harmonics import Harmonics
+from outcross_kernels.layout import TimeGrid
+
+from .case import Case
+from .harmonics import harmonics_of, transform_size
+from .parameters import HS, SHIP, SWELL_HS
+from .pivots import Resonances, choose_pivots
+from .quadrature import Bins, Columns, Extras, Quadrature
+from .sea import Sea
+from .survey import Survey
+
+_USABLE = 0.85  # of the knots' Nyquist frequency
+_BATCH_CELLS = 12_000
+_RESOLVED = 0.06  # error in a resonance's variance, over the cov of the rates
+_FINEST, _MOST_POINTS = 4, 2**16  # to which a period is lengthened: the reference's bins a harmonic
+
+
+def _scales(table: Array) -> tuple[Array, Array]:
+    """What only scales the signals: the height of the sea, and the roll stiffness."""
+    ship = table[SHIP:]
+    return np.hypot(table[HS], table[SWELL_HS]), ship[layout.GM] / ship[layout.GYRADIUS] ** 2
+
+
+def _unit(table: Array) -> Array:
+    """With both of those at 1."""
+    unit, height = table[: SHIP + layout.GYRADIUS + 1].copy(), _scales(table)[0]
+    unit[SWELL_HS] /= height + 1e-300
+    unit[HS] = np.where(unit[SWELL_HS] > 0, unit[HS] / (height + 1e-300), 1.0)
+    unit[SHIP:] = 1.0
+    return unit
+
+
+def _plain(columns: Columns) -> tuple[Array, Array]:
+    return columns.meet()[:2]
+
+
+class Spectra:
+    """A case's cross-spectra at the corners of its parameters' range, from which to plan."""
+
+    def __init__(self, case: Case, survey: Survey, band: Sequence[float]) -> None:
+        self.survey, probes = survey, _unit(survey.table[:, : len(survey.natural)])
+        #: Whether all runs meet one sea, but for its scales.
+        self.fixed = bool((probes == probes[:, :1]).all())
+        self.probes = probes[:, :1] if self.fixed else probes
+        self.quadrature = Quadrature(case, survey, band, 2 if self.fixed else 1)
+
+    def summed(self, bins: Bins, signals: int) -> Array:
+        parts = np.array_split(self.probes, self.probes.shape[1], axis=1)
+        return np.asarray(sum(self.quadrature.gather(x, bins, signals, _plain)[0] for x in parts))
+
+    @cached_property
+    def _resonances(self) -> Resonances:
+        resolution = 30 * float(self.survey.time_constant(2 * self.survey.roll_of_interest)[0])
+        size = math.ceil(resolution * 4 * self.survey.natural[0])
+        spectrum = self.summed(Bins(size, resolution), layout.DRIVING)
+        scale = np.mean(self.survey.hs**2) / self.probes.shape[1]
+        return Resonances(self.survey, resolution, scale * spectrum)
+
+    def period(self, least: float, spacing: float, cov: float) -> float:
+        """The shortest that is quick to transform, and resolves the roll's resonances."""
+        points, resonances = transform_size(least / spacing), self._resonances
+        most = min(math.tau * resonances.resolution / _FINEST / spacing, _MOST_POINTS)
+        while points < most and resonances.error(points * spacing) > _RESOLVED * cov:
+            points = transform_size(points + 1)
+        return points * spacing
+
+
+@dataclass(frozen=True)
+class Encounter:
+    """The components of one period, in s. The first `rolling` of them suffice for the roll."""
+
+    spectra: Spectra
+    period: float
+    ramp: float
+    signals: int
+    numbers: Array  # [component], of its harmonic
+    pivots: Array
+    rolling: int
+    summed: Array | None = None  # the spectrum that they were chosen from, until it is factored
+    extras: Extras | None = None
+
+    @classmethod
+    def of(cls, spectra: Spectra, period: float, spacing: float, ramp: float, signals: int) -> Self:
+        bins = Bins(int(_USABLE * period / (2 * spacing)), period / math.tau)
+        summed = spectra.summed(bins, signals)
+        chosen = choose_pivots(spectra.survey, bins.frequencies, summed)
+        return cls(spectra, period, ramp, signals, *chosen, summed if spectra.fixed else None)
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def for_roll(self) -> Self:
+        own = slice(self.rolling)
+        return replace(
+            self, signals=layout.DRIVING, numbers=self.numbers[own], pivots=self.pivots[own]
+        )
+
+    def extended(self, extras: Extras, pivots: Sequence[int], step: float) -> Self:
+        """With the elevation and `extras`, and further components for what is left of `pivots`."""
+        bins = np.arange(int(self.period / (2 * step)))
+        return replace(
+            self,
+            signals=layout.ELEVATION + 1 + extras.signals,
+            numbers=np.append(self.numbers, np.tile(bins, len(pivots))),
+            pivots=np.append(self.pivots, np.array(pivots, np.int64).repeat(len(bins))),
+            summed=None,
+            extras=extras,
+        )
+
+    def harmonics(self, grid: TimeGrid, epoch: int) -> Harmonics:
+        return harmonics_of(self.numbers, self.period, grid, epoch, self.ramp)
+
+    def _factors(self, unit: Array) -> Array:
+        """[component, signal, re/im, run]"""
+        out, quadrature = (
+            np.empty((len(self), self.signals, 2, unit.shape[1])),
+            self.spectra.quadrature,
+        )
+        if self.summed is not None:
+            factor(self.summed[None].copy(), self.numbers, self.pivots, 0, out)
+            return out
+        bins = Bins(int(self.numbers.max()) + 1, self.period / math.tau)
+        batch = max(_BATCH_CELLS // max(quadrature.size, 4 * bins.size), 1)
+        signals = self.extras.appended if self.extras else _plain
+        for first in range(0, unit.shape[1], batch):
+            spectra = quadrature.gather(unit[:, first : first + batch], bins, self.signals, signals)
+            factor(spectra, self.numbers, self.pivots, first, out)
+        return out
+
+    @cached_property
+    def _fixed(self) -> Array:
+        return self._factors(self.spectra.probes)
+
+    def sea(self, table: Array) -> Sea:
+        """Of each column of a parameter table."""
+        (height, stiffness), runs = _scales(table), table.shape[1]
+        sea = Sea(
+            empty_lanes(len(self), runs),
+            empty_lanes(len(self), self.signals, 2, runs),
+            table[SHIP:],
+        )
+        sea.encounter[:] = math.tau / self.period * self.numbers[:, None]
+        if self.spectra.fixed:
+            factors = self._fixed
+        else:
+            distinct, which = np.unique(_unit(table), axis=1, return_inverse=True)
+            factors = self._factors(np.ascontiguousarray(distinct)).take(
+                which.ravel(), 3, sea.transfer, "clip"
+            )
+        scales = np.tile(height, (self.signals, 1, 1))
+        scales[layout.MOMENT] *= stiffness
+        np.multiply(factors, scales, out=sea.transfer)
+        return sea

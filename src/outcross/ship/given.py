@@ -1,0 +1,42 @@
+"""The sea of Nielsen et al. (2009): a given number of plain wave components."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+from outcross.runtime.lanes import Array
+from outcross_kernels.harmonics import Harmonics
+from outcross_kernels.layout import TimeGrid
+
+from .case import Case
+from .components import Components
+from .harmonics import NO_HARMONICS
+from .parameters import SHIP
+from .quadrature import Columns, Extras
+from .sea import Sea, meet
+
+
+@dataclass(frozen=True)
+class Given:
+    """It answers as `Encounter` does."""
+
+    case: Case
+    components: Components
+    signals: int
+    extras: Extras | None = None
+
+    def __len__(self) -> int:
+        return len(self.components.omega)
+
+    def extended(self, extras: Extras, pivots: Sequence[int], step: float) -> Self:
+        return replace(self, extras=extras)
+
+    def harmonics(self, grid: TimeGrid, epoch: int) -> Harmonics:
+        return NO_HARMONICS
+
+    def sea(self, table: Array) -> Sea:
+        if not self.extras:
+            return meet(self.case, self.components, table)
+        sigma = self.components.amplitudes(self.case.waves, table)
+        columns = Columns(self.case, self.components, table, sigma)
+        return Sea(*self.extras.appended(columns), table[SHIP:])

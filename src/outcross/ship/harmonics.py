@@ -1,0 +1,48 @@
+"""What the kernels need to sum components that are harmonics of one period."""
+
+import functools
+import math
+
+import numpy as np
+
+from outcross.runtime.lanes import Array
+from outcross_kernels.harmonics import Harmonics
+from outcross_kernels.layout import TimeGrid
+from outcross_kernels.spline import LEAD, TAPS
+
+_NONE = np.empty(0, np.int64)
+NO_HARMONICS = Harmonics(_NONE, np.empty((0, 2)), _NONE, _NONE, np.empty((0, 2)), np.empty(0))
+
+
+def transform_size(least: float) -> int:
+    """The first size at which the transform is quick."""
+    fours: int = 4 ** max(math.floor(math.log(least, 4)) - 1, 1)
+    return next(fours * n for n in (4, 5, 6, 8, 10, 12, 16) if fours * n >= least - 1e-6)
+
+
+@functools.lru_cache(maxsize=32)
+def _transform(points: int) -> tuple[Array, Array, Array]:
+    """The places, radices and roots."""
+    radices, places = list[int](), np.zeros(points, np.int64)
+    rest, length = np.arange(points), points
+    for radix in (4, 2, 3, 5):
+        while length % radix == 0:
+            length //= radix
+            places += rest % radix * length
+            rest //= radix
+            radices.insert(0, radix)
+    roots = np.exp(1j * math.tau / points * np.arange(points))
+    return places, np.array(radices), roots.view(float).reshape(-1, 2)
+
+
+def harmonics_of(
+    numbers: Array, period: float, grid: TimeGrid, epoch: int, ramp: float
+) -> Harmonics:
+    """The normals give the phases at the sample `epoch`. The moment grows over `ramp` seconds."""
+    spacing = grid.stride * grid.step
+    points = round(period / spacing)
+    phases = (-math.tau / points * (LEAD + epoch / grid.stride)) * numbers
+    turns = 0.5 * np.exp(1j * phases) / np.sinc(numbers / points) ** TAPS
+    knots = np.arange(-LEAD, ramp / spacing) if ramp else np.empty(0)
+    shares = np.sin(0.5 * math.pi * np.maximum(knots, 0) * spacing / (ramp or 1)) ** 2
+    return Harmonics(numbers, turns.view(float).reshape(-1, 2), *_transform(points), shares)

@@ -1,0 +1,168 @@
+"""The waves as cells of frequency and direction, and their energy over the encounter frequency."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from outcross.runtime.lanes import Array, empty_lanes, in_lanes
+from outcross_kernels.cpu import WIDTH
+from outcross_kernels.cross_spectrum import SPARE_BINS, gather_cells
+from outcross_kernels.layout import GRAVITY
+
+from .case import Case
+from .components import Components
+from .limits import TableLimit
+from .parameters import HEADING, SPEED, SYSTEM_ROWS
+from .rao_use import Nodes, response_nodes, ship_nodes
+from .sea import Sea, meet
+from .spectra import Spectrum
+from .survey import Survey
+from .waves import Swell, _System
+
+# A cell's size at a fineness of 1. Halving any of them moves the variances by under 0.1 %.
+_RATIO = 0.012  # of its frequency, up to past the spectrum's peak; and 2.5 times that beyond
+_CHANGE = 0.3  # of a table's peak
+_ANGLE = math.radians(8)
+_LONG_CRESTED = 3  # how much finer the frequencies are where no directions smooth them
+_FAINTEST = 1e-6  # direction that is kept, as a share of the mean one's density
+
+
+class Columns(NamedTuple):
+    """Cells at given parameters. The last axis is each direction of each run in turn, padded."""
+
+    case: Case
+    waves: Components
+    table: Array
+    sigma: Array
+
+    def meet(self, elevation: bool = False, nodes: Nodes | None = None) -> Sea:
+        return meet(self.case, self.waves, self.table, elevation, nodes, self.sigma)
+
+
+class Extras(NamedTuple):
+    """Signals to follow the elevation. `of` gives them, each as σ·H [frequency, re/im, column]."""
+
+    signals: int
+    of: Callable[[Columns, Sea], Sequence[Array]]
+
+    def appended(self, columns: Columns) -> tuple[Array, Array]:
+        sea = columns.meet(elevation=True)
+        more = (each[:, None] for each in self.of(columns, sea))
+        return sea.encounter, np.concatenate([sea.transfer, *more], axis=1)
+
+
+class Cells(NamedTuple):
+    """Each of the `waves` in each of the `directions`."""
+
+    waves: Components
+    directions: Array = np.zeros(1)  # rad, to add to the heading
+    widths: Array = np.zeros(1)
+    gains: Array = np.ones((1, 1))  # [frequency, direction], on the amplitude
+
+    def columns(self, case: Case, table: Array) -> Columns:
+        """For table[row, run], which is not padded."""
+        runs, directions = table.shape[1], len(self.directions)
+        whole = self.waves.amplitudes(case.waves, in_lanes(table))
+        spread = table.repeat(directions, axis=1)
+        spread[HEADING] += np.tile(self.directions, runs)
+        sigma = empty_lanes(len(whole), runs * directions)
+        own = sigma[:, : runs * directions].reshape(len(whole), runs, directions)
+        np.multiply(whole[:, :runs, None], self.gains[:, None], out=own)
+        sigma[:, runs * directions :] = 0.0
+        return Columns(case, self.waves, in_lanes(spread), sigma)
+
+
+class Bins(NamedTuple):
+    """Of the encounter frequency ν: bin k is centred where resolution · ν / (1 + squeeze · ν) is k."""
+
+    size: int
+    resolution: float
+    squeeze: float = 0.0
+
+    @property
+    def frequencies(self) -> Array:
+        k = np.arange(self.size)
+        return np.asarray(k / (self.resolution - self.squeeze * k))
+
+
+#: The encounter frequencies [frequency, column], and the signals [frequency, signal, re/im, column].
+Signals = Callable[[Columns], tuple[Array, Array]]
+
+
+class Quadrature:
+    """Cells that resolve the spectra and the tables of a case."""
+
+    def __init__(self, case: Case, survey: Survey, band: Sequence[float], fineness: float) -> None:
+        self.case, self.cells = case, list[Cells]()
+        tables = [ship_nodes(case, case.ship.rao)] if case.ship.rao else []
+        tables += [
+            response_nodes(limit.rao, limit._column())
+            for limit in case.limits.values()
+            if isinstance(limit, TableLimit)
+        ]
+        for i, system in enumerate(case.waves._systems()):
+            tz = survey.table[SYSTEM_ROWS[i][1]]
+            peak = math.tau * system._shape().tz_over_tp / tz.min()
+            own = fineness * (1 if system._is_spread() else _LONG_CRESTED)
+            edges = _edges(band, peak, tables, own)
+            omega = 0.5 * (edges[1:] + edges[:-1])
+            offset = math.radians(system.offset_deg) if isinstance(system, Swell) else 0.0
+            waves = Components.of_system(i, omega, np.diff(edges))
+            directions, widths, shares = _fan(system, omega, tz[0], _ANGLE / fineness)
+            self.cells.append(Cells(waves, directions + offset, widths, np.sqrt(shares)))
+        self.size = sum(len(each.waves.omega) * len(each.directions) for each in self.cells)
+
+    def gather(self, table: Array, bins: Bins, count: int, signals: Signals) -> Array:
+        """spectra[run, bin, signal, signal] of the first `count` signals, as the kernels hold them."""
+        runs = table.shape[1]
+        spectra = np.zeros((runs, bins.size + SPARE_BINS, count, -(-count // WIDTH) * WIDTH))
+        for cells in self.cells:
+            columns, (omega, spacing, *_) = cells.columns(self.case, table), cells.waves
+            heading, speed = columns.table[[HEADING, SPEED], : runs * len(cells.directions)]
+            gather_cells(
+                *signals(columns),
+                np.array([spacing, 2 * omega * spacing / GRAVITY, omega * omega / GRAVITY]),
+                -speed * np.cos(heading),
+                np.abs(speed * np.sin(heading)) * np.tile(cells.widths, runs),
+                float(bins.resolution),
+                float(bins.squeeze),
+                cells is self.cells[-1],
+                spectra,
+            )
+        return spectra
+
+
+def hermitian(spectra: Array) -> Array:
+    """The complex matrices [..., bin, signal, signal] of spectra as the kernels hold them."""
+    own = spectra[..., :-SPARE_BINS, :, : spectra.shape[-2]]
+    return np.asarray((0.5 + 0.5j) * own + (0.5 - 0.5j) * own.swapaxes(-1, -2))
+
+
+def _edges(band: Sequence[float], peak: float, tables: Sequence[Nodes], fineness: float) -> Array:
+    """Each cell spans the same count of what must be resolved: frequency, or change in a table."""
+    low, high = max(band[0], 1e-3 * band[1]), band[1]
+    marks = np.concatenate([np.geomspace(low, high, 200), *(each.omega for each in tables)])
+    marks = np.unique(np.clip(marks, low, high))
+    counts = np.diff(np.log(marks)) / np.where(marks[1:] < 1.5 * peak, _RATIO, 2.5 * _RATIO)
+    for each in tables:
+        changes = np.diff(np.interp(marks, each.omega[:-1], each.variation))
+        counts = np.maximum(counts, changes / _CHANGE)
+    total = np.append(0.0, np.cumsum(fineness * counts))
+    edges = np.interp(np.linspace(0, total[-1], max(math.ceil(total[-1]), 20) + 1), total, marks)
+    # A response falls to nothing at the end of its table.
+    return np.union1d(edges, np.clip([each.omega[-2] for each in tables], low, high))
+
+
+def _fan(system: _System, omega: Array, tz: float, step: float) -> tuple[Array, Array, Array]:
+    """The directions about the mean one, their widths, and the shares[frequency, direction]."""
+    if isinstance(system.spectrum, Spectrum) and system._has_directions():
+        return system.spectrum._fan(omega * (tz / system.spectrum.tz), step)
+    if system.spreading is None:
+        return np.zeros(1), np.zeros(1), np.ones((1, 1))
+    reach = 2 * math.acos(_FAINTEST ** (0.5 / system.spreading))
+    count = math.ceil(reach / step / min(1.0, 2 * reach / math.pi))
+    directions = np.arange(0.5 - count, count) * (reach / count)
+    shares = np.cos(directions / 2) ** (2 * system.spreading)
+    return directions, np.full(2 * count, reach / count), shares[None] / shares.sum()

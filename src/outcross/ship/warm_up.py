@@ -1,0 +1,174 @@
+"""How long the roll remembers its start, from pairs of runs on the same waves.
+
+Linear theory gives the damping alone. Parametric excitation takes from it, by more in some stretches of
+waves than in others, so the logarithm of the gap within a pair drifts and spreads like a random walk.
+"""
+
+import enum
+import math
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from outcross.runtime.lanes import Array
+from outcross_kernels import layout
+
+from . import linear
+from .case import Case
+from .settings import MOST_STEPS, linear_warm_up, round_up
+from .survey import Survey
+
+PAIRS = 32
+NUDGE = 1e-4  # rad, between the starts of a pair
+
+_SPAN, _LONGEST = 3, 16  # of the pairs and of any warm-up, in warm-ups of linear theory
+_LEAST_REACH = 1.0
+_SHARE = 1.0  # of the runs that may still remember, over the cov; each loses a third of its count
+_CALM = 1.5  # linear warm-ups for a design point, before whose wave group the water is calm
+_UNLIKELY = 20.0  # minus the logarithm of a chance that adds to no rate of interest
+_LONG, _LONG_STEPS = 4, 12_000  # a crude run's window in warm-ups, as far as these steps allow
+
+Pairs = Callable[[float], tuple[Array, Array, float]]
+
+
+class Memory(NamedTuple):
+    """The logarithm of a gap that starts at 1 has the mean `offset` - `drift` · t, and the variance
+    `diffusion` · t. `typical` and `largest` are rms roll angles, late in the runs."""
+
+    offset: float
+    drift: float
+    diffusion: float
+    typical: float
+    largest: float
+    capsized: bool  # whether more than a stray run did
+
+    @classmethod
+    def of(cls, first: Array, second: Array, step: float, period: float) -> "Memory":
+        """From roll[sample, pair]; capsized runs have NaN."""
+        window = max(round(period / step), 1)
+        ends = np.array([len(first) // 3, len(first)])
+
+        def rms(series: Array) -> Array:
+            return np.sqrt(
+                [np.mean(series[max(end - window, 0) : end] ** 2, axis=0) for end in ends]
+            )
+
+        gaps, late = np.log(rms(second - first) * (math.sqrt(2) / NUDGE) + 1e-12), rms(first)[1]
+        upright = np.isfinite(gaps[1])
+        if upright.sum() < PAIRS / 4:
+            return cls(0.0, math.inf, 0.0, math.inf, math.inf, True)
+        gaps, times = gaps[:, upright], ends * step - period / 2
+        early, last = gaps.mean(axis=1)
+        drift = (early - last) / (times[1] - times[0])
+        return cls(
+            float(early + drift * times[0]),
+            float(drift),
+            float(gaps[1].var(ddof=1) / times[1]),
+            float(np.exp(np.log(late[upright] + 1e-12).mean())),
+            float(np.abs(first).max()) if upright.all() else math.inf,
+            bool(upright.mean() < 0.9),
+        )
+
+    def time_to_forget(self, reach: float, share: float) -> float:
+        """Until the gap has fallen by e^`reach` in all but this `share` of the runs."""
+        # Where the gap grows, the roll is chaotic, and forgets its start that way.
+        drift, distance = abs(self.drift) + 1e-12, max(reach + self.offset, 0.0)
+        spread = -special.ndtri(share) * math.sqrt(self.diffusion)
+        return float(((spread + math.sqrt(spread**2 + 4 * drift * distance)) / (2 * drift)) ** 2)
+
+
+class Use(enum.Enum):
+    """What a model is laid out for."""
+
+    SAMPLING, CRUDE_RUNS, DESIGN_POINTS = range(3)
+
+
+class Start:
+    """The warm-up and window of a case. `pairs(span)` gives roll[sample, pair] twice, and a step."""
+
+    def __init__(self, case: Case, survey: Survey, use: Use, cov: float, pairs: Pairs) -> None:
+        self.case, self.survey, self.use, self.pairs = case, survey, use, pairs
+        self.linear, self.heel = linear_warm_up(survey), abs(case.simulation.initial_roll_deg)
+        self.rolling = list(filter(survey.roll_driven, survey.weights))
+        self.unforced = survey.energy[:, layout.MOMENT].sum() < 1e-25
+        #: The warm-up after which the start moves no rate by a third of `cov`; 0 if none is sought.
+        self.needed = 0.0
+        if case.simulation.warm_up is None and survey.weights and use is not Use.DESIGN_POINTS:
+            self.needed = self._needed(cov)
+
+    @cached_property
+    def memory(self) -> Memory:
+        return Memory.of(*self.pairs(_SPAN * self.linear), math.tau / self.survey.natural[0])
+
+    @cached_property
+    def _dies_out(self) -> bool:
+        return self.unforced and self.memory.typical < max(math.radians(self.heel), 1e-9)
+
+    def _needed(self, cov: float) -> float:
+        memory, ship = self.memory, self.survey.coefficients[:, 0]
+        if self._dies_out or math.isinf(memory.drift):
+            return 0.0
+        # A run that passes a limit has grown there from the usual roll, about as fast as it would
+        # decay from there: nonlinear damping makes the last part quick.
+        top = max(math.radians(self.heel), *map(self.survey.limiting_roll, self.rolling), 1e-12)
+        added = linear.equivalent_damping(ship, top) - ship[layout.LINEAR_DAMPING]
+        top /= 1 + float(added) * self.survey.natural[0] / (abs(memory.drift) + 1e-12)
+        reach = math.log(top / (math.sqrt(2) * memory.typical) + 1e-300)
+        return memory.time_to_forget(max(reach, _LEAST_REACH), _SHARE * cov)
+
+    def durations(self, step: float) -> tuple[float, float]:
+        given, most = self.case.simulation, MOST_STEPS * (self.case.simulation.step or step)
+        settled, harmonic = self.linear, not self.case.waves.components
+        if self.use is Use.DESIGN_POINTS and harmonic and not self.unforced:
+            settled = round_up(_CALM * settled)
+        settled = max(settled, min(self.needed, _LONGEST * self.linear, 0.6 * most))
+        warm_up = round_up(settled - 1e-9) if given.warm_up is None else given.warm_up
+        window = given.window or (warm_up if self.needed else self.linear) / 2
+        if self.use is Use.CRUDE_RUNS and harmonic and not given.window and self.survey.weights:
+            vanishing = linear.vanishing_angle(self.survey.coefficients).min()
+            # A capsized run counts no further, so a long one would leave out much.
+            if self.memory.largest < 0.6 * vanishing:
+                longest = min(_LONG * warm_up, _LONG_STEPS * step - warm_up, (most - warm_up) / 2)
+                window *= max(math.floor(longest / window), 1)
+        return warm_up, window
+
+    def _hangs_on_heel(self, name: str) -> bool:
+        """Whether the limit is one of roll, or the roll may grow from the heel and reach it."""
+        growth = math.log(self.survey.limiting_roll(name) / math.radians(self.heel))
+        may_grow = 2 * self.memory.drift * growth < _UNLIKELY * self.memory.diffusion
+        return bool(self.survey.weights[name][0, layout.ROLL]) or may_grow
+
+    def doubts(self, warm_up: float, window: float) -> Iterator[str]:
+        if self.case.simulation.warm_up is not None or not self.rolling:
+            return
+        returned = (
+            f"The rate of {' and '.join(self.rolling)} is that from {warm_up:.4g} to "
+            f"{warm_up + window:.4g} s after a start at {self.heel:g} deg of heel"
+        )
+        parametric = self.survey.coefficients[layout.WAVE_ARM :, 0].any()
+        if self.use is Use.DESIGN_POINTS:
+            return
+        if (
+            self.heel
+            and parametric
+            and self._dies_out
+            and any(map(self._hangs_on_heel, self.rolling))
+        ):
+            yield (
+                "These waves exert no roll moment, so roll dies out in the end and has no "
+                f"stationary rate. {returned}. Give waves.spreading or an uncertain heading, as "
+                "any real sea has."
+            )
+        elif self.memory.capsized:
+            yield (
+                f"The ship capsizes too often for a stationary rate. {returned}, with each capsize "
+                "until then as one crossing."
+            )
+        elif self.needed > 1.01 * warm_up:
+            yield (
+                "This sea is so near the onset of parametric roll that the roll may not forget its "
+                f"start in time. {returned}. Compare it with that of a longer simulation.warm_up."
+            )
