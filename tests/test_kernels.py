@@ -77,7 +77,7 @@ def per_unit_wave(case, omega):
 
 @given(seeds)
 def test_the_sea_matches_its_twin(seed):
-    model = Model(random_case(seed))
+    model = Model(random_case(seed, components=50))
     twin = naive.Run(model.case, model.settings, np.tile([1.0, 0.0], (model.components, 1)))
     sea = meet(model.case, model.waves.components, model.parameters.table_at_means(), True)
     np.testing.assert_allclose(sea.encounter[:, 0], twin.encounter, atol=1e-13)

@@ -120,7 +120,7 @@ def log_response_gradient(
             knots,
         )
         ship = load_ship(coefficients, block, arm)
-        integrate(knots, weights, grid, samples, ship, arm, initial_roll, motion)
+        integrate(knots, weights, grid, samples, ship, arm, splat(initial_roll), splat(0.0), motion)
         y = _part(w[0], block, motion, knots, knot, weights, phase)
         z = _part(w[1], block, motion, knots, knot, weights, phase)
         squared = y * y + z * z + 1e-200

@@ -4,11 +4,12 @@ import numpy as np
 
 from .cpu import LANES
 from .elementary import log, sincos_turns
-from .jit import inline, kernel
-from .vector import Array, Vector, count_from, reinterpret, sqrt, vectors
+from .jit import inline, kernel, routine
+from .vector import Array, Vector, Vectors, count_from, reinterpret, sqrt, vectors
 
 _LOW = 0xFFFFFFFF
 _ONE_BITS = 0x3FF0 << 48
+_PAIRS_AT_ONCE = 8
 
 
 @inline
@@ -31,14 +32,33 @@ def _uniform(word: Vector) -> Vector:
     return reinterpret((word >> 12) | _ONE_BITS) - (1.0 - 2.0**-53)
 
 
+@inline
+def uniform(runs: Vector, pair: int, stream: int, seed: np.uint64) -> Vector:
+    return _uniform(_philox(runs, pair, stream, seed)[0])
+
+
+@routine
+def draw_pairs(seed: np.uint64, stream: int, first_run: int, first_pair: int, out: Vectors) -> None:
+    """Fill out[pair, 2, block] by the Box-Muller transform.
+
+    Each part is a long chain of dependent steps; in loops of their own, several pairs overlap.
+    """
+    for pair in range(out.shape[0]):
+        for block in range(out.shape[2]):
+            runs = count_from(first_run + block * LANES)
+            first, second = _philox(runs, first_pair + pair, stream, seed)
+            out[pair, 0, block], out[pair, 1, block] = _uniform(first), _uniform(second)
+    for pair in range(out.shape[0]):
+        for block in range(out.shape[2]):
+            out[pair, 0, block] = sqrt(-2.0 * log(out[pair, 0, block]))
+    for pair in range(out.shape[0]):
+        for block in range(out.shape[2]):
+            radius, (sine, cosine) = out[pair, 0, block], sincos_turns(out[pair, 1, block])
+            out[pair, 0, block], out[pair, 1, block] = radius * cosine, radius * sine
+
+
 @kernel
 def fill_normals(seed: np.uint64, stream: int, first_run: int, out: Array) -> None:
-    """Fill out[pair, 2, run] by the Box-Muller transform."""
-    normals = vectors(out)
-    for pair in range(normals.shape[0]):
-        for block in range(normals.shape[2]):
-            first, second = _philox(count_from(first_run + block * LANES), pair, stream, seed)
-            radius = sqrt(-2.0 * log(_uniform(first)))
-            sine, cosine = sincos_turns(_uniform(second))
-            normals[pair, 0, block] = radius * cosine
-            normals[pair, 1, block] = radius * sine
+    """Fill out[pair, 2, run]."""
+    for first in range(0, len(out), _PAIRS_AT_ONCE):
+        draw_pairs(seed, stream, first_run, first, vectors(out)[first : first + _PAIRS_AT_ONCE])

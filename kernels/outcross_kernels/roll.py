@@ -149,15 +149,15 @@ def integrate(
     samples: int,
     ship: Ship,
     arm: Vectors,
-    initial_roll: float,
+    phi: Vector,
+    v: Vector,
     motion: Vectors,
 ) -> tuple[Vector, Vector]:
-    """Fill motion[sample]; return how many samples each run stays upright for, and its largest |φ|.
+    """Fill motion[sample] from this angle and rate; return the upright samples, and the largest |φ|.
 
     A capsized run is stepped on, perhaps into NaN; callers read its upright samples only.
     """
     h = grid.step
-    phi, v = splat(initial_roll), splat(0.0)
     load_sea(knots, 0, weights, 0, ship, arm, END)
     a1 = roll_acceleration(phi, v, ship, arm, END)
     largest = abs(phi)

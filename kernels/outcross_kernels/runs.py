@@ -18,7 +18,7 @@ from .layout import TimeGrid
 from .response import respond
 from .roll import ARM_COLUMNS, ARM_ROWS, integrate, load_ship
 from .seaway import new_knots, new_workspace, sum_signals
-from .vector import Array, new_table, sqrt, vectors, where
+from .vector import Array, new_table, splat, sqrt, vectors, where
 
 
 @kernel
@@ -58,7 +58,7 @@ def count_crossings(
         )
         ship = load_ship(coefficients, block, arm)
         lifetime, largest[-1, block] = integrate(
-            knots, weights, grid, samples, ship, arm, initial_roll, motion
+            knots, weights, grid, samples, ship, arm, splat(initial_roll), splat(0.0), motion
         )
         capsized[block] = where(lifetime <= grid.last, 1.0, 0.0)
         for row in range(len(levels)):
@@ -104,7 +104,7 @@ def record_responses(
         )
         ship = load_ship(coefficients, block, arm)
         lifetime[block], _ = integrate(
-            knots, weights, grid, samples, ship, arm, initial_roll, motion
+            knots, weights, grid, samples, ship, arm, splat(initial_roll), splat(0.0), motion
         )
         for r in range(len(responses)):
             respond(responses[r], motion, knots, weights, grid, start, scratch, series)

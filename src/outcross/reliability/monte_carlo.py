@@ -37,7 +37,7 @@ def monte_carlo(
     def watching(*unknown: Target) -> tuple[Model, Watch, list[int]]:
         rows = [row for target in unknown for row in sampled.rows[target.name].values()]
         # Where the runs are counted, they are those of `simulate`.
-        own = model if effort.runs else model.only(target.name for target in unknown)
+        own = model if effort.runs else model.only([target.name for target in unknown])
         return own, watch_of(own, list(unknown)), rows
 
     def work(first: int, runs: int) -> Tally:

@@ -1,7 +1,7 @@
 """`method="auto"` and `"importance"`: which sampler each limit gets, and when to change."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from scipy import special
 
@@ -14,6 +14,7 @@ from .importance import Importance
 from .monte_carlo import crude_runs, monte_carlo
 from .results import Estimate
 from .sampled import TRIALS, Sampled
+from .splitting import can_split, splitting
 from .subset import subset
 from .tally import Tally
 from .targets import Target, watch_of
@@ -23,6 +24,7 @@ LOWEST_FLOOR = 1e-15  # per second: once in 30 million years
 SCOUTING = 3 * TRIALS  # the number of the first crude run that looks ahead
 _SEARCH_COST = 2000  # in crude runs, with its trials
 _SUBSET_VARIANCE = 2500.0  # of a score over its squared mean, for each crude run's worth of work
+_SPLITTING_VARIANCE = 40.0  # the same
 
 Levels = dict[float, Estimate]
 
@@ -56,13 +58,28 @@ class Router:
     control: Control
     free: bool
     floor: float = LOWEST_FLOOR
+    _tried: set[Target] = field(default_factory=set)
 
     def estimates(self, targets: list[Target]) -> dict[str, Levels]:
         watch = watch_of(self.model, targets)
         self.scouts = Sampled("mcs", targets, scout(self.model, watch, self.seed))
         common = [target for target in targets if self.free and self._is_common(target)]
         rare = [target for target in targets if target not in common]
-        return self._crude(common) | self._aimed(rare)
+        found, start = self._crude(common), self.model.start
+        # A memory that is longer than that of the damping is the mark of parametric roll.
+        found |= self._split(rare) if start.needed > start.linear else {}
+        return found | self._aimed([target for target in rare if target.name not in found])
+
+    def _split(self, targets: list[Target]) -> dict[str, Levels]:
+        """Those of the targets that splitting can serve, and has not been tried on."""
+        found = {}
+        for target in targets if self.free and not self.effort.runs else ():
+            if can_split(self.model, target) and target not in self._tried:
+                self._tried.add(target)
+                model = self.model.only([target.name])
+                if sampled := splitting(model, target, self.effort, self.seed, self.control):
+                    found |= self._of(sampled, [target])
+        return found
 
     def _is_common(self, target: Target) -> bool:
         row = self.scouts.rows[target.name][target.levels[-1]]
@@ -84,7 +101,7 @@ class Router:
         if not targets or self.control.stopped:
             return self._of(None, targets)
         sampler = Importance(
-            self.model.only(t.name for t in targets), targets, self.seed, self.control
+            self.model.only([t.name for t in targets]), targets, self.seed, self.control
         )
         if self.control.stopped:
             return self._of(None, targets)
@@ -98,6 +115,8 @@ class Router:
             return self._of(None, targets)
         if self.free and sampler.crude_variance < sampler.variance * sampler.cost:
             return self._crude(targets)
+        if sampler.variance > _SPLITTING_VARIANCE and (found := self._split(targets)):
+            return found | self._aimed([target for target in targets if target.name not in found])
         limit = min(sampler.crude_variance, _SUBSET_VARIANCE) if self.free else _SUBSET_VARIANCE
 
         def hopeless(sampled: Sampled, target: Target) -> bool:

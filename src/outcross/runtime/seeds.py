@@ -20,6 +20,7 @@ class Stream(enum.IntEnum):
     PARAMETERS = 1
     CHOICES = 2
     STARTS = 3
+    ENSEMBLES = 4
     SUBSETS = 1000  # and onward
 
 

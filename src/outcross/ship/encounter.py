@@ -24,11 +24,11 @@ from .parameters import HS, SHIP, SWELL_HS
 from .pivots import Resonances, choose_pivots
 from .quadrature import Bins, Columns, Extras, Quadrature
 from .sea import Sea
+from .settings import USABLE
 from .survey import Survey
 
-_USABLE = 0.85  # of the knots' Nyquist frequency
 _BATCH_CELLS = 12_000
-_RESOLVED = 0.06  # error in a resonance's variance, over the cov of the rates
+_RESOLVED = 0.04  # error in a resonance's variance, over the cov of the rates
 _FINEST, _MOST_POINTS = 4, 2**16  # to which a period is lengthened: the reference's bins a harmonic
 
 
@@ -84,7 +84,7 @@ class Spectra:
 
 @dataclass(frozen=True)
 class Encounter:
-    """The components of one period, in s. The first `rolling` of them suffice for the roll."""
+    """The components of one period, in s."""
 
     spectra: Spectra
     period: float
@@ -92,25 +92,18 @@ class Encounter:
     signals: int
     numbers: Array  # [component], of its harmonic
     pivots: Array
-    rolling: int
     summed: Array | None = None  # the spectrum that they were chosen from, until it is factored
     extras: Extras | None = None
 
     @classmethod
     def of(cls, spectra: Spectra, period: float, spacing: float, ramp: float, signals: int) -> Self:
-        bins = Bins(int(_USABLE * period / (2 * spacing)), period / math.tau)
+        bins = Bins(int(USABLE * period / (2 * spacing)), period / math.tau)
         summed = spectra.summed(bins, signals)
         chosen = choose_pivots(spectra.survey, bins.frequencies, summed)
         return cls(spectra, period, ramp, signals, *chosen, summed if spectra.fixed else None)
 
     def __len__(self) -> int:
         return len(self.numbers)
-
-    def for_roll(self) -> Self:
-        own = slice(self.rolling)
-        return replace(
-            self, signals=layout.DRIVING, numbers=self.numbers[own], pivots=self.pivots[own]
-        )
 
     def extended(self, extras: Extras, pivots: Sequence[int], step: float) -> Self:
         """With the elevation and `extras`, and further components for what is left of `pivots`."""

@@ -2,7 +2,9 @@
 
 import copy
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +25,7 @@ from .parameters import Parameters
 from .quadrature import Extras
 from .responses import signals_used, single_term
 from .sea import Sea, signals_of
-from .settings import MOST_STEPS, Settings, Steps, linear_warm_up
+from .settings import MOST_STEPS, MOST_TERMS, Settings, Steps, linear_warm_up
 from .survey import Survey
 from .vertical import LinearSea
 from .warm_up import NUDGE, PAIRS, Start, Use
@@ -77,22 +79,24 @@ class Model:
         self.spectra = None if case.waves.components else Spectra(case, survey, steps.band)
         self.start = Start(case, survey, use, self.cov, self._pairs)
         warm_up, window = self.start.durations(steps.longest)
-        # The warm-up may share its waves with the end of a long window, which has forgotten them.
-        shared = min(warm_up, max(window - warm_up / 2, 0.0)) if self.start.needed else 0.0
-        least = warm_up + window - shared
-        self._use(steps.grid(warm_up, window), least, signals_of(case), self.cov)
+        signals = layout.DRIVING if steps.roll_only else signals_of(case)
+        self._use(steps.grid(warm_up, window), signals, self.cov)
         warm_up = float(f"{self.grid.first * self.grid.step:.12g}")
         self.settings = Settings(self.components, steps.band, warm_up, window, self.grid.step)
         found = doubts(case, survey, self.settings, steps.longest)
         self.warnings = (*found, *self.start.doubts(warm_up, window))
 
-    def _use(self, grid: TimeGrid, least: float, signals: int, cov: float) -> None:
-        """Lay the waves out for this grid; if they are harmonics, of at `least` this period."""
+    def _use(self, grid: TimeGrid, signals: int, cov: float) -> None:
+        """Lay the waves out for this grid."""
         if not self.spectra:
             low, high = self.steps.band
             given = Components.even(self.case.waves, low, high, self.case.waves.components or 0)
             return self._take(grid, Given(self.case, given, signals_of(self.case)))
         spacing, warm_up = grid.stride * grid.step, grid.first * grid.step
+        least = grid.last * grid.step
+        if self.case.simulation.warm_up is None:
+            # It may share its waves with the end of a long window, which has forgotten them.
+            least = min(least, max(least - warm_up, 1.5 * warm_up))
         period = self.spectra.period(max(least, 1.5 * linear_warm_up(self.survey)), spacing, cov)
         ramp = max(min(warm_up / 3, warm_up - TAPS * spacing, _RAMP / self.survey.natural[0]), 0.0)
         return self._take(grid, Encounter.of(self.spectra, period, spacing, ramp, signals))
@@ -110,11 +114,11 @@ class Model:
 
     def _pairs(self, span: float) -> tuple[Array, Array, float]:
         """The roll[sample, pair] of fixed runs from two starts, NaN once capsized; and the step."""
-        pilot, steps = copy.copy(self), self.steps
-        step = self.case.simulation.step or steps.longest
-        last = steps.stride * math.ceil(min(span / step, MOST_STEPS) / steps.stride)
-        grid = steps.roll_grid(TimeGrid(step, steps.stride, last, last))
-        pilot._use(grid, last * step, layout.DRIVING, math.inf)
+        pilot, step = copy.copy(self), self.case.simulation.step or self.steps.for_roll
+        span = min(
+            span, 0.9 * step * min(MOST_STEPS, MOST_TERMS / (self.case.waves.components or 1))
+        )
+        pilot._use(self.steps.grid(span - step, step, True), layout.DRIVING, math.inf)
         y, normals = pilot.draw(0, _PILOT_RUNS, PAIRS)
         sea, found = pilot.sea(y), []
         for pilot.initial_roll in (self.initial_roll, self.initial_roll + NUDGE):
@@ -122,12 +126,20 @@ class Model:
             found.append(np.where(lifetime > pilot.grid.last, series[0, 0], np.nan))
         return found[0], found[1], pilot.grid.step
 
-    def only(self, names: Iterable[str]) -> "Model":
+    def only(self, names: Collection[str]) -> "Model":
         """For these limits. Roll alone needs fewer signals, components and steps."""
-        rolls = all(self.survey.weights[name][0, layout.ROLL] for name in names)
-        if not rolls or isinstance(self.waves, Given) or self.signals == layout.DRIVING:
-            return self
-        return self._with(self.steps.roll_grid(self.grid), self.waves.for_roll())
+        alike = not self.spectra or self.steps.roll_only or not self.survey.roll_only(names)
+        return self if alike else self._for_roll
+
+    @cached_property
+    def _for_roll(self) -> "Model":
+        other, settings = copy.copy(self), self.settings
+        other._use(
+            self.steps.grid(settings.warm_up, settings.window, True), layout.DRIVING, self.cov
+        )
+        warm_up = other.grid.first * other.grid.step
+        other.settings = replace(settings, warm_up=warm_up)
+        return other
 
     def extended(self, extras: Extras, pivots: Sequence[int]) -> "Model":
         """With the elevation and further signals, whose short waves take a knot at every step."""

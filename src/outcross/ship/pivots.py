@@ -9,6 +9,7 @@ from outcross_kernels import layout
 from outcross_kernels.cross_spectrum import SPARE_BINS, factor, rank_pivots
 
 from . import linear
+from .settings import SLIGHT
 from .survey import Survey
 
 _LEFT_OUT = 3e-4  # of the variances that matter, summed; rates fall by about ten times as much
@@ -46,7 +47,7 @@ def _roll_filters(survey: Survey, frequency: Array, spectrum: Array) -> Array:
         filters[:, 6, layout.WAVE_COS] = filters[:, 7, layout.WAVE_SIN] = 1.0
     variances = _variances(filters, spectrum)
     scales = np.maximum(variances, 1e-3 * variances[[0, 0, 2, 3, 2, 3, 6, 7]])
-    scales *= np.array([1, 2, 4, 4, 2, 2, 30, 30])
+    scales *= np.array([1, 2, 4, 4, 2, 2, SLIGHT, SLIGHT])
     return np.asarray(filters * np.where(scales > 1e-24, (scales + 1e-300) ** -0.5, 0.0)[:, None])
 
 
@@ -77,8 +78,8 @@ def _needed(spectrum: Array, filters: Array, signals: int) -> tuple[Array, Array
     return np.flatnonzero(kept) // signals, pivots[kept]
 
 
-def choose_pivots(survey: Survey, frequency: Array, spectrum: Array) -> tuple[Array, Array, int]:
-    """Each component's bin and pivot, and how many of the first ones suffice for the roll.
+def choose_pivots(survey: Survey, frequency: Array, spectrum: Array) -> tuple[Array, Array]:
+    """Each component's bin and pivot.
 
     The spectrum is that of a ship whose GM / r² is 1.
     """
@@ -87,11 +88,40 @@ def choose_pivots(survey: Survey, frequency: Array, spectrum: Array) -> tuple[Ar
     if not len(bins):
         bins, pivots = np.ones(1, np.int64), np.zeros(1, np.int64)
     if not responses.size:
-        return bins, pivots, len(bins)
+        return bins, pivots
     rest = spectrum[None].copy()
     factor(rest, bins, pivots, 0, np.empty((len(bins), 0, 2, 1)))
     more = _needed(rest[0], responses, spectrum.shape[1])
-    return np.append(bins, more[0]), np.append(pivots, more[1]), len(bins)
+    return np.append(bins, more[0]), np.append(pivots, more[1])
+
+
+def _driving_energy(survey: Survey, spectrum: Array) -> Array:
+    """[row, bin]: of the moment, and of the stiffness."""
+    own, stiffness = spectrum[:, :, : layout.DRIVING], _stiffness(survey)[0]
+    return np.array([own[:, layout.MOMENT, layout.MOMENT], own @ stiffness @ stiffness])
+
+
+def _width(survey: Survey) -> float:
+    return 1 / float(survey.time_constant(2 * survey.roll_of_interest)[0])
+
+
+def _resonant(survey: Survey, frequency: Array, energy: Array) -> Array:
+    """[row, detuning]: the energy about the roll's frequency, and about twice that."""
+    off = (frequency / [[[1]], [[2]]] - survey.natural[0] * _DETUNING) / _width(survey)
+    return np.asarray((1 / (1 + off * off) @ energy[..., None])[..., 0])
+
+
+def _error(survey: Survey, found: Array, exact: Array) -> float:
+    # A stiffness that varies by under a third of the damping cannot drive the roll.
+    least = np.array([1e-24, (_width(survey) / survey.natural[0] / 3) ** 2])
+    return float((np.abs(found - exact).max(axis=1) / np.maximum(exact.max(axis=1), least)).max())
+
+
+def resonance_error(survey: Survey, frequency: Array, found: Array, exact: Array) -> float:
+    """The relative error of what drives the roll, between two real spectra[bin, signal, signal]."""
+    variances = (_resonant(survey, frequency, _driving_energy(survey, x)) for x in (found, exact))
+    heights = [x[:, layout.WAVE_COS, layout.WAVE_COS].sum() + 1e-30 for x in (found, exact)]
+    return max(_error(survey, *variances), abs(heights[0] / heights[1] - 1) / SLIGHT)
 
 
 class Resonances:
@@ -102,26 +132,16 @@ class Resonances:
     """
 
     def __init__(self, survey: Survey, resolution: float, spectrum: Array) -> None:
-        own, stiffness = spectrum[:-SPARE_BINS, :, : layout.DRIVING], _stiffness(survey)[0]
-        energy = np.array([own[:, layout.MOMENT, layout.MOMENT], own @ stiffness @ stiffness])
+        energy = _driving_energy(survey, spectrum[:-SPARE_BINS])
         self.below = np.hstack([np.zeros((2, 1)), np.cumsum(energy, axis=1)])
-        self.resolution = resolution
-        self.edges = (np.arange(len(own) + 1) - 0.5) / resolution
-        self.natural = float(survey.natural[0])
-        self.width = 1 / float(survey.time_constant(2 * survey.roll_of_interest)[0])
+        self.survey, self.resolution = survey, resolution
+        self.edges = (np.arange(energy.shape[1] + 1) - 0.5) / resolution
         self.exact = self._variances(resolution)
 
     def _variances(self, resolution: float) -> Array:
         k = np.arange(self.edges[-1] * resolution + 2)
-        found = []
-        for multiple, below in enumerate(self.below, 1):
-            energy = np.diff(np.interp((k - 0.5) / resolution, self.edges, below))
-            off = (k[:-1] / (resolution * multiple) - self.natural * _DETUNING) / self.width
-            found.append(1 / (1 + off * off) @ energy)
-        return np.array(found)
+        energy = np.diff([np.interp((k - 0.5) / resolution, self.edges, x) for x in self.below])
+        return _resonant(self.survey, k[:-1] / resolution, energy)
 
     def error(self, period: float) -> float:
-        errors = np.abs(self._variances(period / math.tau) - self.exact).max(axis=1)
-        # A stiffness that varies by under a third of the damping cannot drive the roll.
-        least = np.array([1e-24, (self.width / self.natural / 3) ** 2])
-        return float((errors / np.maximum(self.exact.max(axis=1), least)).max())
+        return _error(self.survey, self._variances(period / math.tau), self.exact)

@@ -19,7 +19,10 @@ MOST_TERMS = 500_000_000  # steps × components in one run
 
 _LEFT_OUT = 1e-4  # share of a variance beyond each end of a chosen band
 _SHORTEST = 2.4 * math.tau  # over Tz: the frequency below which 99 % of the waves' energy lies
-_ALIAS = 5e-4  # rms error that the spline may leave in a signal
+_ALIAS = 5e-4  # rms error that the spline may leave in a signal of given components
+_LOST = 2e-4  # share of a variance that matters, which harmonics may lose to the knots' spacing
+USABLE = 0.85  # of the knots' Nyquist frequency: where the harmonics end
+SLIGHT = 30  # how much less the equivalent wave's short waves matter, which only add to its height
 
 
 @dataclass(frozen=True)
@@ -51,17 +54,15 @@ class Steps:
     def __init__(self, case: Case, survey: Survey) -> None:
         self.case, self.survey, self.band = case, survey, case.waves.omega or _band(survey)
         rates = _rates(survey, self.band, bool(case.waves.components))
-        roll_only = bool(survey.weights) and all(w[0, layout.ROLL] for w in survey.weights.values())
         self.for_roll = 1 / max(rates[0] / 1.8, *rates[1:])
-        self.longest = self.for_roll if roll_only else 1 / max(rates)
-        self.stride = _stride(survey, self.band, case.simulation.step or self.longest)
+        self.roll_only = survey.roll_only(survey.weights)
+        self.longest = self.for_roll if self.roll_only else 1 / max(rates)
 
-    def grid(self, warm_up: float, window: float) -> TimeGrid:
+    def grid(self, warm_up: float, window: float, roll_only: bool = False) -> TimeGrid:
         """Raises `InputError` if a run would pass the stated limits."""
-        given, components = self.case.simulation, self.case.waves.components
-        # Where the window lies on the knots, roll can be stepped on its own in fewer steps.
-        whole = 1 if given.step or components else self.stride
-        step = _dividing_step(whole * (given.step or self.longest), warm_up, window) / whole
+        components = self.case.waves.components
+        longest = self.case.simulation.step or (self.for_roll if roll_only else self.longest)
+        step = _dividing_step(longest, warm_up, window)
         steps = (warm_up + window) / step
         if steps > MOST_STEPS:
             raise InputError(
@@ -73,19 +74,32 @@ class Steps:
                 f"waves.components is {components:,}, and a run has {steps:,.0f} steps; their product "
                 f"may be {MOST_TERMS:,}. Use fewer components or a shorter simulation.window"
             )
-        whole = whole if given.warm_up is None else 1
-        first = whole * math.ceil(warm_up / (whole * step) - 1e-6)
-        shorter = components and step < (given.step or self.longest)
-        stride = _stride(self.survey, self.band, step) if shorter else self.stride
-        return TimeGrid(step, stride, first, first + round(window / step))
+        first = math.ceil(warm_up / step - 1e-6)
+        return TimeGrid(step, self._stride(step, roll_only), first, first + round(window / step))
 
-    def roll_grid(self, grid: TimeGrid) -> TimeGrid:
-        """With the same knots and window, and the longest step that roll alone allows."""
-        common = 1 if self.case.simulation.step else math.gcd(grid.stride, grid.first, grid.last)
-        n = max(
-            n for n in (1, 2, 3, 4) if n == 1 or (not common % n and n * grid.step <= self.for_roll)
-        )
-        return TimeGrid(n * grid.step, grid.stride // n, grid.first // n, grid.last // n)
+    def _stride(self, step: float, roll_only: bool) -> int:
+        """The most steps from knot to knot at which the spline keeps what matters, in every probe."""
+        survey, inside = self.survey, in_band(self.survey, self.band)
+        frequency, strides = np.abs(survey.encounter[inside]), np.arange(2.0, 5.0)
+        turn = np.minimum(np.multiply.outer(strides * step, frequency), math.pi)
+        alias = np.square(np.square(np.square(np.square(turn / (math.tau - turn)))))
+        energy, allowed = survey.energy[inside, : layout.ELEVATION], _ALIAS**2
+        if not self.case.waves.components:
+            alias[turn > USABLE * math.pi] = 1.0
+            energy, allowed = self._mattering(roll_only)[inside], _LOST
+        lost = np.einsum("knr,nsr->ksr", alias, energy) / (energy.sum(axis=0) + 1e-20)
+        if not self.case.waves.components:
+            lost[:, [layout.WAVE_COS, layout.WAVE_SIN]] /= SLIGHT
+        return 1 + int((lost.max(axis=(1, 2)) <= allowed).sum()) if inside.any() else 1
+
+    def _mattering(self, roll_only: bool) -> Array:
+        """[component, row, probe]: the driving signals as the roll feels them, and the responses."""
+        survey = self.survey
+        energy = survey.energy[:, : layout.DRIVING].copy()
+        felt = 1 / (1 + (survey.encounter / (2 * survey.natural)) ** 4)
+        energy[:, [layout.MOMENT, layout.HEAVE_ACCELERATION]] *= felt[:, None]
+        more = (survey.response_energy(name)[:, None] for name in survey.weights if not roll_only)
+        return np.concatenate([energy, *more], axis=1)
 
 
 def round_up(value: float, up: bool = True) -> float:
@@ -162,17 +176,6 @@ def _dividing_step(longest: float, warm_up: float, window: float) -> float:
         if abs(math.remainder(warm_up * steps / window, 1)) < 1e-9:
             return window / steps
     return window / fewest
-
-
-def _stride(survey: Survey, band: tuple[float, ...], step: float) -> int:
-    """The most steps from knot to knot at which the spline keeps every signal, in every probe."""
-    inside, strides = in_band(survey, band), np.arange(2.0, 5.0)
-    turn = np.minimum(np.multiply.outer(strides * step, np.abs(survey.encounter[inside])), math.pi)
-    alias = np.square(np.square(np.square(np.square(turn / (math.tau - turn)))))
-    energy = survey.energy[inside, : layout.ELEVATION]
-    lost = np.einsum("knr,nsr->ksr", alias, energy) / (energy.sum(axis=0) + 1e-20)
-    kept = lost.max(axis=(1, 2)) <= _ALIAS**2
-    return 1 + int(kept.sum()) if inside.any() else 1
 
 
 def repetition(survey: Survey, band: tuple[float, ...], components: int) -> float:

@@ -3,6 +3,7 @@
 import functools
 import itertools
 import math
+from collections.abc import Collection
 
 import numpy as np
 
@@ -113,6 +114,10 @@ class Survey:
             )
             self._transfers[key] = linear.response_transfer(weights, amplitudes, encounter, roll)
         return self._transfers[key]
+
+    def roll_only(self, names: Collection[str]) -> bool:
+        """Whether these limits are all on the angle of roll."""
+        return bool(names) and all(self.weights[name][0, layout.ROLL] for name in names)
 
     def roll_driven(self, name: str) -> bool:
         """Whether roll can reach the level well before the ship would capsize."""

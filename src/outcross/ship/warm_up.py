@@ -21,12 +21,12 @@ from .case import Case
 from .settings import MOST_STEPS, linear_warm_up, round_up
 from .survey import Survey
 
-PAIRS = 32
+PAIRS = 48
 NUDGE = 1e-4  # rad, between the starts of a pair
 
 _SPAN, _LONGEST = 3, 16  # of the pairs and of any warm-up, in warm-ups of linear theory
+_STRETCHES = 6  # of the pairs, each long enough to be taken as independent
 _LEAST_REACH = 1.0
-_SHARE = 1.0  # of the runs that may still remember, over the cov; each loses a third of its count
 _CALM = 1.5  # linear warm-ups for a design point, before whose wave group the water is calm
 _UNLIKELY = 20.0  # minus the logarithm of a chance that adds to no rate of interest
 _LONG, _LONG_STEPS = 4, 12_000  # a crude run's window in warm-ups, as far as these steps allow
@@ -49,24 +49,21 @@ class Memory(NamedTuple):
     def of(cls, first: Array, second: Array, step: float, period: float) -> "Memory":
         """From roll[sample, pair]; capsized runs have NaN."""
         window = max(round(period / step), 1)
-        ends = np.array([len(first) // 3, len(first)])
+        ends = np.linspace(min(window, len(first) // 2), len(first), _STRETCHES + 1).astype(int)
 
         def rms(series: Array) -> Array:
-            return np.sqrt(
-                [np.mean(series[max(end - window, 0) : end] ** 2, axis=0) for end in ends]
-            )
+            return np.sqrt([np.mean(series[max(end - window, 0) : end] ** 2, 0) for end in ends])
 
-        gaps, late = np.log(rms(second - first) * (math.sqrt(2) / NUDGE) + 1e-12), rms(first)[1]
-        upright = np.isfinite(gaps[1])
+        gaps, late = np.log(rms(second - first) * (math.sqrt(2) / NUDGE) + 1e-12), rms(first)[-1]
+        upright = np.isfinite(gaps[-1])
         if upright.sum() < PAIRS / 4:
             return cls(0.0, math.inf, 0.0, math.inf, math.inf, True)
-        gaps, times = gaps[:, upright], ends * step - period / 2
-        early, last = gaps.mean(axis=1)
-        drift = (early - last) / (times[1] - times[0])
+        gaps, times, early = gaps[:, upright], ends * step - period / 2, _STRETCHES // 4
+        drift = (gaps[early] - gaps[-1]).mean() / (times[-1] - times[early])
         return cls(
-            float(early + drift * times[0]),
+            float(gaps[early].mean() + drift * times[early]),
             float(drift),
-            float(gaps[1].var(ddof=1) / times[1]),
+            float(np.diff(gaps, axis=0).var(axis=1, ddof=1).sum() / (times[-1] - times[0])),
             float(np.exp(np.log(late[upright] + 1e-12).mean())),
             float(np.abs(first).max()) if upright.all() else math.inf,
             bool(upright.mean() < 0.9),
@@ -108,16 +105,20 @@ class Start:
         return self.unforced and self.memory.typical < max(math.radians(self.heel), 1e-9)
 
     def _needed(self, cov: float) -> float:
+        """A share `cov` of the runs may still remember, since each is off by under a third."""
         memory, ship = self.memory, self.survey.coefficients[:, 0]
         if self._dies_out or math.isinf(memory.drift):
             return 0.0
         # A run that passes a limit has grown there from the usual roll, about as fast as it would
         # decay from there: nonlinear damping makes the last part quick.
         top = max(math.radians(self.heel), *map(self.survey.limiting_roll, self.rolling), 1e-12)
+        # Where there is hardly a drift, diffusion alone covers that range in this time.
+        span = max(math.log(top / memory.typical + 1e-300), 2 * _LEAST_REACH) / math.pi
+        mixed = 4 * math.log(3 / cov) * span**2 / (memory.diffusion + 1e-300)
         added = linear.equivalent_damping(ship, top) - ship[layout.LINEAR_DAMPING]
         top /= 1 + float(added) * self.survey.natural[0] / (abs(memory.drift) + 1e-12)
         reach = math.log(top / (math.sqrt(2) * memory.typical) + 1e-300)
-        return memory.time_to_forget(max(reach, _LEAST_REACH), _SHARE * cov)
+        return min(memory.time_to_forget(max(reach, _LEAST_REACH), cov), mixed)
 
     def durations(self, step: float) -> tuple[float, float]:
         given, most = self.case.simulation, MOST_STEPS * (self.case.simulation.step or step)

@@ -1,0 +1,126 @@
+"""Splitting on the roll's amplitude, for roll that builds up over many wave groups.
+
+No one wave group stands for such roll, so importance sampling does little for it. Trial ensembles
+learn how rare each amplitude is. Each further ensemble is an independent, unbiased estimate.
+"""
+
+import dataclasses
+import math
+
+import numpy as np
+
+from outcross.runtime.lanes import Array
+from outcross.runtime.seeds import Stream
+from outcross.runtime.threads import Control
+from outcross.ship import linear
+from outcross.ship.autoregression import Autoregression, fit_autoregression
+from outcross.ship.model import Model
+from outcross_kernels import layout
+from outcross_kernels.ensemble import Plan, roll_ensemble
+
+from .effort import Effort
+from .sampled import TRIALS, Sampled
+from .tally import Tally
+from .targets import Target
+
+SHIPS = 64
+_BINS = 8.0  # to a unit of the amplitude's logarithm
+_BEYOND = 1.3  # times the highest level: where a larger roll is worth no more
+_STRETCH = 0.35  # periods of roll between two resamplings
+_FIRST_ROUND, _MOST_TRIALS = 30, 8
+_FAINTEST = 1e-12  # share of the time at the highest level, under which no ensemble is sent
+
+
+def can_split(model: Model, target: Target) -> bool:
+    """Whether this is a stationary rate of roll in one known sea."""
+    start = model.start
+    stationary = start.needed and not start.unforced and not start.memory.capsized
+    fixed = model.spectra and not len(model.parameters)
+    return bool(stationary and fixed and model.survey.roll_only([target.name]))
+
+
+class _Ensembles:
+    def __init__(self, model: Model, target: Target, sea: Autoregression, seed: int) -> None:
+        self.model, self.levels, self.seed = model, np.array(target.levels), seed
+        natural, ship = float(model.survey.natural[0]), model.survey.coefficients[:, 0]
+        top = min(self.levels[-1], float(linear.vanishing_angle(ship)))
+        decay = natural * float(linear.equivalent_damping(ship, top / 2))
+        stiffness = linear.stiffness_weights(ship, top / 2, layout.DRIVING)
+        lowest = math.log(min(model.start.memory.typical, top / 2) / 3)
+        bins = np.arange(math.ceil(_BINS * (math.log(_BEYOND * top) - lowest)))
+        stretch = max(round(_STRETCH * math.tau / natural / sea.spacing), 2)
+        foresight = sea.foresight(natural, stiffness, decay)
+        self.plan = Plan(
+            sea.matrix, foresight, stretch, natural, lowest, _BINS, np.exp(bins * 3 / _BINS)
+        )
+        self.stretch, self.coefficients = (
+            stretch * sea.spacing,
+            model.sea(np.empty((0, 1))).coefficients,
+        )
+
+    def run(self, first_run: int, windows: float) -> tuple[Tally, Array]:
+        """One ensemble over so many warm-ups: its count in a model's window, and its time in each bin."""
+        model, settings = self.model, self.model.settings
+        # What is left of the start after half a warm-up is spread over a far longer window.
+        first = math.ceil(settings.warm_up * max(0.5, 1.2 / (1 + windows)) / self.stretch)
+        counted = math.ceil(windows * settings.warm_up / self.stretch)
+        scores, mass = np.zeros((2, len(self.levels) + 1)), np.zeros(len(self.plan.worth))
+        roll_ensemble(
+            self.plan,
+            self.coefficients,
+            model.initial_roll,
+            model.grid._replace(first=first, last=first + counted),
+            model.weights,
+            self.levels,
+            np.uint64(self.seed),
+            int(Stream.ENSEMBLES),
+            first_run,
+            SHIPS,
+            scores,
+            mass,
+        )
+        rates, plain = scores[0] / (counted * self.stretch), scores[1]
+        # As in any other run, a capsize counts in the warm-up too.
+        lost = np.full(len(self.levels), rates[-1] * (settings.warm_up + settings.window))
+        tally = dataclasses.replace(
+            Tally.of((rates[:-1] * settings.window + lost)[:, None], np.zeros(1)),
+            crossings=plain[:-1] + plain[-1],
+            capsized=int(plain[-1]),
+            capsizing=np.array([lost, lost * lost]),
+        )
+        return tally, mass / counted
+
+    def learn(self, mass: Array) -> None:
+        """A ship is worth the inverse of the time spent at its amplitude or above."""
+        tail = np.log(np.cumsum(mass[mass.nonzero()[0][-1] :: -1])[::-1] / mass.sum())
+        slope = np.diff(tail[-6:-2]).min(initial=-0.3)
+        beyond = tail[-1] + slope * np.arange(1, len(mass) - len(tail) + 1)
+        self.plan = self.plan._replace(worth=np.exp(-np.maximum(np.append(tail, beyond), -100.0)))
+
+
+def splitting(
+    model: Model, target: Target, effort: Effort, seed: int, control: Control
+) -> Sampled | None:
+    """None if the sea has no autoregression, if the trials do not reach every level, or on a stop."""
+    if control.stopped or not (sea := fit_autoregression(model)):
+        return None
+    ensembles, settled = _Ensembles(model, target, sea, seed), 0
+    for trial in range(_MOST_TRIALS):
+        tally, mass = ensembles.run(TRIALS + trial * SHIPS, 0.6 * 1.4**trial)
+        ensembles.learn(mass)
+        settled = settled + 1 if tally.crossings[-1] >= SHIPS / 4 else 0
+        if settled == 2 or control.stopped:
+            break
+    if settled < 2 or control.stopped or 1 / ensembles.plan.worth[-1] < _FAINTEST:
+        return None
+    # The variance grows as the square of the rarity's logarithm; the first round should about suffice.
+    rarity = math.log(ensembles.plan.worth[-1])
+    windows = min(max(rarity**2 / (9000 * effort.cov**2), 1.0), 12.0)
+    sampled = Sampled("splitting", [target], Tally.empty(len(target.levels)), runs_each=SHIPS)
+    cap = max(int(effort.cap(model) / (SHIPS * (1 if effort.max_runs else windows))), 2)
+
+    def work(first: int, _: int) -> Tally:
+        return ensembles.run(first * SHIPS, windows)[0]
+
+    sampled.fulfil(work, effort, _FIRST_ROUND, cap, 1, control)
+    return sampled if sampled.tally.runs >= 8 and sampled.tally.hits.all() else None
