@@ -1,10 +1,12 @@
 """Rates by FORM and SORM; Nielsen et al. (2009), section 4."""
 
+import math
 from typing import Any
 
 import numpy as np
 
 from outcross.errors import ConvergenceError
+from outcross.runtime.lanes import in_lanes
 from outcross.runtime.plain import Array, frozen
 from outcross.runtime.threads import Control
 from outcross.ship.model import Model
@@ -67,6 +69,13 @@ def _points_at_means(
     return points, valid
 
 
+def _is_parametric(found: Found, lane: int) -> bool:
+    """Whether half the waves of a design point give far less than half its response."""
+    u = in_lanes(found.ends.u)
+    whole = found.response(u)[0][lane]
+    return bool(found.response(0.5 * u)[0][lane] < whole + math.log(0.3))
+
+
 def _at_level(model: Model, name: str, level: float, method: str, control: Control) -> Estimate:
     goals, curved = with_capsizing(model, [limit_goal(model, name, level)]), method == "sorm"
     found = find_points(model, goals, True, control)
@@ -84,6 +93,15 @@ def _at_level(model: Model, name: str, level: float, method: str, control: Contr
             capsizing = float(inner.shares[[goal.capsizes for goal in inner.goals]].sum())
 
     doubts = list(model.warnings)
+    if (
+        lanes
+        and (model.spectra or model.case.simulation.warm_up is None)
+        and _is_parametric(found, lanes[0])
+    ):
+        doubts.append(
+            f"{name}: this is parametric roll, which can build up in many ways, and {method.upper()} "
+            'follows only the likeliest. Its rate may be a hundred times too low; use method="auto".'
+        )
     if capsizing > 0.1:
         doubts.append(
             f"{name}: much of this rate is the ship capsizing, which counts as a crossing."
@@ -124,7 +142,7 @@ def approximate(
     aims = [(target.name, level) for target in targets for level in target.levels]
     estimates: dict[str, dict[float, Estimate]] = {target.name: {} for target in targets}
     for done, (name, level) in enumerate(aims, 1):
-        estimates[name][level] = _at_level(model, name, level, method, control)
+        estimates[name][level] = _at_level(model.only([name]), name, level, method, control)
         if control.stopped:
             raise ConvergenceError(
                 f"{name}: stopped before {method.upper()} had finished, and a "

@@ -78,6 +78,7 @@ def _is_design_point(model: Model, point: DesignPoint) -> bool:
 def _model_of(case: Case, point: DesignPoint) -> Model:
     model, size = Model(case, Use.DESIGN_POINTS), len(point.normals)
     if point.limit in case.limits and set(point.parameters) == set(model.parameters.names):
+        model = model.only([point.limit]) if point.limit in model.survey.weights else model
         if size == case.waves.components or _is_design_point(model, point):
             return model
         # Release 0.1 chose plain components where a case left their number out.

@@ -18,6 +18,7 @@ from .search import BEYOND, CONVERGED, RUNNING, Ends, search
 from .starts import REACH, Starts
 
 _SAME_PLACE = 1.5  # in standard deviations of the parameters
+_SAME_POINT, _PATIENCE = 0.99, 12  # a cosine, and the steps before it is looked at
 _MARGIN = 4.5  # a point at hypot(β, this) has 4·10⁻⁵ of the rate of one at β
 
 
@@ -70,7 +71,8 @@ def explore(
     control: Control,
     sample: int | None = None,
 ) -> Found:
-    """Search from all starts, and give up on those that settle far beyond the best."""
+    """Search from all starts, and give up on those that settle far beyond the best, or where another
+    has already ended."""
     responses = np.array([goals[i].weights for i in starts.goal])
     response = LogResponse(
         model, model.sea_of(in_lanes(starts.table)), responses, sample, sensitivities=True
@@ -79,7 +81,7 @@ def explore(
     calls, apart = itertools.count(), (starts.clouds.mean**2).sum(axis=1)
     earlier = np.linalg.norm(starts.u, axis=0)
 
-    def watch(status: Array, beta: Array) -> None:
+    def watch(status: Array, beta: Array, u: Array) -> None:
         if control.stopped:
             status[status == RUNNING] = BEYOND
         if (call := next(calls)) > 4 and call % 2:
@@ -89,6 +91,14 @@ def explore(
             hopeless = distance > np.hypot(best[starts.goal], _MARGIN) + 0.7
             status[(status == RUNNING) & hopeless & (beta > 0.96 * earlier)] = BEYOND
             earlier[:] = beta
+            if call > _PATIENCE and (done := status == CONVERGED).any():
+                alike = u.T @ u[:, done] > _SAME_POINT * np.outer(beta, beta[done])
+                alike &= (starts.goal[:, None] == starts.goal[done]) & (
+                    apart[:, None] == apart[done]
+                )
+                status[
+                    (status == RUNNING) & (alike & (beta[:, None] >= 0.999 * beta[done])).any(1)
+                ] = BEYOND
 
     # A random start is as long as any draw, which says nothing of where it will end.
     farthest = np.maximum(REACH, 1.3 * earlier)

@@ -77,7 +77,7 @@ class InnerRate:
         if near is not None:
             starts = np.where(near.converged.ravel(), np.hstack(list(near.u)), starts)
 
-        def watch(status: Array, _: Array) -> None:
+        def watch(status: Array, *_: Array) -> None:
             if self.control.stopped:
                 status[status == RUNNING] = BEYOND
 

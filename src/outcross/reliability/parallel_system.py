@@ -247,7 +247,9 @@ def rate_distribution(case: Case, *, progress: Progress | None = None) -> RateDi
     if not (targets := [each for each in targets_of(case) if each.name in model.survey.weights]):
         raise InputError("limits has only linear ones; this analysis is for roll and acceleration")
     for target in targets:
-        found[target.name] = _distribution(model, target.name, target.level, control)
+        found[target.name] = _distribution(
+            model.only([target.name]), target.name, target.level, control
+        )
         control.report(len(found) / len(targets))
     result = RateDistributions(case, model.settings, found)
     warn(result.warnings)

@@ -61,11 +61,11 @@ def search(
     farthest: Array | float,
     tolerance: float,
     evaluations: int,
-    watch: Callable[[Array, Array], object] | None = None,
+    watch: Callable[[Array, Array, Array], object] | None = None,
 ) -> Ends:
     """Seek the nearest point with value = target, from each of starts[dimension, start].
 
-    `watch(status, distance)` may end searches that are not worth finishing, by setting a status.
+    `watch(status, distance, u)` may end searches that are not worth finishing, by setting a status.
     """
     count, u = starts.shape[1], in_lanes(starts)
     state, work = empty_lanes(kernel.STATE_ROWS, count), empty_lanes(kernel.WORK_ROWS, *u.shape)
@@ -82,7 +82,7 @@ def search(
         if not busy:
             break
         if watch:
-            watch(status[:count], state[kernel.BEST, :count])
+            watch(status[:count], state[kernel.BEST, :count], u[:, :count])
     status[status == RUNNING] = FAILED
     rows = (
         evaluated,

@@ -59,7 +59,7 @@ class _Ensembles:
         )
 
     def run(self, first_run: int, windows: float) -> tuple[Tally, Array]:
-        """One ensemble over so many warm-ups: its count in a model's window, and its time in each bin."""
+        """One ensemble over so many warm-ups: its count in a window, and its time in each bin."""
         model, settings = self.model, self.model.settings
         # What is left of the start after half a warm-up is spread over a far longer window.
         first = math.ceil(settings.warm_up * max(0.5, 1.2 / (1 + windows)) / self.stretch)

@@ -1,5 +1,6 @@
 """Plain wave components, each with one direction: those that a case gives, and those of a survey."""
 
+import functools
 import math
 from collections.abc import Callable
 from typing import NamedTuple
@@ -96,13 +97,21 @@ def _directions(system: Waves | Swell, omega: Array) -> tuple[Array, Array]:
     """
     if not system._is_spread():
         return np.zeros(len(omega)), np.ones(len(omega))
-    quantiles = (0.5 + _GOLDEN * np.arange(len(omega))) % 1
     if system.spreading is None:
         assert isinstance(system.spectrum, Spectrum)
-        return system.spectrum._directions(omega, quantiles, _FLATTER)
+        return system.spectrum._directions(omega, _quantiles(len(omega)), _FLATTER)
+    return _spread_directions(system.spreading, len(omega))
+
+
+def _quantiles(count: int) -> Array:
+    return np.asarray((0.5 + _GOLDEN * np.arange(count)) % 1)
+
+
+@functools.lru_cache(maxsize=16)
+def _spread_directions(spreading: float, count: int) -> tuple[Array, Array]:
     # Under cos^(2s)(θ/2), (1 + sin(θ/2)) / 2 has a symmetric beta distribution.
-    own, laid = system.spreading + 0.5, _FLATTER * system.spreading + 0.5
-    x = special.betaincinv(laid, laid, quantiles)
+    own, laid = spreading + 0.5, _FLATTER * spreading + 0.5
+    x = special.betaincinv(laid, laid, _quantiles(count))
     logs = (
         (own - laid) * np.log(x * (1 - x)) + special.betaln(laid, laid) - special.betaln(own, own)
     )

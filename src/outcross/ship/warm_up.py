@@ -27,7 +27,6 @@ NUDGE = 1e-4  # rad, between the starts of a pair
 _SPAN, _LONGEST = 3, 16  # of the pairs and of any warm-up, in warm-ups of linear theory
 _STRETCHES = 6  # of the pairs, each long enough to be taken as independent
 _LEAST_REACH = 1.0
-_CALM = 1.5  # linear warm-ups for a design point, before whose wave group the water is calm
 _UNLIKELY = 20.0  # minus the logarithm of a chance that adds to no rate of interest
 _LONG, _LONG_STEPS = 4, 12_000  # a crude run's window in warm-ups, as far as these steps allow
 
@@ -122,10 +121,8 @@ class Start:
 
     def durations(self, step: float) -> tuple[float, float]:
         given, most = self.case.simulation, MOST_STEPS * (self.case.simulation.step or step)
-        settled, harmonic = self.linear, not self.case.waves.components
-        if self.use is Use.DESIGN_POINTS and harmonic and not self.unforced:
-            settled = round_up(_CALM * settled)
-        settled = max(settled, min(self.needed, _LONGEST * self.linear, 0.6 * most))
+        harmonic = not self.case.waves.components
+        settled = max(self.linear, min(self.needed, _LONGEST * self.linear, 0.6 * most))
         warm_up = round_up(settled - 1e-9) if given.warm_up is None else given.warm_up
         window = given.window or (warm_up if self.needed else self.linear) / 2
         if self.use is Use.CRUDE_RUNS and harmonic and not given.window and self.survey.weights:
