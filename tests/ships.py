@@ -25,6 +25,38 @@ def boat(**changes):
     ).replace(changes)
 
 
+def storm(data):
+    """The S175 with her strip-theory tables in a short-crested storm, near parametric roll."""
+    return oc.Case(
+        ship=oc.Ship(
+            length=175,
+            breadth=25.4,
+            draught=9.5,
+            block_coefficient=0.57,
+            roll_gyradius=9.5,
+            roll_damping=oc.RollDamping(linear=0.05, quadratic=0.3),
+            gz=oc.RightingArm(
+                still_water=[1.1, -1.9, 0.2],
+                wave_mean=[0.03],
+                wave_cos=[-0.1, 0.08],
+                wave_sin=[0.02],
+            ),
+            rao=oc.read_rao(data / "rao/s175_shipx.re1") if data else None,
+        ),
+        condition=oc.Condition(hs=7, tp=12, heading_deg=150, speed=7, gm=1),
+        waves=oc.Waves(spectrum="jonswap", spreading=10),
+        limits={
+            "roll": oc.RollLimit(level_deg=25),
+            "bow": oc.AccelerationLimit(point=(70, 8, 12), level=6, gravity=True),
+        },
+    )
+
+
+def near_onset(**changes):
+    """The storm's ship by the closed forms, whose roll builds up over many wave groups."""
+    return storm(None).replace(limits={"roll": oc.RollLimit(level_deg=25)}, hs=7.5).replace(changes)
+
+
 def on_axis(level, name="nielsen_a_fixed", **changes):
     """A case whose response is Gaussian."""
     return oc.example(name).replace(point=(100, 0, 0), level=level, **changes)

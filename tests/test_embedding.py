@@ -55,6 +55,8 @@ for name in ("nielsen_a", "parametric_roll"):
     oc.advise(oc.risk_map(case, [0, 9], [20, 170], cov=0.3, floor=1e-8))
     oc.sweep(case, {"gm": [1.0]})
     oc.crossing_rates(case, "sorm")
+case = case.replace(components=None, warm_up=None, spreading=5, heading_deg=150, linear=0.03, hs=9)
+assert oc.crossing_rates(case, cov=0.2, seed=1)["roll"].method == "splitting"
 assert not loaded, loaded
 assert state() == before, state()[-1] - before[-1]
 """

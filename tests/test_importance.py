@@ -31,8 +31,11 @@ def test_the_examples_give_the_reference_rates(name):
     )
 
 
-def test_the_weights_have_a_mean_of_one():
-    model = Model(uncertain(oc.example("quartering_roll").replace(level_deg=8)))
+@pytest.mark.parametrize(
+    "changes", [{}, {"components": None, "warm_up": 100, "window": 30}], ids=["given", "harmonics"]
+)
+def test_the_weights_have_a_mean_of_one(changes):
+    model = Model(uncertain(oc.example("quartering_roll").replace(level_deg=8, **changes)))
     sampler = importance.Importance(model, targets_of(model.case), 1, Control())
     sampler.adapt(Effort(None, 0.05, None), 0)
     y, _, normals = sampler.proposal.place(1, 0, 16_000)

@@ -77,14 +77,14 @@ def test_every_method_and_the_map_give_rices_rate(name):
     assert risk.rate["acceleration"][0, 0] == pytest.approx(expected, rel=0.2)
 
 
-def test_resonant_roll_in_a_spread_sea_depends_little_on_the_layout():
+def test_resonant_roll_in_a_spread_sea_is_the_same_from_either_side():
     case = ships.random_case(567, spreading=8, level_deg=5.5)
     case = case.replace(limits={"roll": case.limits["roll"]})
     mirrored = case.replace(heading_deg=360 - case.condition.heading_deg)
     for each in (case, mirrored):
-        # By crude Monte Carlo with 6,000 components. An unlucky layout gives 4e-4 or 1e-3.
+        # By crude Monte Carlo with 6,000 components.
         found = oc.crossing_rates(each, cov=0.04, seed=1)["roll"]
-        assert found.rate == pytest.approx(6.4e-4, rel=0.3)
+        assert found.rate == pytest.approx(6.4e-4, rel=0.15)
 
 
 def test_swell_from_one_side_is_not_mirrored():

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import threading
 import time
+import zlib
 
 import numpy as np
 import pandas as pd
@@ -217,3 +218,16 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_bits(long, outcross, tmp_p
         options = ["sweep", "nielsen_a_fixed", "--grid", "hs=9,10", "--seed", 1, "--json"]
         remote = outcross(*options, "--scheduler", cluster.scheduler_address)
     assert remote.stdout == outcross(*options).stdout
+
+
+def test_a_checkpoint_from_the_old_model_says_so(tmp_path):
+    path, case = tmp_path / "cells.txt", oc.example("nielsen_a_fixed").replace(components=None)
+    options = {"method": "mcs", "runs": 20, "seed": 1, "checkpoint": path}
+    first = oc.sweep(case, {"hs": [8, 9]}, **options)
+    assert not oc.sweep(case, {"hs": [8, 9]}, **options).warnings
+    header, *cells = path.read_bytes().splitlines(keepends=True)
+    text = header[9:].strip().replace(b'"model":2,', b"")
+    path.write_bytes(b"%08x %s\n" % (zlib.crc32(text), text) + b"".join(cells))
+    with pytest.warns(oc.OutcrossWarning, match="cells from the old model"):
+        again = oc.sweep(case, {"hs": [8, 9]}, **options)
+    assert again.rate["acceleration"].tolist() == first.rate["acceleration"].tolist()

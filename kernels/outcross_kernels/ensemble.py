@@ -132,7 +132,6 @@ def _resample(fleet: Array, ships: Array, order: Array) -> None:
 def roll_ensemble(
     plan: Plan,
     coefficients: Array,
-    initial_roll: float,
     grid: TimeGrid,
     weights: Array,
     levels: Array,
@@ -160,7 +159,6 @@ def roll_ensemble(
     zero = min(size, 0)  # a literal 0 would compile the routines a second time
     ship, rows, counts = load_ship(coefficients, zero, arm), vectors(ships), vectors(counted)
     fleet[:], ships[_WEIGHT] = 0.0, 1 / size
-    fleet[:, -1, :LANES] = initial_roll
     for time in range(grid.last):
         counted[:] = 0.0
         for block in range(blocks):

@@ -43,14 +43,21 @@ def ramp_moment(ramp: Array, knots: Vectors) -> None:
 
 @routine
 def sum_harmonics(
-    harmonics: Harmonics, transfer: Array, normals: Array, block: int, z: Vectors, knots: Vectors
+    harmonics: Harmonics,
+    transfer: Array,
+    first: int,
+    normals: Array,
+    block: int,
+    z: Vectors,
+    knots: Vectors,
 ) -> None:
-    """Fill knots[knot, signal] for one block of runs. z[group, point, re/im] is work space."""
+    """Fill knots[knot, signal - first] for one block of runs. z[group, point, re/im] is work space."""
     h, u, out = registers(transfer), registers(normals), registers(knots)
     numbers, turns, places, radices, roots, ramp = harmonics
     own, shared, points = block * GROUPS, block * GROUPS % h.shape[3], len(places)
-    for s in range(0, knots.shape[1], 2):
-        t = min(s + 1, knots.shape[1] - 1)
+    stop = min(first + knots.shape[1], h.shape[1])
+    for s in range(first, stop, 2):
+        t = min(s + 1, stop - 1)
         _clear(z)
         for n in range(len(h)):
             ahead, behind = places[numbers[n]], places[-numbers[n]]
@@ -67,7 +74,8 @@ def sum_harmonics(
         point = 0
         for knot in range(len(knots)):
             for g in range(GROUPS):
-                out[knot, s, g], out[knot, t, g] = z[g, point, 0], z[g, point, 1]
+                out[knot, s - first, g] = z[g, point, 0]
+                out[knot, t - first, g] = z[g, point, 1]
             point = point + 1 if point + 1 < points else 0
     ramp_moment(ramp, knots)
 

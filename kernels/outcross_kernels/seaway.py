@@ -70,7 +70,7 @@ def sum_signals(
     `encounter` and `transfer`.
     """
     if len(harmonics.places):
-        sum_harmonics(harmonics, transfer, normals, block, room.spectrum, knots)
+        sum_harmonics(harmonics, transfer, min(block, 0), normals, block, room.spectrum, knots)
         return
     omega, h, u, out = (
         registers(encounter),

@@ -1,6 +1,6 @@
 """Importance sampling of the waves: push a run toward a wave group, and weigh what came out.
 
-A group is a unit vector of normals, directions[group, component, V/W, run], with its phases at the
+A group is a unit vector of normals, directions[component, group, V/W, run], with its phases at the
 instant of its peak. A pushed run has, along one group at one instant, a normal coordinate of the
 given mean and spread in place of a standard one. As in `runs`, one block of `encounter`,
 `directions` and `means` may stand for all.
@@ -8,11 +8,13 @@ given mean and spread in place of a standard one. As in `runs`, one block of `en
 
 from .cpu import GROUPS
 from .elementary import exp, sincos
-from .jit import kernel
-from .seaway import new_workspace
+from .harmonics import Harmonics, sum_harmonics
+from .jit import kernel, routine
+from .seaway import Workspace, new_workspace
 from .synthesis import OVERRUN, sum_four_signals
 from .vector import (
     Array,
+    Vectors,
     floor,
     gather,
     minimum,
@@ -63,14 +65,14 @@ def aim_groups(
                     y = where(frequency < 0.0, -y, y)
                     real += h[n, s, 0, block] * x - h[n, s, 1, block] * y
                     imaginary += h[n, s, 0, block] * y + h[n, s, 1, block] * x
-                d[j, n, 0, block], d[j, n, 1, block] = real, -imaginary
+                d[n, j, 0, block], d[n, j, 1, block] = real, -imaginary
                 energy = real * real + imaginary * imaginary
                 variance, second = variance + energy, second + energy * frequency * frequency
             moments[j, 0, block], moments[j, 1, block] = sqrt(variance), sqrt(second / variance)
             scale = 1.0 / sqrt(variance)
             for n in range(len(omega)):
-                d[j, n, 0, block] *= scale
-                d[j, n, 1, block] *= scale
+                d[n, j, 0, block] *= scale
+                d[n, j, 1, block] *= scale
 
 
 @kernel
@@ -86,10 +88,10 @@ def push(encounter: Array, directions: Array, pushes: Array, normals: Array) -> 
         mean, spread, instant = p[1, block], p[2, block], p[3, block]
         for n in range(len(omega)):
             v, w = splat(0.0), splat(0.0)
-            for j in range(len(d)):
+            for j in range(d.shape[1]):
                 v, w = (
-                    where(choice == j, d[j, n, 0, shared], v),
-                    where(choice == j, d[j, n, 1, shared], w),
+                    where(choice == j, d[n, j, 0, shared], v),
+                    where(choice == j, d[n, j, 1, shared], w),
                 )
             sine, cosine = sincos(omega[n, shared] * instant)
             turned[n, 0], turned[n, 1] = v * cosine + w * sine, w * cosine - v * sine
@@ -100,54 +102,69 @@ def push(encounter: Array, directions: Array, pushes: Array, normals: Array) -> 
             u[n, 1, block] += shift * turned[n, 1]
 
 
+@routine
+def _sum_coordinates(
+    omega: Vectors,
+    d: Vectors,
+    start: int,
+    u: Vectors,
+    block: int,
+    times: tuple[float, float, int],
+    room: Workspace,
+    series: Vectors,
+) -> None:
+    """series[instant, 4]: the coordinates along four groups from `start` on, by plain sums."""
+    (last, spacing, instants), zero = times, min(block, 0)
+    for group in range(GROUPS):
+        column = block * GROUPS + group
+        shared = column % omega.shape[1]
+        for n in range(len(omega)):
+            room.omega[n] = omega[n, shared]
+            for s in range(4):
+                j = min(start + s, d.shape[1] - 1)
+                v, w = d[n, j, 0, shared], d[n, j, 1, shared]
+                room.amplitudes[n, s, 0] = v * u[n, 0, column] - w * u[n, 1, column]
+                room.amplitudes[n, s, 1] = v * u[n, 1, column] + w * u[n, 0, column]
+        out = registers(series)
+        sum_four_signals(
+            room.omega, room.amplitudes, zero, -last, spacing, zero, instants, room.work, out, group
+        )
+
+
 @kernel
 def density_ratios(
     encounter: Array,
+    harmonics: Harmonics,
     directions: Array,
     means: Array,
     spreads: Array,
     gentle: tuple[float, float, float],
-    first: float,
-    spacing: float,
-    instants: int,
-    normals: Array,
+    times: tuple[float, float, int],
+    conjugates: Array,
     out: Array,
 ) -> None:
     """out[group, 3, run]: the density of runs pushed along a group, over the standard normal one.
 
-    The push is at any of the instants first + i · spacing with equal chance. Rows 0 to 2 are
-    the part of the full pushes, times 1, s and s², for s the coordinate less its mean.
-    `gentle` is the share of the other pushes, their mean over the full one, and their spread.
+    The push is with equal chance at any of the `times`: the last, their spacing and their number.
+    With the normals' `conjugates`, V - iW, a group's coordinate is a signal that runs back from the
+    last, as which `harmonics` are to sum it. Rows 0 to 2 are the part of the full pushes, times 1, s
+    and s², for s the coordinate less its mean. `gentle` is the share of the other pushes, their mean
+    over the full one, and their spread.
     """
-    omega, d, u = registers(encounter), registers(directions), registers(normals)
-    sums, zero = vectors(out), min(instants, 0)
-    room, series = new_workspace(len(omega), 4, zero), new_table(instants + OVERRUN, 4)
+    omega, d, u = registers(encounter), registers(directions), registers(conjugates)
+    sums, instants, groups = vectors(out), times[2], len(out)
+    room = new_workspace(len(omega), 4, len(harmonics.places))
+    series = new_table(instants + OVERRUN, 4)
     gentle_share, gentle_reach, gentle_spread = gentle
     for block in range(sums.shape[2]):
-        for start in range(0, len(d), 4):
-            for group in range(GROUPS):
-                column = block * GROUPS + group
-                shared = column % omega.shape[1]
-                for n in range(len(omega)):
-                    room.omega[n] = omega[n, shared]
-                    for s in range(4):
-                        j = min(start + s, len(d) - 1)
-                        v, w = d[j, n, 0, shared], d[j, n, 1, shared]
-                        room.amplitudes[n, s, 0] = v * u[n, 0, column] + w * u[n, 1, column]
-                        room.amplitudes[n, s, 1] = v * u[n, 1, column] - w * u[n, 0, column]
-                sum_four_signals(
-                    room.omega,
-                    room.amplitudes,
-                    zero,
-                    first,
-                    spacing,
-                    zero,
-                    instants,
-                    room.work,
-                    registers(series),
-                    group,
+        for start in range(0, groups, 4):
+            if len(harmonics.places):
+                sum_harmonics(
+                    harmonics, directions, start, conjugates, block, room.spectrum, series
                 )
-            for j in range(start, min(start + 4, len(d))):
+            else:
+                _sum_coordinates(omega, d, start, u, block, times, room, series)
+            for j in range(start, min(start + 4, groups)):
                 mean, narrowness = (
                     vectors(means)[j, block % vectors(means).shape[1]],
                     0.5 / spreads[j] ** 2,

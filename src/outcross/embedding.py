@@ -9,7 +9,10 @@ from .guidance.charting import Chart
 from .guidance.tiles import Request
 from .io.cases import example
 from .reliability.effort import Effort
+from .reliability.splitting import Ensembles
+from .reliability.targets import targets_of
 from .runtime.threads import Control
+from .ship.autoregression import Autoregression
 from .ship.limits import VerticalLimit
 from .ship.model import Model
 from .ship.rao import MOTIONS, Rao
@@ -31,6 +34,6 @@ def prepare() -> None:
     own = Model(case.replace({"ship.rao": table, "spectrum": "jonswap", "components": None}))
     limit = VerticalLimit(response="vertical-motion", point=(0, 0, 0), level=1)
     own.linear_sea.moments(limit, own.parameters.table_at_means())
-    model = Model(case)
-    y, normals = model.draw(0, 0, 1)
-    model.record(model.sea(y), normals, model.survey.weights["acceleration"][None])
+    rolling = Model(example("parametric_roll"))
+    calm = Autoregression(np.zeros((40, 4)), 1.0)
+    Ensembles(rolling, targets_of(rolling.case)[0], calm, 0).run(0, 0.1)

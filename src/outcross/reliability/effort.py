@@ -17,7 +17,6 @@ MOST_RUNS = 10**12
 _RUNS = Range(1, MOST_RUNS)
 _COV = Range(1e-4, 1)
 _DEFAULT_TERMS = 1.5e11  # the work of ten million runs of the first example
-_FEWEST_HITS = 30  # runs with a crossing, before their variance is believed
 
 
 @dataclass(frozen=True)
@@ -28,6 +27,8 @@ class Effort:
     cov: float
     max_runs: int | None
     goals: int = 0  # that the runs are aimed at; none in crude Monte Carlo
+    fewest: int = 30  # runs with a crossing, before their variance is believed
+    spare: int = 32  # runs that a round adds to those it seems to need
 
     @classmethod
     def checked(cls, runs: int | None, cov: float | None, max_runs: int | None) -> "Effort":
@@ -62,7 +63,7 @@ class Effort:
         shortfall = max(variance[row] / (self.cov * tally.total[row]) ** 2 for row in rows)
         # Doubt fades as runs come in, so a wary variance falls faster than the true one.
         shortfall **= 0.75 if self.goals and shortfall > 1.5 else 1.0
-        return float(tally.runs * max(shortfall, *(_FEWEST_HITS / tally.hits[row] for row in rows)))
+        return float(tally.runs * max(shortfall, *(self.fewest / tally.hits[row] for row in rows)))
 
     def next_total(self, tally: Tally, rows: Sequence[int], first: int, cap: int) -> int:
         """The runs to have made when the target is next checked; `tally.runs` if it is met.
@@ -74,4 +75,4 @@ class Effort:
         needed = self.needed(tally, rows)
         if needed <= tally.runs:
             return tally.runs
-        return min(math.ceil(min(1.05 * needed + 32, 4 * tally.runs)), cap)
+        return min(math.ceil(min(1.05 * needed + self.spare, 4 * tally.runs)), cap)

@@ -31,7 +31,7 @@ class Group(NamedTuple):
 class Aim(NamedTuple):
     """Groups in given seas."""
 
-    directions: Array  # [slot, component, V/W, run], unit vectors
+    directions: Array  # [component, slot, V/W, run], unit vectors
     beta: Array  # [slot, run], the distance along them to the threshold
     frequency: Array  # [slot, run], rad/s
 
@@ -72,7 +72,7 @@ class Bank:
         else:
             slots = in_lanes(which[None]).astype(np.int64)
         directions, moments = (
-            empty_lanes(len(slots), components, 2, runs),
+            empty_lanes(components, len(slots), 2, runs),
             empty_lanes(len(slots), 2, runs),
         )
         natural = linear.natural_frequency(sea.coefficients)

@@ -72,7 +72,7 @@ class InnerRate:
         """Search from the points `near`, where those converged, and else from the groups."""
         ways, points, response = len(self.goals), y.shape[1], self._response(y)
         aim = self.bank.aim(response.sea, np.arange(ways).repeat(points))
-        starts = aim.directions[0] * np.clip(aim.beta[0], 0.01, FARTHEST)
+        starts = aim.directions[:, 0] * np.clip(aim.beta[0], 0.01, FARTHEST)
         starts = starts.reshape(-1, starts.shape[-1])[:, : ways * points]
         if near is not None:
             starts = np.where(near.converged.ravel(), np.hstack(list(near.u)), starts)

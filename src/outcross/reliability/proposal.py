@@ -15,8 +15,10 @@ from scipy import special
 
 from outcross.runtime.lanes import Array, empty_lanes, in_lanes
 from outcross.runtime.seeds import Stream, normal_rows
+from outcross.ship.encounter import Encounter
 from outcross.ship.model import Model, Watch
 from outcross.ship.sea import Sea
+from outcross_kernels.harmonics import Harmonics
 from outcross_kernels.tilting import density_ratios, push
 
 from .clouds import WIDE_SCALE, WIDE_SHARE, Clouds
@@ -71,7 +73,20 @@ class Proposal:
         warm_up, window = self.model.settings.warm_up, self.model.settings.window
         starts, spans = np.array([warm_up, 0.0]), np.array([window, warm_up + window])
         gaps = np.ceil(spans * self.paces.max() / 2.0)
-        return np.column_stack([starts, spans / np.maximum(gaps, 1), gaps + 1])
+        spacing = spans / np.maximum(gaps, 1)
+        if isinstance(waves := self.model.waves, Encounter):
+            spacing[:] = waves.quick_spacing(2.0 / (self.paces.max() + 1e-9))
+            gaps = np.round(spans / spacing)
+        return np.column_stack([starts, spacing, gaps + 1])
+
+    @cached_property
+    def _sums(self) -> list[tuple[Harmonics, tuple[float, float, int]]]:
+        """For each row of the instants, as `density_ratios` takes them."""
+        waves, found = self.model.waves, []
+        for start, spacing, count in self._instants.tolist():
+            last = start + (count - 1) * spacing
+            found.append((waves.samples(-last, spacing), (last, spacing, int(count))))
+        return found
 
     def joined(self, more: "Proposal", share: float) -> "Proposal":
         """With the ways of `more`, which get `share` of the runs."""
@@ -144,13 +159,15 @@ class Proposal:
         aim = self._bank.aim(sea) if len(y) else self._shared_aim
         means = np.minimum(aim.beta, _LONGEST_PUSH) + self.offsets[:, None]
         ratios = np.empty((len(self.shares), 4, runs))
-        for any_time, (start, spacing, count) in enumerate(self._instants.tolist()):
+        normals[:, 1] *= -1
+        for any_time, (harmonics, times) in enumerate(self._sums):
             if len(own := np.flatnonzero(self.any_time == any_time)):
-                out, times = empty_lanes(len(own), 4, runs), (_GENTLE, start, spacing, int(count))
-                directions = aim.directions if len(own) == len(ratios) else aim.directions[own]
-                density_ratios(
-                    sea.encounter, directions, means[own], self.spreads[own], *times, normals, out
+                out = empty_lanes(len(own), 4, runs)
+                directions = (
+                    aim.directions if len(own) == len(ratios) else aim.directions.take(own, 1)
                 )
+                pushes = (directions, means[own], self.spreads[own], _GENTLE, times)
+                density_ratios(sea.encounter, harmonics, *pushes, normals, out)
                 ratios[own] = out[..., :runs]
         ratios *= ((1 - CRUDE_SHARE) * self.shares[:, None] * self.clouds.density_ratio(y))[:, None]
         return ratios

@@ -65,14 +65,16 @@ class Router:
         self.scouts = Sampled("mcs", targets, scout(self.model, watch, self.seed))
         common = [target for target in targets if self.free and self._is_common(target)]
         rare = [target for target in targets if target not in common]
-        found, start = self._crude(common), self.model.start
         # A memory that is longer than that of the damping is the mark of parametric roll.
-        found |= self._split(rare) if start.needed > start.linear else {}
-        return found | self._aimed([target for target in rare if target.name not in found])
+        start = self.model.start
+        slow = [t for t in rare if start.needed > start.linear and can_split(self.model, t)]
+        found = self._crude(common) | self._aimed([t for t in rare if t not in slow])
+        found |= self._split(slow)
+        return found | self._aimed([target for target in slow if target.name not in found])
 
     def _split(self, targets: list[Target]) -> dict[str, Levels]:
         """Those of the targets that splitting can serve, and has not been tried on."""
-        found = {}
+        found: dict[str, Levels] = {}
         for target in targets if self.free and not self.effort.runs else ():
             if can_split(self.model, target) and target not in self._tried:
                 self._tried.add(target)
@@ -100,9 +102,11 @@ class Router:
     def _aimed(self, targets: list[Target]) -> dict[str, Levels]:
         if not targets or self.control.stopped:
             return self._of(None, targets)
-        sampler = Importance(
-            self.model.only([t.name for t in targets]), targets, self.seed, self.control
-        )
+        models = [self.model.only([target.name]) for target in targets]
+        if len(set(models)) > 1:
+            whole = [t for t, model in zip(targets, models, strict=True) if model is self.model]
+            return self._aimed(whole) | self._aimed([t for t in targets if t not in whole])
+        sampler = Importance(models[0], targets, self.seed, self.control)
         if self.control.stopped:
             return self._of(None, targets)
         lost = [target for target in targets if (target.name, target.level) in sampler.unreached]

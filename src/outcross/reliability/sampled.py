@@ -139,6 +139,8 @@ class Sampled:
         """Of the rate."""
         tally, row = self.known.get(name, self.tally), self.rows[name][level]
         unseen = tally.largest[row] * (UNSEEN if self.method in ("importance", "rice") else 1.0)
+        if self.method == "splitting":
+            unseen -= tally.total[row] / tally.runs  # every ensemble has about the mean score
         # Weighted runs that cross are aimed to, so only a bound need fear the largest weight.
         if self.method == "mcs" or not tally.total[row]:
             unseen = np.maximum(unseen, self.largest_weight * cluster_size(model, name))

@@ -26,8 +26,9 @@ from .targets import Target
 SHIPS = 64
 _BINS = 8.0  # to a unit of the amplitude's logarithm
 _BEYOND = 1.3  # times the highest level: where a larger roll is worth no more
-_STRETCH = 0.35  # periods of roll between two resamplings
-_FIRST_ROUND, _MOST_TRIALS = 30, 8
+_STRETCH = 0.3  # periods of roll between two resamplings
+_FIRST_ROUND, _FEWEST, _MOST_TRIALS = 4, 20, 8  # ensembles
+_SEEN = 24  # crossings of the highest level, by which the trials are done
 _FAINTEST = 1e-12  # share of the time at the highest level, under which no ensemble is sent
 
 
@@ -39,7 +40,9 @@ def can_split(model: Model, target: Target) -> bool:
     return bool(stationary and fixed and model.survey.roll_only([target.name]))
 
 
-class _Ensembles:
+class Ensembles:
+    """Those of one limit of roll, with what has been learnt of its amplitudes."""
+
     def __init__(self, model: Model, target: Target, sea: Autoregression, seed: int) -> None:
         self.model, self.levels, self.seed = model, np.array(target.levels), seed
         natural, ship = float(model.survey.natural[0]), model.survey.coefficients[:, 0]
@@ -68,7 +71,6 @@ class _Ensembles:
         roll_ensemble(
             self.plan,
             self.coefficients,
-            model.initial_roll,
             model.grid._replace(first=first, last=first + counted),
             model.weights,
             self.levels,
@@ -88,7 +90,7 @@ class _Ensembles:
             capsized=int(plain[-1]),
             capsizing=np.array([lost, lost * lost]),
         )
-        return tally, mass / counted
+        return tally, mass
 
     def learn(self, mass: Array) -> None:
         """A ship is worth the inverse of the time spent at its amplitude or above."""
@@ -104,23 +106,32 @@ def splitting(
     """None if the sea has no autoregression, if the trials do not reach every level, or on a stop."""
     if control.stopped or not (sea := fit_autoregression(model)):
         return None
-    ensembles, settled = _Ensembles(model, target, sea, seed), 0
+    ensembles, mass, crossings = Ensembles(model, target, sea, seed), np.zeros(1), 0
     for trial in range(_MOST_TRIALS):
-        tally, mass = ensembles.run(TRIALS + trial * SHIPS, 0.6 * 1.4**trial)
+        tally, more = ensembles.run(TRIALS + trial * SHIPS, 0.6 * 1.4**trial)
+        mass, crossings = 0.5 * mass + more, crossings + tally.crossings[-1]
         ensembles.learn(mass)
-        settled = settled + 1 if tally.crossings[-1] >= SHIPS / 4 else 0
-        if settled == 2 or control.stopped:
+        if (trial and crossings >= _SEEN) or control.stopped:
             break
-    if settled < 2 or control.stopped or 1 / ensembles.plan.worth[-1] < _FAINTEST:
+    if crossings < _SEEN or control.stopped or 1 / ensembles.plan.worth[-1] < _FAINTEST:
         return None
-    # The variance grows as the square of the rarity's logarithm; the first round should about suffice.
+    # The variance grows as the square of the rarity's logarithm; the fewest should about suffice.
     rarity = math.log(ensembles.plan.worth[-1])
-    windows = min(max(rarity**2 / (9000 * effort.cov**2), 1.0), 12.0)
+    windows = min(max(rarity**2 / (8500 * effort.cov**2), 1.0), 12.0)
     sampled = Sampled("splitting", [target], Tally.empty(len(target.levels)), runs_each=SHIPS)
     cap = max(int(effort.cap(model) / (SHIPS * (1 if effort.max_runs else windows))), 2)
 
-    def work(first: int, _: int) -> Tally:
-        return ensembles.run(first * SHIPS, windows)[0]
+    masses = {-1: mass}
 
-    sampled.fulfil(work, effort, _FIRST_ROUND, cap, 1, control)
-    return sampled if sampled.tally.runs >= 8 and sampled.tally.hits.all() else None
+    def work(first: int, _: int) -> Tally:
+        tally, masses[first] = ensembles.run(first * SHIPS, windows)
+        return tally
+
+    def learn() -> bool:
+        masses[-1] = np.sum([masses.pop(first) for first in sorted(masses)], axis=0)
+        ensembles.learn(masses[-1])
+        return True
+
+    effort = dataclasses.replace(effort, fewest=_FEWEST, spare=0)
+    sampled.fulfil(work, effort, _FIRST_ROUND, cap, 1, control, learn)
+    return sampled if sampled.tally.runs >= _FIRST_ROUND and sampled.tally.hits.all() else None

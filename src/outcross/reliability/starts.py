@@ -74,7 +74,9 @@ def first_starts(model: Model, goals: Sequence[Goal], at_means: bool, random_sta
         table, goal, forced = model.parameters.table(clouds.mean.T), goal[which], forced[which]
     lanes, aim = np.arange(len(which)), bank.aim(model.sea_of(table), which)
     beta = aim.beta[0, lanes]
-    u = aim.directions[0][..., lanes].reshape(-1, len(lanes)) * np.clip(beta, 0.01, _FARTHEST_START)
+    u = aim.directions[:, 0][..., lanes].reshape(-1, len(lanes)) * np.clip(
+        beta, 0.01, _FARTHEST_START
+    )
     starts, distance = (
         Starts(goal, u, table[:, lanes], clouds),
         np.hypot(beta, np.linalg.norm(clouds.mean, axis=1)),

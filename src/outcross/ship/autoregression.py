@@ -4,20 +4,25 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg
+from scipy import special
 
 from outcross.runtime.lanes import Array
 from outcross_kernels.layout import DRIVING, MOMENT
 from outcross_kernels.spline import LEAD, TAPS
 
 from .model import Model
-from .pivots import resonance_error
+from .pivots import driving_energy, resonance_error
+from .quadrature import Bins
+from .settings import USABLE
 
-_LAGS = (32, 48, 56, 64, 80, 96, 128)
-_TOLERANCE = 0.04  # in a resonance's variance, over the cov of the rates
+_LAGS = (32, 44, 56, 68, 84, 104, 128, 160, 200, 256)
+_POINTS, _TRIES = 1024, 4
+_EDGE = 0.05  # of the Nyquist frequency, over which the spectrum ends
+_TOLERANCE = 0.06  # in a resonance's variance, over the cov; a rate moves five times as much
 # Over a signal's peak. Where a spectrum falls further, the fit would spend its lags on following it.
-_FLOOR, _RESONANT_FLOOR, _INCOHERENT = 1e-2, 1e-5, 1e-3
-_HORIZON = 4  # periods of roll, over which the waves are foreseen
+_FLOORS = (1e-3, 1e-4, 1e-5)
+_RESONANT = 1e-3  # of the floor, for the moment where the roll is so sensitive to it
+_HORIZON = 3  # periods of roll, over which the waves are foreseen
 
 
 class Autoregression(NamedTuple):
@@ -36,65 +41,95 @@ class Autoregression(NamedTuple):
             len(self.matrix) // DRIVING - 1,
             math.ceil(_HORIZON * math.tau / natural / self.spacing),
         )
-        rows = np.eye(DRIVING * (lags + ahead), DRIVING * lags)
-        for first in range(0, DRIVING * ahead, DRIVING):
-            own = slice(first + DRIVING * lags, first + DRIVING * (lags + 1))
-            rows[own] = self.matrix[:-DRIVING].T @ rows[first : own.start]
-        means = rows.reshape(-1, DRIVING, DRIVING * lags)[lags - 1 - LEAD :]
+        blocks = self.matrix[:-DRIVING].reshape(lags, DRIVING, DRIVING)
+        means = np.eye(DRIVING * (lags + ahead), DRIVING * lags).reshape(
+            -1, DRIVING, DRIVING * lags
+        )
+        for knot in range(ahead):
+            means[knot + lags] = np.einsum("kst,ksh->th", blocks, means[knot : knot + lags])
+        means = means[lags - 1 - LEAD :]
         time = self.spacing * np.arange(len(means))
         weights = self.spacing * np.exp(-decay * time) * np.where(time, 1.0, 0.5)
-        gain = 0.5j * natural * (weights * np.exp(-2j * natural * time)) @ (stiffness @ means)
-        push = -1j / natural * (weights * np.exp(-1j * natural * time)) @ means[:, MOMENT]
+        turned = weights * np.exp(-1j * natural * np.outer([2, 1], time))
+        gain = (
+            0.5j
+            * natural
+            * np.einsum("k,kh->h", turned[0], np.einsum("s,ksh->kh", stiffness, means))
+        )
+        push = -1j / natural * np.einsum("k,kh->h", turned[1], means[:, MOMENT])
         return np.column_stack([gain.real, gain.imag, push.real, push.imag])
 
 
-def _knot_spectrum(model: Model) -> Array:
-    """[harmonic, signal, signal], as the spline's knots have it."""
-    points, numbers = len(model.harmonics.places), model.harmonics.numbers
-    amplitudes = model.sea(np.empty((0, 1))).amplitudes()[:, :DRIVING, 0]
-    amplitudes = amplitudes / np.sinc(numbers / points)[:, None] ** TAPS
-    spectrum = np.zeros((points // 2 + 1, DRIVING, DRIVING), complex)
-    np.add.at(spectrum, numbers, amplitudes[:, :, None] * amplitudes[:, None].conj())
+def _knot_spectrum(model: Model, spacing: float) -> Array:
+    """[harmonic, signal, signal], as the spline's knots have it. It ends smoothly, for a short fit."""
+    assert model.spectra
+    turns, table = np.arange(_POINTS // 2 + 1) / _POINTS, model.parameters.table_at_means()
+    spectrum = model.spectra.driving(table, Bins(len(turns), _POINTS * spacing / math.tau))
+    gain = 0.5 * special.erfc((2 * turns - USABLE) / _EDGE) / np.sinc(turns) ** (2 * TAPS)
     spectrum[0] = 2 * spectrum[0].real  # it has no twin at a negative frequency
-    return spectrum
+    return np.asarray(spectrum * gain[:, None, None])
 
 
-def _factor(spectrum: Array, resonant: Array, lags: int) -> Array:
-    """Cholesky's factor of the covariance of lags + 1 knots."""
+def _floored(spectrum: Array, resonant: Array, share: float) -> Array:
+    """With a floor at this share of each peak, and as much of each signal on its own."""
     own = np.einsum("kss->ks", spectrum).real
-    floor = np.tile(_FLOOR * own.max(axis=0) + 1e-30, (len(own), 1))
-    floor[resonant, MOMENT] *= _RESONANT_FLOOR / _FLOOR
-    added = floor * np.exp(-own / floor) + _INCOHERENT * own
-    floored = (1 - _INCOHERENT) * spectrum + added[:, None] * np.eye(DRIVING)
-    covariance = np.fft.irfft(floored, axis=0) * (len(own) - 1)
-    knots = np.arange(lags + 1)
-    blocks = covariance[knots[:, None] - knots].transpose(0, 2, 1, 3)
-    return np.linalg.cholesky(blocks.reshape(DRIVING * len(knots), -1))
+    floor = np.tile(share * own.max(axis=0) + 1e-30, (len(own), 1))
+    floor[resonant, MOMENT] *= _RESONANT
+    added = floor * np.exp(-own / floor) + share * own
+    return np.asarray((1 - share) * spectrum + added[:, None] * np.eye(DRIVING))
+
+
+def _yule_walker(spectrum: Array, lags: int) -> tuple[Array, Array]:
+    """The matrix that has the spectrum's covariances up to its last lag, and its own real spectrum.
+
+    It is Whittle's (1963) recursion, whose small steps give the same bits on any number of threads.
+    """
+    covariance = np.fft.irfft(spectrum, axis=0) * (_POINTS / 2)
+    # [forward/backward, lag, signal, signal], and the covariances of their errors
+    filters, errors = np.zeros((2, lags + 1, DRIVING, DRIVING)), covariance[[0, 0]]
+    filters[:, 0] = np.eye(DRIVING)
+    for lag in range(1, lags + 1):
+        misfit = (filters[0, :lag] @ covariance[lag:0:-1]).sum(axis=0)
+        misfits = np.array([misfit, misfit.T])
+        gains = np.linalg.solve(errors[::-1], misfits[::-1]).transpose(0, 2, 1)
+        filters[:, : lag + 1] -= gains[:, None] @ filters[::-1, lag::-1]
+        errors -= gains @ misfits[::-1]
+    innovation = np.linalg.cholesky(errors[0])
+    transfer = np.linalg.solve(np.fft.rfft(filters[0], _POINTS, axis=0), innovation[None])
+    fitted = (transfer @ transfer.conj().transpose(0, 2, 1)).real * (2 / _POINTS)
+    rows = np.concatenate([-filters[0, :0:-1], innovation[None]]).transpose(0, 2, 1)
+    return np.ascontiguousarray(rows.reshape(-1, DRIVING)), fitted
 
 
 def fit_autoregression(model: Model) -> Autoregression | None:
     """The shortest that keeps the roll's resonances and the equivalent wave, if there is one.
 
-    It has the covariances of the model's harmonics up to its last lag (Yule and Walker). Energy that
-    piles up at one frequency, as in following seas, may need more lags than would pay.
+    Energy that piles up at one frequency, as in following seas, may need more lags than would pay.
     """
-    spectrum, spacing = _knot_spectrum(model), model.grid.stride * model.grid.step
-    points, natural = len(model.harmonics.places), float(model.survey.natural[0])
-    frequency = np.arange(len(spectrum)) * (math.tau / points / spacing)
-    smoothing = np.sinc(np.arange(len(spectrum)) / points)[:, None, None] ** (2 * TAPS)
-    orders = [lags for lags in _LAGS if 3 * lags < points]
-    factor = _factor(spectrum, frequency < 3 * natural, max(orders, default=0))
-    for lags in orders:
-        past, now = slice(DRIVING * lags), slice(DRIVING * lags, DRIVING * (lags + 1))
-        weights = linalg.solve_triangular(
-            factor[past, past], factor[now, past].T, trans="T", lower=True, check_finite=False
-        )
-        polynomial = np.vstack([-weights, np.eye(DRIVING)]).reshape(-1, DRIVING, DRIVING)[::-1]
-        inverse = np.fft.rfft(polynomial.transpose(0, 2, 1), points, axis=0)
-        transfer = np.linalg.solve(inverse, factor[None, now, now])
-        fitted = transfer @ transfer.conj().transpose(0, 2, 1) * (2 / points)
-        fitted[0] /= 2
-        spectra = (smoothing * each.real for each in (fitted, spectrum))
-        if resonance_error(model.survey, frequency, *spectra) < _TOLERANCE * model.cov:
-            return Autoregression(np.vstack([weights, factor[now, now].T]).copy(), spacing)
+    survey, spacing = model.survey, model.grid.stride * model.grid.step
+    spectrum = _knot_spectrum(model, spacing)
+    turns = np.arange(len(spectrum)) / _POINTS
+    frequency, smoothing = math.tau * turns / spacing, np.sinc(turns)[:, None, None] ** (2 * TAPS)
+    ratio = frequency / survey.natural[0]
+
+    def error(other: Array) -> float:
+        """Over the one that is allowed."""
+        found, exact = smoothing * other.real, smoothing * spectrum.real
+        return resonance_error(survey, frequency, found, exact) / (_TOLERANCE * model.cov)
+
+    floored = (_floored(spectrum, ratio < 3, share) for share in _FLOORS)
+    if (wanted := next((each for each in floored if error(each) < 0.5), None)) is None:
+        return None
+    stiffness, near = driving_energy(survey, wanted.real)[1], np.exp(-(((ratio - 2) / 0.25) ** 4))
+    for lags in _LAGS:
+        given = wanted
+        for tries_left in range(_TRIES, 0, -1):
+            matrix, fitted = _yule_walker(given, lags)
+            if (off := error(fitted)) < 1:
+                return Autoregression(matrix, spacing)
+            if off > 1.6**tries_left:
+                break
+            # A fit ripples about its spectrum. Leaning against that moves it off the resonance.
+            ripple = (driving_energy(survey, fitted)[1] + 1e-300) / (stiffness + 1e-300)
+            given = given / (ripple ** (1.6 * near))[:, None, None]
     return None

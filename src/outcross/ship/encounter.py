@@ -19,16 +19,18 @@ from outcross_kernels.harmonics import Harmonics
 from outcross_kernels.layout import TimeGrid
 
 from .case import Case
-from .harmonics import harmonics_of, transform_size
+from .harmonics import harmonics_of, samples_of, transform_size
 from .parameters import HS, SHIP, SWELL_HS
 from .pivots import Resonances, choose_pivots
-from .quadrature import Bins, Columns, Extras, Quadrature
+from .quadrature import Bins, Columns, Extras, Quadrature, hermitian
 from .sea import Sea
 from .settings import USABLE
 from .survey import Survey
 
+_COARSE = 0.6  # the fineness where each run has its own sea, and errors average out
 _BATCH_CELLS = 12_000
 _RESOLVED = 0.04  # error in a resonance's variance, over the cov of the rates
+_RESOLVED_AT_MOST = 1e-3
 _FINEST, _MOST_POINTS = 4, 2**16  # to which a period is lengthened: the reference's bins a harmonic
 
 
@@ -59,11 +61,18 @@ class Spectra:
         #: Whether all runs meet one sea, but for its scales.
         self.fixed = bool((probes == probes[:, :1]).all())
         self.probes = probes[:, :1] if self.fixed else probes
-        self.quadrature = Quadrature(case, survey, band, 2 if self.fixed else 1)
+        self.quadrature = Quadrature(case, survey, band, 2 if self.fixed else _COARSE)
 
     def summed(self, bins: Bins, signals: int) -> Array:
         parts = np.array_split(self.probes, self.probes.shape[1], axis=1)
         return np.asarray(sum(self.quadrature.gather(x, bins, signals, _plain)[0] for x in parts))
+
+    def driving(self, table: Array, bins: Bins) -> Array:
+        """[bin, signal, signal], complex, of what drives the roll in the first sea of a table."""
+        unit = self.quadrature.gather(_unit(table[:, :1]), bins, layout.DRIVING, _plain)
+        height, stiffness = (each[0] for each in _scales(table))
+        scales = np.where(np.arange(layout.DRIVING) == layout.MOMENT, height * stiffness, height)
+        return np.asarray(hermitian(unit[0]) * np.outer(scales, scales))
 
     @cached_property
     def _resonances(self) -> Resonances:
@@ -73,11 +82,13 @@ class Spectra:
         scale = np.mean(self.survey.hs**2) / self.probes.shape[1]
         return Resonances(self.survey, resolution, scale * spectrum)
 
-    def period(self, least: float, spacing: float, cov: float) -> float:
-        """The shortest that is quick to transform, and resolves the roll's resonances."""
+    def period(self, least: float, spacing: float, cov: float, run: float) -> float:
+        """The shortest that is quick to transform, and resolves the resonances of a `run` so long."""
         points, resonances = transform_size(least / spacing), self._resonances
         most = min(math.tau * resonances.resolution / _FINEST / spacing, _MOST_POINTS)
-        while points < most and resonances.error(points * spacing) > _RESOLVED * cov:
+        # Where the parameters make a rate, it depends less on any one sea's variance.
+        allowed = max(_RESOLVED * cov, _RESOLVED_AT_MOST) * (1 if self.fixed else 3)
+        while points < most and resonances.error(points * spacing, run) > allowed:
             points = transform_size(points + 1)
         return points * spacing
 
@@ -119,6 +130,14 @@ class Encounter:
 
     def harmonics(self, grid: TimeGrid, epoch: int) -> Harmonics:
         return harmonics_of(self.numbers, self.period, grid, epoch, self.ramp)
+
+    def samples(self, first: float, spacing: float) -> Harmonics:
+        return samples_of(self.numbers, self.period, first, spacing)
+
+    def quick_spacing(self, about: float) -> float:
+        """One that `samples` can take: at most a little longer, unless finer ones tell no more."""
+        least = 2 * int(self.numbers.max()) + 2
+        return self.period / transform_size(min(max(0.8 * self.period / about, least), 4 * least))
 
     def _factors(self, unit: Array) -> Array:
         """[component, signal, re/im, run]"""

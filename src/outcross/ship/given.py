@@ -34,6 +34,9 @@ class Given:
     def harmonics(self, grid: TimeGrid, epoch: int) -> Harmonics:
         return NO_HARMONICS
 
+    def samples(self, first: float, spacing: float) -> Harmonics:
+        return NO_HARMONICS
+
     def sea(self, table: Array) -> Sea:
         if not self.extras:
             return meet(self.case, self.components, table)

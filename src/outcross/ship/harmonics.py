@@ -35,6 +35,13 @@ def _transform(points: int) -> tuple[Array, Array, Array]:
     return places, np.array(radices), roots.view(float).reshape(-1, 2)
 
 
+def samples_of(numbers: Array, period: float, first: float, spacing: float) -> Harmonics:
+    """For the plain values at first + i · spacing, with no spline to follow."""
+    turns = 0.5 * np.exp(1j * math.tau * first / period * numbers)
+    transform = _transform(round(period / spacing))
+    return Harmonics(numbers, turns.view(float).reshape(-1, 2), *transform, np.empty(0))
+
+
 def harmonics_of(
     numbers: Array, period: float, grid: TimeGrid, epoch: int, ramp: float
 ) -> Harmonics:

@@ -37,6 +37,7 @@ _CHUNK_BYTES = 3_000_000
 USUAL_COV = 0.05
 _CRUDE_COV = 0.01  # whatever is asked for, so that a run is the same in every call
 _RAMP = 2 * math.tau  # over the roll's frequency: the time in which the roll moment sets in
+_SMALL_HEEL = math.radians(0.5)  # from which the pairs show the usual roll, and not its decay
 _PILOT_RUNS = 2**50  # the number of the first
 
 
@@ -97,7 +98,8 @@ class Model:
         if self.case.simulation.warm_up is None:
             # It may share its waves with the end of a long window, which has forgotten them.
             least = min(least, max(least - warm_up, 1.5 * warm_up))
-        period = self.spectra.period(max(least, 1.5 * linear_warm_up(self.survey)), spacing, cov)
+        memory = min(linear_warm_up(self.survey), grid.last * grid.step)
+        period = self.spectra.period(max(least, 1.5 * memory), spacing, cov, grid.last * grid.step)
         ramp = max(min(warm_up / 3, warm_up - TAPS * spacing, _RAMP / self.survey.natural[0]), 0.0)
         return self._take(grid, Encounter.of(self.spectra, period, spacing, ramp, signals))
 
@@ -121,7 +123,8 @@ class Model:
         pilot._use(self.steps.grid(span - step, step, True), layout.DRIVING, math.inf)
         y, normals = pilot.draw(0, _PILOT_RUNS, PAIRS)
         sea, found = pilot.sea(y), []
-        for pilot.initial_roll in (self.initial_roll, self.initial_roll + NUDGE):
+        heel = min(abs(self.initial_roll), _SMALL_HEEL)
+        for pilot.initial_roll in (heel, heel + NUDGE):
             series, lifetime = pilot.record(sea, normals, single_term(layout.ROLL)[None])
             found.append(np.where(lifetime > pilot.grid.last, series[0, 0], np.nan))
         return found[0], found[1], pilot.grid.step

@@ -13,7 +13,8 @@ from .settings import SLIGHT
 from .survey import Survey
 
 _LEFT_OUT = 3e-4  # of the variances that matter, summed; rates fall by about ten times as much
-_DETUNING = np.array([0.85, 0.93, 1.0, 1.07, 1.15])[:, None]
+_DETUNING = 0.15  # by which the roll's frequency may change with its amplitude
+_SHARPNESS = 4.0
 
 
 def _stiffness(survey: Survey) -> Array:
@@ -95,7 +96,7 @@ def choose_pivots(survey: Survey, frequency: Array, spectrum: Array) -> tuple[Ar
     return np.append(bins, more[0]), np.append(pivots, more[1])
 
 
-def _driving_energy(survey: Survey, spectrum: Array) -> Array:
+def driving_energy(survey: Survey, spectrum: Array) -> Array:
     """[row, bin]: of the moment, and of the stiffness."""
     own, stiffness = spectrum[:, :, : layout.DRIVING], _stiffness(survey)[0]
     return np.array([own[:, layout.MOMENT, layout.MOMENT], own @ stiffness @ stiffness])
@@ -105,21 +106,27 @@ def _width(survey: Survey) -> float:
     return 1 / float(survey.time_constant(2 * survey.roll_of_interest)[0])
 
 
-def _resonant(survey: Survey, frequency: Array, energy: Array) -> Array:
+def _resonant(survey: Survey, frequency: Array, energy: Array, sharpness: float) -> Array:
     """[row, detuning]: the energy about the roll's frequency, and about twice that."""
-    off = (frequency / [[[1]], [[2]]] - survey.natural[0] * _DETUNING) / _width(survey)
-    return np.asarray((1 / (1 + off * off) @ energy[..., None])[..., 0])
+    detuning = 1 + _DETUNING / math.sqrt(max(sharpness, 1.0)) * np.linspace(-1, 1, 9)[:, None]
+    off = (frequency / [[[1]], [[2]]] - survey.natural[0] * detuning) * (sharpness / _width(survey))
+    return np.asarray((sharpness / (1 + off * off) @ energy[..., None])[..., 0])
 
 
 def _error(survey: Survey, found: Array, exact: Array) -> float:
     # A stiffness that varies by under a third of the damping cannot drive the roll.
-    least = np.array([1e-24, (_width(survey) / survey.natural[0] / 3) ** 2])
-    return float((np.abs(found - exact).max(axis=1) / np.maximum(exact.max(axis=1), least)).max())
+    least = np.array([[1e-24], [(_width(survey) / survey.natural[0] / 3) ** 2]])
+    scale = np.maximum(np.maximum(exact, 0.5 * exact.max(axis=1, keepdims=True)), least)
+    return float((np.abs(found - exact) / scale).max())
 
 
 def resonance_error(survey: Survey, frequency: Array, found: Array, exact: Array) -> float:
-    """The relative error of what drives the roll, between two real spectra[bin, signal, signal]."""
-    variances = (_resonant(survey, frequency, _driving_energy(survey, x)) for x in (found, exact))
+    """The relative error of what drives the roll, between two real spectra[bin, signal, signal].
+
+    Roll that builds up slowly is sharply tuned, and feels even a ripple.
+    """
+    energies = (driving_energy(survey, each) for each in (found, exact))
+    variances = (_resonant(survey, frequency, energy, _SHARPNESS) for energy in energies)
     heights = [x[:, layout.WAVE_COS, layout.WAVE_COS].sum() + 1e-30 for x in (found, exact)]
     return max(_error(survey, *variances), abs(heights[0] / heights[1] - 1) / SLIGHT)
 
@@ -132,16 +139,18 @@ class Resonances:
     """
 
     def __init__(self, survey: Survey, resolution: float, spectrum: Array) -> None:
-        energy = _driving_energy(survey, spectrum[:-SPARE_BINS])
+        energy = driving_energy(survey, spectrum[:-SPARE_BINS])
         self.below = np.hstack([np.zeros((2, 1)), np.cumsum(energy, axis=1)])
         self.survey, self.resolution = survey, resolution
         self.edges = (np.arange(energy.shape[1] + 1) - 0.5) / resolution
-        self.exact = self._variances(resolution)
 
-    def _variances(self, resolution: float) -> Array:
+    def _variances(self, resolution: float, sharpness: float) -> Array:
         k = np.arange(self.edges[-1] * resolution + 2)
         energy = np.diff([np.interp((k - 0.5) / resolution, self.edges, x) for x in self.below])
-        return _resonant(self.survey, k[:-1] / resolution, energy)
+        return _resonant(self.survey, k[:-1] / resolution, energy, sharpness)
 
-    def error(self, period: float) -> float:
-        return _error(self.survey, self._variances(period / math.tau), self.exact)
+    def error(self, period: float, run: float) -> float:
+        """A resonance is no sharper than a `run` so long lets it become."""
+        sharpness = min(_width(self.survey) * run / 4, 1.0)
+        found, exact = (self._variances(x, sharpness) for x in (period / math.tau, self.resolution))
+        return _error(self.survey, found, exact)

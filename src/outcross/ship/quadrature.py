@@ -25,7 +25,9 @@ from .waves import Swell, _System
 _RATIO = 0.012  # of its frequency, up to past the spectrum's peak; and 2.5 times that beyond
 _CHANGE = 0.3  # of a table's peak
 _ANGLE = math.radians(8)
-_LONG_CRESTED = 3  # how much finer the frequencies are where no directions smooth them
+_LONG_CRESTED = (
+    3  # how much finer the frequencies are where neither directions nor runs smooth them
+)
 _FAINTEST = 1e-6  # direction that is kept, as a share of the mean one's density
 
 
@@ -105,7 +107,7 @@ class Quadrature:
         for i, system in enumerate(case.waves._systems()):
             tz = survey.table[SYSTEM_ROWS[i][1]]
             peak = math.tau * system._shape().tz_over_tp / tz.min()
-            own = fineness * (1 if system._is_spread() else _LONG_CRESTED)
+            own = fineness * (1 if system._is_spread() or fineness < 1 else _LONG_CRESTED)
             edges = _edges(band, peak, tables, own)
             omega = 0.5 * (edges[1:] + edges[:-1])
             offset = math.radians(system.offset_deg) if isinstance(system, Swell) else 0.0

@@ -64,7 +64,7 @@ class LinearSea:
         self.case, self.bins, fixed = case, resonance_bins(survey), len(survey.natural) == 1
         band = case.waves.omega or survey.band
         self.quadrature = (
-            None if given else Quadrature(case, survey, band, FINENESS if fixed else 0.75)
+            None if given else Quadrature(case, survey, band, FINENESS if fixed else 1)
         )
         self.cells = self.quadrature.cells if self.quadrature else [Cells(given)]  # type: ignore[arg-type]
         size = sum(len(each.waves.omega) * len(each.directions) for each in self.cells)

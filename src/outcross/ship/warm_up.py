@@ -27,6 +27,7 @@ NUDGE = 1e-4  # rad, between the starts of a pair
 _SPAN, _LONGEST = 3, 16  # of the pairs and of any warm-up, in warm-ups of linear theory
 _STRETCHES = 6  # of the pairs, each long enough to be taken as independent
 _LEAST_REACH = 1.0
+_HEEL_POWER = 2.0  # of the amplitude, as which a run's chance to reach a limit grows near the onset
 _UNLIKELY = 20.0  # minus the logarithm of a chance that adds to no rate of interest
 _LONG, _LONG_STEPS = 4, 12_000  # a crude run's window in warm-ups, as far as these steps allow
 
@@ -101,7 +102,7 @@ class Start:
 
     @cached_property
     def _dies_out(self) -> bool:
-        return self.unforced and self.memory.typical < max(math.radians(self.heel), 1e-9)
+        return self.unforced and self.memory.typical < max(math.radians(min(self.heel, 0.5)), 1e-9)
 
     def _needed(self, cov: float) -> float:
         """A share `cov` of the runs may still remember, since each is off by under a third."""
@@ -117,7 +118,11 @@ class Start:
         added = linear.equivalent_damping(ship, top) - ship[layout.LINEAR_DAMPING]
         top /= 1 + float(added) * self.survey.natural[0] / (abs(memory.drift) + 1e-12)
         reach = math.log(top / (math.sqrt(2) * memory.typical) + 1e-300)
-        return min(memory.time_to_forget(max(reach, _LEAST_REACH), cov), mixed)
+        # All runs start at the heel. If that is far above the usual roll, far fewer may remember it.
+        above = max(math.log(math.radians(self.heel) / memory.typical + 1e-300), 0.0)
+        share = cov * math.exp(-_HEEL_POWER * above)
+        mixed *= math.log(3 / share) / math.log(3 / cov)
+        return min(memory.time_to_forget(max(reach, above, _LEAST_REACH), share), mixed)
 
     def durations(self, step: float) -> tuple[float, float]:
         given, most = self.case.simulation, MOST_STEPS * (self.case.simulation.step or step)
@@ -152,11 +157,11 @@ class Start:
         if (
             self.heel
             and parametric
-            and self._dies_out
+            and self.unforced
             and any(map(self._hangs_on_heel, self.rolling))
         ):
             yield (
-                "These waves exert no roll moment, so roll dies out in the end and has no "
+                "These waves exert no roll moment, so roll grows from the heel or dies out, and has no "
                 f"stationary rate. {returned}. Give waves.spreading or an uncertain heading, as "
                 "any real sea has."
             )

@@ -1,0 +1,64 @@
+"""The bias of stopping at a target cov: the mean over many seeds, against a fixed number of runs.
+
+    python benchmarks/stopping_bias.py [--write-docs]
+
+It takes about ten minutes on two cores.
+"""
+
+import sys
+import warnings
+from concurrent.futures import ProcessPoolExecutor
+
+import numpy as np
+from recording import table, write_docs
+
+import outcross as oc
+
+SEEDS, COV = 400, 0.1
+BATCHES = 40  # of the reference, each with a proposal of its own
+
+# The example, its changes, the method, and the runs in a batch of the reference.
+ROWS = [
+    ("nielsen_a", {}, "mcs", 10_000),
+    ("nielsen_a", {}, "auto", 10_000),
+    ("parametric_roll", {}, "auto", 20_000),
+    ("nielsen_a_fixed", {"level": 4.95}, "auto", 200_000),
+    ("nielsen_a", {"level": 8.8}, "auto", 100_000),
+    ("parametric_roll", {"hs": 5.35}, "auto", 200_000),
+]
+
+
+def estimate(name, changes, method, options):
+    with warnings.catch_warnings(action="ignore"):
+        (found,) = oc.crossing_rates(
+            oc.example(name).replace(changes), method, threads=1, **options
+        ).values()
+    return found.rate, *found.interval
+
+
+def measure(pool, name, changes, method, runs):
+    def repeat(method, seeds, **options):
+        jobs = [pool.submit(estimate, name, changes, method, {"seed": s, **options}) for s in seeds]
+        return np.array([job.result() for job in jobs]).T
+
+    fixed = repeat("importance", range(SEEDS, SEEDS + BATCHES), runs=runs)[0]
+    rates, lower, upper = repeat(method, range(SEEDS), cov=COV) / fixed.mean()
+    error = np.hypot(rates.std() / SEEDS**0.5, fixed.std() / fixed.mean() / BATCHES**0.5)
+    return (
+        "".join([f"`{name}`", *(f", {key} {value}" for key, value in changes.items())]),
+        f"`{method}`",
+        f"{fixed.mean():.2e}",
+        f"{(rates.mean() - 1) / COV:+.2f} ± {error / COV:.2f}",
+        f"{np.mean((lower < 1) & (upper > 1)):.0%}",
+    )
+
+
+if __name__ == "__main__":
+    with ProcessPoolExecutor() as pool:
+        rows = [measure(pool, *row) for row in ROWS]
+    text = table(
+        ("case", "method", "rate, s⁻¹", "bias over the cov", "intervals that cover"), *rows
+    )
+    print(text)
+    if "--write-docs" in sys.argv:
+        write_docs("stopping_bias", text)

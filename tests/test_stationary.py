@@ -1,0 +1,107 @@
+"""Rates that do not depend on the start, where a case leaves its warm-up out."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import long_twin
+import outcross as oc
+import ships
+from outcross.ship.autoregression import fit_autoregression
+from outcross.ship.model import Model
+from references import STORM, agree
+
+RANDOM_SEAS = json.loads((Path(__file__).parents[1] / "benchmarks/random_seas.json").read_text())
+
+
+@pytest.mark.parametrize("method", ["auto", "mcs"])
+@pytest.mark.parametrize("row", STORM)
+def test_the_storm_gives_its_reference_rates(data, row, method):
+    changes, name, rate, error = STORM[row]
+    case = ships.storm(data).replace(changes)
+    case = case.replace(limits={name: case.limits[name]})
+    cov = 0.2 if (row, method) == ("roll", "mcs") else 0.04
+    assert agree(oc.crossing_rates(case, method, cov=cov, seed=1)[name], rate, error)
+
+
+@pytest.mark.parametrize("index", [1, 3, 10, 27])
+def test_random_seas_give_the_long_twins_rates(index):
+    """One plain, one that overtakes the waves, and one on each side of the onset."""
+    found = oc.crossing_rates(oc.Case(**RANDOM_SEAS[index]["case"]), seed=1)
+    for name, (rate, error) in RANDOM_SEAS[index]["rates"].items():
+        assert agree(found[name], rate, error)
+
+
+def test_the_twin_itself_agrees_near_the_onset():
+    case = ships.near_onset(level_deg=5)
+    rate, error = long_twin.rates(case, 4e6, 0)["roll"]
+    assert error < 0.06
+    assert agree(oc.crossing_rates(case, cov=0.03, seed=1)["roll"], rate, error)
+
+
+def test_the_start_does_not_matter():
+    case = ships.near_onset(level_deg=5)
+    usual = oc.crossing_rates(case, cov=0.03, seed=1)
+    heeled = oc.crossing_rates(case.replace(initial_roll_deg=25), "importance", seed=2)["roll"]
+    longer = case.replace(warm_up=3 * usual.settings.warm_up)
+    for other in (heeled, oc.crossing_rates(longer, "mcs", cov=0.03, seed=3)["roll"]):
+        assert agree(usual["roll"], other.rate, other.cov)
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        (
+            {"spreading": None, "heading_deg": 180},
+            "no stationary rate. The rate of roll is that from",
+        ),
+        ({"hs": 25, "gm": 0.3}, "capsizes too often for a stationary rate"),
+    ],
+)
+def test_a_rate_that_is_not_stationary_says_what_it_is(changes, words):
+    with pytest.warns(oc.OutcrossWarning) as caught:
+        oc.crossing_rates(ships.near_onset(**changes), "mcs", runs=50, seed=1)
+    assert any(words in str(each.message) for each in caught)
+
+
+def test_form_says_that_it_is_low_for_parametric_roll():
+    with pytest.warns(oc.OutcrossWarning, match="parametric roll.*too low"):
+        form = oc.crossing_rates(ships.near_onset(), "form")["roll"]
+    assert form.rate < oc.crossing_rates(ships.near_onset(), cov=0.2, seed=1)["roll"].rate / 3
+
+
+def test_splitting_gives_the_curve_of_crude_runs_and_the_same_bits_on_any_threads():
+    case, levels = ships.near_onset(level_deg=18), [2, 8]
+    one, two = (oc.crossing_rates(case, levels_deg=levels, seed=1, threads=n) for n in (1, 2))
+    assert one["roll"].method == "splitting"
+    assert one.to_dict() == two.to_dict()
+    crude = oc.crossing_rates(case, "mcs", cov=0.08, levels_deg=levels, seed=2)["roll"]
+    split, plain = one["roll"].curve, crude.curve
+    assert agree(one["roll"], crude.rate, crude.cov)
+    assert (np.abs(np.log(split.rates / plain.rates)) < 3 * np.hypot(split.cov, plain.cov)).all()
+
+
+def test_the_autoregression_has_the_variances_of_the_harmonics():
+    model = Model(ships.near_onset())
+    sea, rng = fit_autoregression(model), np.random.default_rng(0)
+    knots = np.zeros((400, len(sea.matrix) - 4))
+    for _ in range(400):
+        new = np.hstack([knots, rng.normal(size=(400, 4))]) @ sea.matrix
+        knots = np.hstack([knots[:, 4:], new])
+    rows = knots.reshape(400, -1, 4)
+    smooth = sum(weight * rows[:, tap : tap - 8] for tap, weight in enumerate(model.weights[0]))
+    expected = (np.abs(model.sea(None).amplitudes()[:, :4, 0]) ** 2).sum(axis=0)
+    np.testing.assert_allclose((smooth**2).mean(axis=(0, 1))[1:], expected[1:], rtol=0.08)
+
+
+@pytest.mark.parametrize("method", ["mcs", "importance"])
+def test_a_limit_that_is_known_takes_no_further_runs(method):
+    case = oc.example("nielsen_a_fixed")
+    (rare,) = case.limits.values()
+    rare = oc.AccelerationLimit(point=rare.point, level=3 if method == "mcs" else 4.5)
+    common = oc.AccelerationLimit(point=(100, 0, 0), level=1.5)
+    found = oc.crossing_rates(case.replace(limits={"common": common, "rare": rare}), method, seed=1)
+    assert found["common"].runs < found["rare"].runs / 2
+    assert max(each.cov for each in found.values()) <= 0.05
