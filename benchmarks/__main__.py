@@ -10,6 +10,8 @@ for arguments in (
     ["-m", "pytest", HERE, "--write-docs"],
     [HERE / "form_versus_mcs.py", "--write-docs"],
     [HERE / "step_convergence.py", "--runs", "1000000", "--write-docs"],
+    [HERE / "stopping_bias.py", "--write-docs"],
+    [HERE / "stationary_rates.py", "--write-docs"],
     [HERE / "extremes_accuracy.py", "--write-docs"],
     [
         "-m",

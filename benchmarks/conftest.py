@@ -1,6 +1,6 @@
 """`pytest benchmarks` times each job beside its peers, and prints the ratios with their targets.
 
-With `--write-docs` each module's table also replaces the one in the docs.
+With `--write-docs` the measured figures also replace those in the docs.
 """
 
 import collections
@@ -72,8 +72,9 @@ def pytest_terminal_summary(terminalreporter, config):
 
     for module, rows in _rows.items():
         peers = [name for name in getattr(module, "PEERS", ()) if name in sys.modules]
-        text = f"{table(('job', 'measured', 'target'), *rows)}\n{machine()}; {versions(*peers)}.\n"
+        where = f"\n{machine()}; {versions(*peers)}.\n"
         terminalreporter.section(module.__name__)
-        terminalreporter.write(text)
+        terminalreporter.write(table(("job", "measured", "target"), *rows) + where)
         if config.getoption("--write-docs"):
-            write_docs(module.__name__, text)
+            figures = (row[:2] for row in rows if row[0] not in getattr(module, "UNLISTED", ()))
+            write_docs(module.__name__, table(("job", "measured"), *figures) + where)

@@ -10,9 +10,9 @@ import warnings
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
-from recording import table, write_docs
 
 import outcross as oc
+from recording import table, write_docs
 
 SEEDS, COV = 400, 0.1
 BATCHES = 40  # of the reference, each with a proposal of its own

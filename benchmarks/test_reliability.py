@@ -72,14 +72,14 @@ def test_rate_distribution(name, in_runs):
         # Each of these has a rate near 10⁻⁹ per second.
         ("nielsen_a_fixed", {"point": (100, 0, 0), "level": 4.6}, 25_000),
         ("quartering_roll", {"hs": 4.6}, 25_000),
-        ("nielsen_a_fixed", {"level": 4.95}, 25_000),
-        ("nielsen_a", {"level": 8.8}, 25_000),
-        ("parametric_roll", {"hs": 5.35}, 25_000),
+        ("nielsen_a_fixed", {"level": 4.95}, 50_000),
+        ("nielsen_a", {"level": 8.8}, 50_000),
+        ("parametric_roll", {"hs": 5.35}, 50_000),
     ],
 )
 def test_auto(name, changes, target, in_runs):
     """The mean over seeds, since the effort depends on what the runs show."""
-    case, seeds = oc.example(name).replace(changes), 5 if changes else SEEDS
+    case, seeds = oc.example(name).replace(changes), 10 if changes else SEEDS
     (estimate,) = oc.crossing_rates(case, seed=0).values()
     title = "".join(
         [f"`auto` to 5 %, `{name}`", *(f", {key} {value}" for key, value in changes.items())]
@@ -90,7 +90,7 @@ def test_auto(name, changes, target, in_runs):
             oc.crossing_rates(case, seed=seed, threads=1)
 
     in_runs(
-        f"{title}: {estimate.rate:.0e} /s", case, job, target, seeds, rounds=2 if changes else 5
+        f"{title}: {estimate.rate:.0e} /s", case, job, target, seeds, rounds=1 if changes else 5
     )
 
 

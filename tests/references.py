@@ -15,9 +15,9 @@ MONTE_CARLO = {
 # The storm's stationary rates, from another such implementation (0.2 s step, 1,500 s of warm-up):
 # the changes to the case, the limit, its rate and that rate's relative standard error.
 STORM = {
-    "long crests at 10 deg": ({"level_deg": 10, "spreading": None}, "roll", 8.84e-4, 0.021),
-    "10 deg": ({"level_deg": 10}, "roll", 4.03e-4, 0.022),
-    "roll": ({}, "roll", 4.36e-6, 0.046),
+    "roll at 10°, long crests": ({"level_deg": 10, "spreading": None}, "roll", 8.84e-4, 0.021),
+    "roll at 10°": ({"level_deg": 10}, "roll", 4.03e-4, 0.022),
+    "roll at 25°": ({}, "roll", 4.36e-6, 0.046),
     "bow": ({}, "bow", 3.386e-3, 0.01),  # the error allows for peaks between its samples
 }
 

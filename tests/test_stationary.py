@@ -22,7 +22,7 @@ def test_the_storm_gives_its_reference_rates(data, row, method):
     changes, name, rate, error = STORM[row]
     case = ships.storm(data).replace(changes)
     case = case.replace(limits={name: case.limits[name]})
-    cov = 0.2 if (row, method) == ("roll", "mcs") else 0.04
+    cov = 0.2 if (row, method) == ("roll at 25°", "mcs") else 0.04
     assert agree(oc.crossing_rates(case, method, cov=cov, seed=1)[name], rate, error)
 
 

@@ -233,7 +233,8 @@ class Tile:
     def review(self) -> None:
         """Between rounds: learn from wild weights, and start again if an outlier calls for it."""
         if self.sampler and self.stage is Stage.AIMED:
-            if self.sampler.review(self.request.effort, self.request.floor, self.runs):
+            outlier = self.sampler.review(self.request.effort, self.request.floor)
+            if self.sampler.starts_again(outlier, self.runs):
                 self.runs, self._provisional, self._part = 0, True, None
             elif self._is_contradicted():
                 self._enter(Stage.CRUDE, replace(self.scouts))

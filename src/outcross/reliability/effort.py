@@ -59,7 +59,7 @@ class Effort:
             return self.runs
         if not all(tally.hits[row] for row in rows):
             return math.inf
-        variance = tally.wary_variance(self.goals) if self.goals else tally.variance
+        variance = tally.stopping_variance(self.goals) if self.goals else tally.variance
         shortfall = max(variance[row] / (self.cov * tally.total[row]) ** 2 for row in rows)
         # Doubt fades as runs come in, so a wary variance falls faster than the true one.
         shortfall **= 0.75 if self.goals and shortfall > 1.5 else 1.0

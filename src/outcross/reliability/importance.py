@@ -31,6 +31,7 @@ _GOOD = 7.0  # variance of a run's score over its squared mean, below which no r
 
 # A run with this share of an estimate, and this many times the mean score, shows a way that the
 # proposal missed. Once that is added, it is cheaper to start again than to outweigh the run.
+# That biases a rate downward, and so only a map does it, which has many such runs to outweigh.
 _OUTLIER, _GIANT, _RESTARTS = 0.1, 300, 6
 _LESSON_VALUES = 1_000_000  # normals in the runs of one round that are kept to learn from
 
@@ -164,19 +165,26 @@ class Importance:
             self._lessons[first] = draw
         return draw
 
-    def review(self, effort: Effort, floor: float, made: int) -> bool:
-        """Learn from the last round if its weights were wild; say whether to drop the `made` runs."""
+    def review(self, effort: Effort, floor: float) -> float:
+        """Learn from the last round if it was wild, and then give its largest score over the mean."""
         lessons, self._lessons = self._lessons, {}
         if not lessons:
-            return False
+            return 0.0
         draw = Draw.joined([lessons[first] for first in sorted(lessons)])
         scores, _ = self._scores(draw)
         variance = draw.runs * (scores * scores).sum(axis=1).max()
         if variance < (_GOOD if self.worth else HEAVY * len(self._rows)):
-            return False
+            return 0.0
         self._learn(draw, effort, floor, HEAVY)
-        outlier = scores.max() * draw.runs > max(_OUTLIER * made, _GIANT) and self.variance > 0
-        if not outlier or self._restarts >= _RESTARTS or self.control.stopped:
+        return float(scores.max() * draw.runs) if self.variance > 0 else 0.0
+
+    def starts_again(self, outlier: float, made: int) -> bool:
+        """Whether a map's tile is to drop the `made` runs, of which one is such an outlier."""
+        if (
+            outlier <= max(_OUTLIER * made, _GIANT)
+            or self._restarts >= _RESTARTS
+            or self.control.stopped
+        ):
             return False
         self._restarts, self._first = self._restarts + 1, self._first + made
         return True
@@ -203,10 +211,9 @@ class Importance:
         def between_rounds() -> bool:
             nonlocal round_start
             self._retire(sampled.known)
-            if self.review(effort, floor, sampled.tally.runs):
-                sampled.tally = self._empty().tally
+            self.review(effort, floor)
             round_start = sampled.tally.runs
-            return not round_start or carry_on(sampled)
+            return carry_on(sampled)
 
         first_round, cap = self.first_round(effort.cov), effort.cap(self.model)
         sampled.fulfil(work, effort, first_round, cap, self.chunk, self.control, between_rounds)

@@ -72,8 +72,7 @@ class Sampled:
     ) -> None:
         """Add work(first, count) in rounds, until the effort is met or `carry_on` fails.
 
-        A limit whose target is met becomes `known`, and `work` may then leave it out. `carry_on` may
-        also put an empty tally in the place of this one, to start again.
+        A limit whose target is met becomes `known`, and `work` may then leave it out.
         """
 
         def share_done() -> float:
@@ -94,10 +93,10 @@ class Sampled:
                 self.known[target.name] = copy.deepcopy(tally)
             if tally.runs and (control.stopped or not carry_on()):
                 return
-            if tally is self.tally:
-                chunks = -((tally.runs - min(ahead)) // chunk)
-                work_at = partial(chunk_at, tally.runs, min(ahead))
-                run_chunks(work_at, chunks, tally.add, control, share_done)
+            chunks = -((tally.runs - min(ahead)) // chunk)
+            run_chunks(
+                partial(chunk_at, tally.runs, min(ahead)), chunks, tally.add, control, share_done
+            )
         self.capped = effort if self.tally.runs >= cap and not effort.runs else None
 
     def below(self, model: Model, floor: float, only: Target | None = None) -> bool:

@@ -1,7 +1,7 @@
 """Sums over runs, and the confidence interval of their mean."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
@@ -105,6 +105,20 @@ class Tally:
         capsizing = capsizes * np.minimum(self.capsizing[1], self.variance)
         single = (self.largest / np.where(heavy, 0.4, 0.7)) ** 2
         return np.asarray(np.maximum(np.maximum(doubt * self.variance, capsizing), single))
+
+    def stopping_variance(self, goals: int) -> Array:
+        """The same, with the doubt on all scores but the largest.
+
+        Runs that are added to outweigh a large score bias the mean downward, so that score asks for
+        no more of them than its own variance does.
+        """
+        rest = replace(
+            self,
+            total=self.total - self.largest,
+            squares=np.maximum(self.squares - self.largest**2, 0.0),
+            largest=0 * self.largest,
+        )
+        return np.asarray(np.maximum(rest.wary_variance(goals), self.variance))
 
     @property
     def interval_variance(self) -> Array:
