@@ -40,8 +40,9 @@ def cases():
 
 
 def row(case, runs):
-    chosen = oc.crossing_rates(case, method="mcs", runs=1).settings
-    fixed = case.replace(components=chosen.components, omega=chosen.omega)
+    # Given components are the same waves at any step.
+    fixed = case.replace(components=case.waves.components or 75)
+    chosen = oc.crossing_rates(fixed, method="mcs", runs=1).settings
     # A warm-up of whole steps at every factor, so that all count the same window.
     window = 2 * chosen.step * round(chosen.window / chosen.step / 2)
     warm_up = 2 * chosen.step * round(chosen.warm_up / chosen.step / 2)

@@ -2,7 +2,7 @@
 
     python benchmarks/stopping_bias.py [--write-docs]
 
-It takes about ten minutes on two cores.
+It takes about ten minutes on two cores. The storm needs the folder OUTCROSS_TEST_DATA.
 """
 
 import sys
@@ -13,11 +13,13 @@ import numpy as np
 
 import outcross as oc
 from recording import table, write_docs
+from timed_jobs import case_of
 
 SEEDS, COV = 400, 0.1
 BATCHES = 40  # of the reference, each with a proposal of its own
 
 # The example, its changes, the method, and the runs in a batch of the reference.
+# Splitting takes no fixed number, so the storm's batches stop at a fifth of the cov.
 ROWS = [
     ("nielsen_a", {}, "mcs", 10_000),
     ("nielsen_a", {}, "auto", 10_000),
@@ -25,14 +27,16 @@ ROWS = [
     ("nielsen_a_fixed", {"level": 4.95}, "auto", 200_000),
     ("nielsen_a", {"level": 8.8}, "auto", 100_000),
     ("parametric_roll", {"hs": 5.35}, "auto", 200_000),
+    ("storm", {}, "auto", None),
 ]
 
 
 def estimate(name, changes, method, options):
+    case = case_of(name).replace(changes)
+    limit = next(iter(case.limits))
     with warnings.catch_warnings(action="ignore"):
-        (found,) = oc.crossing_rates(
-            oc.example(name).replace(changes), method, threads=1, **options
-        ).values()
+        case = case.replace(limits={limit: case.limits[limit]})
+        found = oc.crossing_rates(case, method, threads=1, **options)[limit]
     return found.rate, *found.interval
 
 
@@ -41,9 +45,12 @@ def measure(pool, name, changes, method, runs):
         jobs = [pool.submit(estimate, name, changes, method, {"seed": s, **options}) for s in seeds]
         return np.array([job.result() for job in jobs]).T
 
-    fixed = repeat("importance", range(SEEDS, SEEDS + BATCHES), runs=runs)[0]
+    seeds = range(SEEDS, SEEDS + (BATCHES if runs else BATCHES // 2))
+    fixed = (
+        repeat("importance", seeds, runs=runs) if runs else repeat(method, seeds, cov=COV / 5)
+    )[0]
     rates, lower, upper = repeat(method, range(SEEDS), cov=COV) / fixed.mean()
-    error = np.hypot(rates.std() / SEEDS**0.5, fixed.std() / fixed.mean() / BATCHES**0.5)
+    error = np.hypot(rates.std() / SEEDS**0.5, fixed.std() / fixed.mean() / len(seeds) ** 0.5)
     return (
         "".join([f"`{name}`", *(f", {key} {value}" for key, value in changes.items())]),
         f"`{method}`",

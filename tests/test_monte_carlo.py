@@ -50,7 +50,7 @@ def test_chosen_settings_give_the_rate_of_the_continuous_spectrum():
 @pytest.mark.parametrize(
     ("case", "runs"),
     [
-        (boat(level=3.2), 8000),
+        (boat(level=3.2, components=75), 8000),
         (oc.example("nielsen_e"), 20_000),
         (oc.example("parametric_roll").replace(level_deg=20), 20_000),
         (oc.example("quartering_roll").replace(level_deg=12), 20_000),

@@ -65,7 +65,7 @@ def test_every_method_and_the_map_give_rices_rate(name):
     case, expected = CASE.replace(changes), rate(*systems)
     for method, effort in {
         "auto": {"cov": 0.02},
-        "mcs": {"runs": 10_000},
+        "mcs": {"runs": 40_000},
         "importance": {},
     }.items():
         found = oc.crossing_rates(case, method, seed=1, **effort)["acceleration"]

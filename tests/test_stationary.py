@@ -83,13 +83,18 @@ def test_splitting_gives_the_curve_of_crude_runs_and_the_same_bits_on_any_thread
     assert (np.abs(np.log(split.rates / plain.rates)) < 3 * np.hypot(split.cov, plain.cov)).all()
 
 
-def test_the_autoregression_has_the_variances_of_the_harmonics():
+def test_the_autoregression_has_the_variances_of_the_harmonics_in_either_precision():
     model = Model(ships.near_onset())
     sea, rng = fit_autoregression(model), np.random.default_rng(0)
     knots = np.zeros((400, len(sea.matrix) - 4))
-    for _ in range(400):
-        new = np.hstack([knots, rng.normal(size=(400, 4))]) @ sea.matrix
-        knots = np.hstack([knots[:, 4:], new])
+    singles = knots.astype(np.float32)
+    for normals in rng.standard_normal((400, 400, 4), np.float32):
+        knots, singles = (
+            np.hstack([past[:, 4:], np.hstack([past, normals]) @ sea.matrix])
+            for past in (knots, singles)
+        )
+    assert singles.dtype == np.float32
+    assert ((singles - knots).std(axis=0) < 1e-4 * knots.std(axis=0)).all()
     rows = knots.reshape(400, -1, 4)
     smooth = sum(weight * rows[:, tap : tap - 8] for tap, weight in enumerate(model.weights[0]))
     expected = (np.abs(model.sea(None).amplitudes()[:, :4, 0]) ** 2).sum(axis=0)

@@ -25,13 +25,13 @@ Array: TypeAlias = NDArray[Any]
 Vector: TypeAlias = Any
 Vectors: TypeAlias = Any  # an array of them
 
-_ELEMENTS = {"f": ir.DoubleType(), "u": ir.IntType(64), "b": ir.IntType(1)}
-_SCALARS = {"f": types.float64, "u": types.uint64, "b": types.boolean}
+_ELEMENTS = {"f": ir.DoubleType(), "s": ir.FloatType(), "u": ir.IntType(64), "b": ir.IntType(1)}
+_SCALARS = {"f": types.float64, "s": types.float32, "u": types.uint64, "b": types.boolean}
 _I32 = ir.IntType(32)
 
 
 class VectorType(types.Type):  # type: ignore[misc]
-    """`width` doubles (kind "f"), 64-bit words ("u") or truth values ("b")."""
+    """`width` doubles (kind "f"), singles ("s"), 64-bit words ("u") or truth values ("b")."""
 
     def __init__(self, kind: str, width: int) -> None:
         self.kind, self.width = kind, width
@@ -104,9 +104,9 @@ def _comparison(symbol: str) -> Callable[..., Any]:
 
 _B = ir.IRBuilder
 for _name, _instructions in {
-    "add": {"f": _fusable("fadd"), "u": _B.add},
+    "add": {"f": _fusable("fadd"), "s": _fusable("fadd"), "u": _B.add},
     "sub": {"f": _fusable("fsub"), "u": _B.sub},
-    "mul": {"f": _fusable("fmul"), "u": _B.mul},
+    "mul": {"f": _fusable("fmul"), "s": _fusable("fmul"), "u": _B.mul},
     "truediv": {"f": _B.fdiv},
     "and": {"u": _B.and_, "b": _B.and_},
     "or": {"u": _B.or_, "b": _B.or_},
@@ -242,6 +242,18 @@ def reinterpret(_typing: Any, vector: Any) -> Any:
     return result(vector), lambda _c, builder, _s, values: builder.bitcast(values[0], _llvm(result))
 
 
+def _conversion(kind: str, instruction: str) -> Any:
+    def convert(_typing: Any, vector: Any) -> Any:
+        result = VectorType(kind, vector.width)
+        return result(vector), lambda _c, b, _s, x: getattr(b, instruction)(x[0], _llvm(result))
+
+    return primitive(convert)
+
+
+#: From doubles to singles, which only add and multiply, and back.
+narrow, widen = _conversion("s", "fptrunc"), _conversion("f", "fpext")
+
+
 @primitive
 def gather(_typing: Any, array: Any, index: Any, offset: Any) -> Any:
     """The doubles at ⌊index⌋ + offset in the memory of a C array, each lane its own. Unchecked."""
@@ -262,7 +274,7 @@ def gather(_typing: Any, array: Any, index: Any, offset: Any) -> Any:
 
 
 def _array(context: Any, builder: Any, kind: Any, data: Any, shape: Any, owner: Any) -> Any:
-    strides = [cgutils.intp_t(8 * kind.dtype.width)]
+    strides = [cgutils.intp_t(_SCALARS[kind.dtype.kind].bitwidth // 8 * kind.dtype.width)]
     for extent in shape[:0:-1]:
         strides.insert(0, builder.mul(strides[0], extent))
     array = context.make_array(kind)(context, builder)
@@ -271,12 +283,14 @@ def _array(context: Any, builder: Any, kind: Any, data: Any, shape: Any, owner: 
     return impl_ret_borrowed(context, builder, kind, array._getvalue())
 
 
-def _view(width: int) -> Any:
+def _view(width: int, kind: str = "f") -> Any:
     def view(_typing: Any, array: Any) -> Any:
         if array.layout != "C":
             return None
         doubles = array.dtype.width if isinstance(array.dtype, VectorType) else 1
-        result = types.Array(VectorType("f", width), array.ndim + (doubles > 1), "C", aligned=False)
+        result = types.Array(
+            VectorType(kind, width), array.ndim + (doubles > 1), "C", aligned=False
+        )
 
         def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
             source = context.make_array(array)(context, builder, values[0])
@@ -291,14 +305,14 @@ def _view(width: int) -> Any:
     return primitive(view)
 
 
-vectors, registers = _view(LANES), _view(WIDTH)
+vectors, registers, singles = _view(LANES), _view(WIDTH), _view(LANES, "s")
 
 
-def _on_stack(width: int) -> Any:
+def _on_stack(width: int, kind: str = "f") -> Any:
     def allocate(_typing: Any, count: Any) -> Any:
         if not isinstance(count, types.IntegerLiteral):
             return None
-        result = types.Array(VectorType("f", width), 1, "C", aligned=False)
+        result = types.Array(VectorType(kind, width), 1, "C", aligned=False)
 
         def emit(context: Any, builder: Any, _signature: Any, _values: Any) -> Any:
             size = count.literal_value
@@ -311,7 +325,7 @@ def _on_stack(width: int) -> Any:
 
 
 #: A constant number of vectors on the stack. Under constant indices they become registers.
-local_vectors, local_registers = _on_stack(LANES), _on_stack(WIDTH)
+local_registers, local_singles = _on_stack(WIDTH), _on_stack(LANES, "s")
 
 
 @register_jitable  # type: ignore[untyped-decorator]

@@ -28,7 +28,7 @@ class Effort:
     max_runs: int | None
     goals: int = 0  # that the runs are aimed at; none in crude Monte Carlo
     fewest: int = 30  # runs with a crossing, before their variance is believed
-    spare: int = 32  # runs that a round adds to those it seems to need
+    large: bool = False  # whether runs are such that a round should make none to spare
 
     @classmethod
     def checked(cls, runs: int | None, cov: float | None, max_runs: int | None) -> "Effort":
@@ -75,4 +75,5 @@ class Effort:
         needed = self.needed(tally, rows)
         if needed <= tally.runs:
             return tally.runs
-        return min(math.ceil(min(1.05 * needed + self.spare, 4 * tally.runs)), cap)
+        total = max(0.5 * (tally.runs + needed), self.fewest) if self.large else 1.05 * needed + 32
+        return min(math.ceil(min(total, 4 * tally.runs)), cap)

@@ -23,13 +23,15 @@ from .sampled import TRIALS, Sampled
 from .tally import Tally
 from .targets import Target
 
-SHIPS = 64
+SHIPS = 96
 _BINS = 8.0  # to a unit of the amplitude's logarithm
 _BEYOND = 1.3  # times the highest level: where a larger roll is worth no more
-_STRETCH = 0.3  # periods of roll between two resamplings
+_FLATTER = 0.9  # the power of that inverse, which leaves ships to look for new wave groups
+_STRETCH = 0.35  # periods of roll between two resamplings
 _FIRST_ROUND, _FEWEST, _MOST_TRIALS = 4, 20, 8  # ensembles
 _SEEN = 24  # crossings of the highest level, by which the trials are done
-_FAINTEST = 1e-12  # share of the time at the highest level, under which no ensemble is sent
+_RAREST = 28.0  # minus the logarithm of the share of the time that is spent at the highest level
+_LENGTH = 15_000  # an ensemble counts for (rarity / cov)² over this many warm-ups
 
 
 def can_split(model: Model, target: Target) -> bool:
@@ -44,10 +46,11 @@ class Ensembles:
     """Those of one limit of roll, with what has been learnt of its amplitudes."""
 
     def __init__(self, model: Model, target: Target, sea: Autoregression, seed: int) -> None:
+        self.rarity = math.inf
         self.model, self.levels, self.seed = model, np.array(target.levels), seed
         natural, ship = float(model.survey.natural[0]), model.survey.coefficients[:, 0]
         top = min(self.levels[-1], float(linear.vanishing_angle(ship)))
-        decay = natural * float(linear.equivalent_damping(ship, top / 2))
+        decay = 2 * natural * float(linear.equivalent_damping(ship, top / 2))
         stiffness = linear.stiffness_weights(ship, top / 2, layout.DRIVING)
         lowest = math.log(min(model.start.memory.typical, top / 2) / 3)
         bins = np.arange(math.ceil(_BINS * (math.log(_BEYOND * top) - lowest)))
@@ -93,11 +96,15 @@ class Ensembles:
         return tally, mass
 
     def learn(self, mass: Array) -> None:
-        """A ship is worth the inverse of the time spent at its amplitude or above."""
+        """A ship is worth about the inverse of the time spent at its amplitude or above."""
         tail = np.log(np.cumsum(mass[mass.nonzero()[0][-1] :: -1])[::-1] / mass.sum())
         slope = np.diff(tail[-6:-2]).min(initial=-0.3)
         beyond = tail[-1] + slope * np.arange(1, len(mass) - len(tail) + 1)
-        self.plan = self.plan._replace(worth=np.exp(-np.maximum(np.append(tail, beyond), -100.0)))
+        tail = np.maximum(np.append(tail, beyond), -100.0)
+        self.rarity, self.plan = (
+            -float(tail[-1]),
+            self.plan._replace(worth=np.exp(-_FLATTER * tail)),
+        )
 
 
 def splitting(
@@ -113,11 +120,10 @@ def splitting(
         ensembles.learn(mass)
         if (trial and crossings >= _SEEN) or control.stopped:
             break
-    if crossings < _SEEN or control.stopped or 1 / ensembles.plan.worth[-1] < _FAINTEST:
+    if crossings < _SEEN or control.stopped or ensembles.rarity > _RAREST:
         return None
     # The variance grows as the square of the rarity's logarithm; the fewest should about suffice.
-    rarity = math.log(ensembles.plan.worth[-1])
-    windows = min(max(rarity**2 / (8500 * effort.cov**2), 1.0), 12.0)
+    windows = min(max(ensembles.rarity**2 / (_LENGTH * effort.cov**2), 1.0), 12.0)
     sampled = Sampled("splitting", [target], Tally.empty(len(target.levels)), runs_each=SHIPS)
     cap = max(int(effort.cap(model) / (SHIPS * (1 if effort.max_runs else windows))), 2)
 
@@ -132,6 +138,6 @@ def splitting(
         ensembles.learn(masses[-1])
         return True
 
-    effort = dataclasses.replace(effort, fewest=_FEWEST, spare=0)
+    effort = dataclasses.replace(effort, fewest=_FEWEST, large=True)
     sampled.fulfil(work, effort, _FIRST_ROUND, cap, 1, control, learn)
     return sampled if sampled.tally.runs >= _FIRST_ROUND and sampled.tally.hits.all() else None

@@ -26,7 +26,10 @@ _HORIZON = 3  # periods of roll, over which the waves are foreseen
 
 
 class Autoregression(NamedTuple):
-    """A knot's signals are [history, four normals] @ `matrix`; the history is [knot · signal]."""
+    """A knot's signals are [history, four normals] @ `matrix`; the history is [knot · signal].
+
+    The matrix is in singles, and is checked as it is after that rounding.
+    """
 
     matrix: Array
     spacing: float
@@ -41,7 +44,7 @@ class Autoregression(NamedTuple):
             len(self.matrix) // DRIVING - 1,
             math.ceil(_HORIZON * math.tau / natural / self.spacing),
         )
-        blocks = self.matrix[:-DRIVING].reshape(lags, DRIVING, DRIVING)
+        blocks = self.matrix[:-DRIVING].reshape(lags, DRIVING, DRIVING).astype(float)
         means = np.eye(DRIVING * (lags + ahead), DRIVING * lags).reshape(
             -1, DRIVING, DRIVING * lags
         )
@@ -57,7 +60,7 @@ class Autoregression(NamedTuple):
             * np.einsum("k,kh->h", turned[0], np.einsum("s,ksh->kh", stiffness, means))
         )
         push = -1j / natural * np.einsum("k,kh->h", turned[1], means[:, MOMENT])
-        return np.column_stack([gain.real, gain.imag, push.real, push.imag])
+        return np.column_stack([gain.real, gain.imag, push.real, push.imag]).astype(np.float32)
 
 
 def _knot_spectrum(model: Model, spacing: float) -> Array:
@@ -94,11 +97,11 @@ def _yule_walker(spectrum: Array, lags: int) -> tuple[Array, Array]:
         gains = np.linalg.solve(errors[::-1], misfits[::-1]).transpose(0, 2, 1)
         filters[:, : lag + 1] -= gains[:, None] @ filters[::-1, lag::-1]
         errors -= gains @ misfits[::-1]
-    innovation = np.linalg.cholesky(errors[0])
+    innovation, filters = np.linalg.cholesky(errors[0]), filters.astype(np.float32).astype(float)
     transfer = np.linalg.solve(np.fft.rfft(filters[0], _POINTS, axis=0), innovation[None])
     fitted = (transfer @ transfer.conj().transpose(0, 2, 1)).real * (2 / _POINTS)
     rows = np.concatenate([-filters[0, :0:-1], innovation[None]]).transpose(0, 2, 1)
-    return np.ascontiguousarray(rows.reshape(-1, DRIVING)), fitted
+    return np.ascontiguousarray(rows.reshape(-1, DRIVING), np.float32), fitted
 
 
 def fit_autoregression(model: Model) -> Autoregression | None:
