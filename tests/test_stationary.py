@@ -110,3 +110,9 @@ def test_a_limit_that_is_known_takes_no_further_runs(method):
     found = oc.crossing_rates(case.replace(limits={"common": common, "rare": rare}), method, seed=1)
     assert found["common"].runs < found["rare"].runs / 2
     assert max(each.cov for each in found.values()) <= 0.05
+
+
+def test_the_round_off_of_a_table_is_no_roll_moment(data):
+    case = ships.storm(data).replace(heading_deg=180, spreading=None)
+    with pytest.warns(oc.OutcrossWarning, match="exert no roll moment"):
+        oc.crossing_rates(case, "mcs", runs=8, seed=1)

@@ -48,8 +48,7 @@ def doubts(case: Case, survey: Survey, settings: Settings, longest: float) -> It
                 f"so the rate of {name} may be far off. Use more, or leave the number out."
             )
     terms = survey.coefficients[layout.WAVE_ARM :, 0].any()
-    unforced = survey.energy[:, layout.MOMENT].sum() < 1e-25
-    if terms and unforced and case.simulation.initial_roll_deg == 0:
+    if terms and survey.unforced and case.simulation.initial_roll_deg == 0:
         yield (
             "simulation.initial_roll_deg is 0 and these waves exert no roll moment, so parametric "
             "roll can never start. Give a small angle, such as 0.5."

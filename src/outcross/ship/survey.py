@@ -21,6 +21,7 @@ from .sea import meet, signals_of
 _POINTS = 128
 _CORNER = 2.0  # standard deviations
 _SMALL_ROLL = math.radians(5)
+_ROUND_OFF = 1e-6  # rad of static heel for each metre of wave height
 _LEAST_DAMPING = 0.005
 
 
@@ -114,6 +115,12 @@ class Survey:
             )
             self._transfers[key] = linear.response_transfer(weights, amplitudes, encounter, roll)
         return self._transfers[key]
+
+    @property
+    def unforced(self) -> bool:
+        """Whether the waves exert no roll moment, beyond the round-off of a table."""
+        heel = np.sqrt(self.energy[:, layout.MOMENT].sum(axis=0)) / self.natural**2
+        return bool(heel.max() < _ROUND_OFF)
 
     def roll_only(self, names: Collection[str]) -> bool:
         """Whether these limits are all on the angle of roll."""

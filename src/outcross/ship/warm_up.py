@@ -28,6 +28,7 @@ _SPAN, _LONGEST = 3, 16  # of the pairs and of any warm-up, in warm-ups of linea
 _STRETCHES = 6  # of the pairs, each long enough to be taken as independent
 _LEAST_REACH = 1.0
 _HEEL_POWER = 2.0  # of the amplitude, as which a run's chance to reach a limit grows near the onset
+_CAPSIZING = 0.1  # share of the runs that may capsize in a warm-up, and count no further
 _UNLIKELY = 20.0  # minus the logarithm of a chance that adds to no rate of interest
 _LONG, _LONG_STEPS = 4, 12_000  # a crude run's window in warm-ups, as far as these steps allow
 
@@ -43,7 +44,7 @@ class Memory(NamedTuple):
     diffusion: float
     typical: float
     largest: float
-    capsized: bool  # whether more than a stray run did
+    capsized: float  # the share of the runs
 
     @classmethod
     def of(cls, first: Array, second: Array, step: float, period: float) -> "Memory":
@@ -57,7 +58,7 @@ class Memory(NamedTuple):
         gaps, late = np.log(rms(second - first) * (math.sqrt(2) / NUDGE) + 1e-12), rms(first)[-1]
         upright = np.isfinite(gaps[-1])
         if upright.sum() < PAIRS / 4:
-            return cls(0.0, math.inf, 0.0, math.inf, math.inf, True)
+            return cls(0.0, math.inf, 0.0, math.inf, math.inf, 1.0)
         gaps, times, early = gaps[:, upright], ends * step - period / 2, _STRETCHES // 4
         drift = (gaps[early] - gaps[-1]).mean() / (times[-1] - times[early])
         return cls(
@@ -66,7 +67,7 @@ class Memory(NamedTuple):
             float(np.diff(gaps, axis=0).var(axis=1, ddof=1).sum() / (times[-1] - times[0])),
             float(np.exp(np.log(late[upright] + 1e-12).mean())),
             float(np.abs(first).max()) if upright.all() else math.inf,
-            bool(upright.mean() < 0.9),
+            float(1 - upright.mean()),
         )
 
     def time_to_forget(self, reach: float, share: float) -> float:
@@ -90,7 +91,7 @@ class Start:
         self.case, self.survey, self.use, self.pairs = case, survey, use, pairs
         self.linear, self.heel = linear_warm_up(survey), abs(case.simulation.initial_roll_deg)
         self.rolling = list(filter(survey.roll_driven, survey.weights))
-        self.unforced = survey.energy[:, layout.MOMENT].sum() < 1e-25
+        self.unforced = survey.unforced
         #: The warm-up after which the start moves no rate by a third of `cov`; 0 if none is sought.
         self.needed = 0.0
         if case.simulation.warm_up is None and survey.weights and use is not Use.DESIGN_POINTS:
@@ -128,8 +129,13 @@ class Start:
         given, most = self.case.simulation, MOST_STEPS * (self.case.simulation.step or step)
         harmonic = not self.case.waves.components
         settled = max(self.linear, min(self.needed, _LONGEST * self.linear, 0.6 * most))
+        if self.needed and self.memory.capsized:
+            lasting = _CAPSIZING * _SPAN * self.linear / self.memory.capsized
+            settled = max(self.linear, min(settled, lasting))
         warm_up = round_up(settled - 1e-9) if given.warm_up is None else given.warm_up
         window = given.window or (warm_up if self.needed else self.linear) / 2
+        if self.use is Use.DESIGN_POINTS and harmonic:
+            window = min(window, max(warm_up, self.linear))  # which only shows how an episode ends
         if self.use is Use.CRUDE_RUNS and harmonic and not given.window and self.survey.weights:
             vanishing = linear.vanishing_angle(self.survey.coefficients).min()
             # A capsized run counts no further, so a long one would leave out much.
@@ -165,7 +171,7 @@ class Start:
                 f"stationary rate. {returned}. Give waves.spreading or an uncertain heading, as "
                 "any real sea has."
             )
-        elif self.memory.capsized:
+        elif self.memory.capsized > (0 if self.needed > 1.01 * warm_up else _CAPSIZING):
             yield (
                 f"The ship capsizes too often for a stationary rate. {returned}, with each capsize "
                 "until then as one crossing."
