@@ -3,7 +3,7 @@
 import copy
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -137,9 +137,10 @@ class Sampled:
     def interval(self, model: Model, name: str, level: float) -> tuple[float, float]:
         """Of the rate."""
         tally, row = self.known.get(name, self.tally), self.rows[name][level]
-        unseen = tally.largest[row] * (UNSEEN if self.method in ("importance", "rice") else 1.0)
         if self.method == "splitting":
-            unseen -= tally.total[row] / tally.runs  # every ensemble has about the mean score
+            # Every ensemble has about the mean score, so only the excess of one is a surprise.
+            tally = replace(tally, largest=tally.largest - tally.total / tally.runs)
+        unseen = tally.largest[row] * (UNSEEN if self.method in ("importance", "rice") else 1.0)
         # Weighted runs that cross are aimed to, so only a bound need fear the largest weight.
         if self.method == "mcs" or not tally.total[row]:
             unseen = np.maximum(unseen, self.largest_weight * cluster_size(model, name))

@@ -150,10 +150,14 @@ def simulate(
 ) -> TimeSeries:
     """Time series of the waves, the roll and each limit's response.
 
-    Run i is the run i that `crossing_rates(method="mcs")` counts with the same seed.
+    Run i is the run i that `crossing_rates(method="mcs")` counts with the same seed, unless so
+    many of those would be too long to hold; they are then as long as those of `"auto"`.
     """
     runs, seed = Range(1).whole(runs, "runs"), checked_seed(seed)
-    control, recorder = Control.checked(threads, progress), Recorder(Model(case, Use.CRUDE_RUNS))
+    control, model = Control.checked(threads, progress), Model(case, Use.CRUDE_RUNS)
+    if (2 + len(case.limits)) * runs * (model.grid.last + 1) > MOST_VALUES:
+        model = Model(case)
+    recorder = Recorder(model)
     model = recorder.model
     shape = (2 + len(case.limits), runs, model.grid.last + 1)
     if (per_run := shape[0] * shape[2]) * runs > MOST_VALUES:
