@@ -1,10 +1,12 @@
 """`python benchmarks` runs them all, and writes their tables and figures into the docs."""
 
+import os
 import subprocess
 import sys
 from pathlib import Path
 
 HERE = Path(__file__).parent
+os.environ["PYTHONPATH"] = str(HERE.parent / "tests")
 
 for arguments in (
     ["-m", "pytest", HERE, "--write-docs"],

@@ -1,6 +1,6 @@
 """`auto` against the long twin's rates of 40 random seas, and FORM against the storm's.
 
-    python benchmarks/stationary_rates.py [--write-docs]
+    PYTHONPATH=tests python benchmarks/stationary_rates.py [--write-docs]
 
 It takes about three minutes on two cores. The storm needs the folder OUTCROSS_TEST_DATA.
 """
