@@ -172,7 +172,7 @@ class Pool:
         room = self._allowed(rate) - self._sum(np.where(free, 0.0, parts.wary))
         wary = self._sum(np.where(free, parts.wary, 0.0))
         unfinished = (wary > room) & (room > 0)
-        # A step at a time: most of a large variance goes when its tile learns, or starts again.
+        # A step at a time: most of a large variance goes when its tile learns.
         room = np.maximum(room, wary / _GROWTH)
         own = free & unfinished[self.entry]
         entry, tile = self.entry[own], self.tile[own]

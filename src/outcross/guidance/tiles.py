@@ -231,12 +231,10 @@ class Tile:
         self.runs, self.made, self._part = self.tally.runs, self.made + tally.runs, None
 
     def review(self) -> None:
-        """Between rounds: learn from wild weights, and start again if an outlier calls for it."""
+        """Between rounds: learn from wild weights, and leave them if the crude runs contradict them."""
         if self.sampler and self.stage is Stage.AIMED:
-            outlier = self.sampler.review(self.request.effort, self.request.floor)
-            if self.sampler.starts_again(outlier, self.runs):
-                self.runs, self._provisional, self._part = 0, True, None
-            elif self._is_contradicted():
+            self.sampler.review(self.request.effort, self.request.floor)
+            if self._is_contradicted():
                 self._enter(Stage.CRUDE, replace(self.scouts))
 
     def _is_contradicted(self) -> bool:

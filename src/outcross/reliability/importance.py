@@ -28,11 +28,6 @@ _CURVE_GOALS = 4
 _KNOWN = 12  # effective runs
 _TRIAL_RUNS, _ROUNDS = 192, 4
 _GOOD = 7.0  # variance of a run's score over its squared mean, below which no refit pays
-
-# A run with this share of an estimate, and this many times the mean score, shows a way that the
-# proposal missed. Once that is added, it is cheaper to start again than to outweigh the run.
-# That biases a rate downward, and so only a map does it, which has many such runs to outweigh.
-_OUTLIER, _GIANT, _RESTARTS = 0.1, 300, 6
 _LESSON_VALUES = 1_000_000  # normals in the runs of one round that are kept to learn from
 
 
@@ -65,7 +60,7 @@ class Importance:
         self.settled = False
         #: worth(y)[goal, run]: how much a crossing at these parameters matters, if not all alike.
         self.worth: Callable[[Array], Array] | None = None
-        self._trials = self._trial_runs = self._restarts = self._first = 0
+        self._trials = self._trial_runs = 0
         self._lessons: dict[int, Draw] = {}
         self._names = [name for name, _ in aims]
         self._wanted = np.ones((len(aims), 1))  # 0 for the goals of a limit that is known
@@ -160,34 +155,21 @@ class Importance:
 
     def draw(self, first: int, runs: int, round_start: int) -> Draw:
         """Runs for the estimate. The early ones of a round are kept for `review`."""
-        draw = self.proposal.draw(self.watch, self.seed, self._first + first, runs)
+        draw = self.proposal.draw(self.watch, self.seed, first, runs)
         if (first - round_start) * 2 * self.model.components < _LESSON_VALUES:
             self._lessons[first] = draw
         return draw
 
-    def review(self, effort: Effort, floor: float) -> float:
-        """Learn from the last round if it was wild, and then give its largest score over the mean."""
+    def review(self, effort: Effort, floor: float) -> None:
+        """Learn from the last round, if its weights were wild."""
         lessons, self._lessons = self._lessons, {}
         if not lessons:
-            return 0.0
+            return
         draw = Draw.joined([lessons[first] for first in sorted(lessons)])
         scores, _ = self._scores(draw)
         variance = draw.runs * (scores * scores).sum(axis=1).max()
-        if variance < (_GOOD if self.worth else HEAVY * len(self._rows)):
-            return 0.0
-        self._learn(draw, effort, floor, HEAVY)
-        return float(scores.max() * draw.runs) if self.variance > 0 else 0.0
-
-    def starts_again(self, outlier: float, made: int) -> bool:
-        """Whether a map's tile is to drop the `made` runs, of which one is such an outlier."""
-        if (
-            outlier <= max(_OUTLIER * made, _GIANT)
-            or self._restarts >= _RESTARTS
-            or self.control.stopped
-        ):
-            return False
-        self._restarts, self._first = self._restarts + 1, self._first + made
-        return True
+        if variance >= (_GOOD if self.worth else HEAVY * len(self._rows)):
+            self._learn(draw, effort, floor, HEAVY)
 
     def _retire(self, known: Container[str]) -> None:
         """Give the runs that were aimed at these limits to the others."""

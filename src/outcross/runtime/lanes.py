@@ -8,9 +8,10 @@ from outcross_kernels.cpu import LANES
 
 from .plain import Array
 
-__all__ = ["LANES", "Array", "empty_lanes", "in_lanes", "padded"]
+__all__ = ["LANES", "Array", "empty_lanes", "expect_rows", "in_lanes", "padded"]
 
 _WORTH_ALIGNING = 4096  # finding the address costs more than a small array's split loads
+_LARGEST_KEPT = 4_000_000  # doubles; past 32 MiB the allocator learns nothing
 
 
 def padded(runs: int) -> int:
@@ -27,6 +28,15 @@ def empty_lanes(*shape: int) -> Array:
     room = np.empty(size + 8)
     start = -room.ctypes.data % 64 // 8
     return room[start : start + size].reshape(shape)
+
+
+def expect_rows(rows: int) -> None:
+    """Prepare for kernels that take about so many vectors of work space in each call.
+
+    The GNU allocator keeps freed memory only up to twice the largest block that it has had back, and
+    fresh pages can take a third of a long run's time. This block is never touched.
+    """
+    np.empty(min(rows * LANES, _LARGEST_KEPT))
 
 
 def in_lanes(values: Array) -> Array:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outcross.runtime.lanes import LANES, Array, empty_lanes
+from outcross.runtime.lanes import LANES, Array, empty_lanes, expect_rows
 from outcross.runtime.seeds import Stream, normal_pairs, normal_rows
 from outcross_kernels import layout
 from outcross_kernels.layout import TimeGrid
@@ -33,6 +33,7 @@ from .warm_up import NUDGE, PAIRS, Start, Use
 # A chunk of runs should outlast the Python around it, and still stay in the caches.
 _CHUNK_TERMS = 8_000_000
 _CHUNK_BYTES = 3_000_000
+_ROWS_A_STEP = 16  # of a kernel's work space, at most
 
 USUAL_COV = 0.05
 _CRUDE_COV = 0.01  # whatever is asked for, so that a run is the same in every call
@@ -108,6 +109,7 @@ class Model:
         self.components, self.signals = len(waves), waves.signals
         self.harmonics = waves.harmonics(grid, 0)
         self._shared: Sea | None = None
+        expect_rows(_ROWS_A_STEP * grid.last)
 
     def _with(self, grid: TimeGrid, waves: Given | Encounter) -> "Model":
         other = copy.copy(self)

@@ -30,7 +30,7 @@ _LEAST_REACH = 1.0
 _HEEL_POWER = 2.0  # of the amplitude, as which a run's chance to reach a limit grows near the onset
 _CAPSIZING = 0.1  # share of the runs that may capsize in a warm-up, and count no further
 _UNLIKELY = 20.0  # minus the logarithm of a chance that adds to no rate of interest
-_LONG, _LONG_STEPS = 4, 12_000  # a crude run's window in warm-ups, as far as these steps allow
+_LONG, _LONG_STEPS = 4, 18_000  # a crude run's window in warm-ups, as far as these steps allow
 
 Pairs = Callable[[float], tuple[Array, Array, float]]
 
