@@ -144,3 +144,10 @@ def test_a_linear_limit_resolves_a_lightly_damped_roll(damping):
     limit = oc.VerticalLimit(response="vertical-motion", point=(0, 3.5, 0), level=4 * m0**0.5)
     found = oc.crossing_rates(case.replace(limits={"side": limit}))["side"]
     assert found.rate == pytest.approx(np.sqrt(m2 / m0) / np.pi * np.exp(-8), rel=0.03)
+
+
+def test_a_linear_limit_warns_of_less_damping_than_it_resolves():
+    limit = oc.VerticalLimit(response="vertical-motion", point=(0, 3.5, 0), level=3)
+    case = ships.boat(heading_deg=110, roll_damping={"linear": 0.001}, limits={"side": limit})
+    with pytest.warns(oc.OutcrossWarning, match="0.10% of critical.*side may be far too low"):
+        oc.crossing_rates(case)

@@ -4,13 +4,15 @@ from collections.abc import Iterator
 
 from outcross_kernels import layout
 
+from . import linear
 from .case import Case
 from .components import SPREAD_FACTOR, multiple
-from .limits import TableLimit
+from .limits import LinearLimit, TableLimit
 from .parameters import HEADING, SPEED
 from .rao_use import misfits, roll_misfits
 from .settings import Settings, in_band, repetition
 from .survey import Survey
+from .vertical import rolls
 
 
 def doubts(case: Case, survey: Survey, settings: Settings, longest: float) -> Iterator[str]:
@@ -46,6 +48,13 @@ def doubts(case: Case, survey: Survey, settings: Settings, longest: float) -> It
                 f"waves.components is {settings.components}, too few to "
                 "resolve the roll's resonance, "
                 f"so the rate of {name} may be far off. Use more, or leave the number out."
+            )
+    damping = linear.equivalent_damping(survey.coefficients[:, 0], survey.roll_of_interest)
+    for name, limit in case.limits.items() if damping < linear.LEAST_DAMPING else ():
+        if isinstance(limit, LinearLimit) and rolls(limit):
+            yield (
+                f"ship.roll_damping is {damping:.2%} of critical, but a linear limit takes at "
+                f"least {linear.LEAST_DAMPING:.1%}, so the rate of {name} may be far too low."
             )
     terms = survey.coefficients[layout.WAVE_ARM :, 0].any()
     if terms and survey.unforced and case.simulation.initial_roll_deg == 0:
