@@ -10,9 +10,9 @@ import pytest
 
 import outcross as oc
 import processes
-from outcross_kernels.convolution import self_deconvolve
-from outcross_kernels.exceedances import count_exceedances
-from outcross_kernels.maxima import local_maxima
+from outcross_kernels.records.convolution import self_deconvolve
+from outcross_kernels.records.exceedances import count_exceedances
+from outcross_kernels.records.maxima import local_maxima
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 PEERS = ("pyextremes",)

@@ -15,7 +15,7 @@ import outcross as oc
 import processes
 from outcross.extremes.deconvolution import extended
 from outcross.extremes.sequence import Sequence
-from outcross_kernels import convolution
+from outcross_kernels.records import convolution
 from processes import DT, sea
 
 SEA = sea(1, hours=6, names=("x", "y"))

@@ -19,8 +19,9 @@ from outcross.ship.components import Components
 from outcross.ship.model import Model, Watch
 from outcross.ship.parameters import Parameters
 from outcross.ship.sea import meet
-from outcross_kernels import elementary, layout
-from outcross_kernels.vector import vectors
+from outcross_kernels import layout
+from outcross_kernels.simd import elementary
+from outcross_kernels.simd.vector import vectors
 from ships import random_case
 
 pytestmark = pytest.mark.filterwarnings("ignore::outcross.OutcrossWarning")

@@ -104,7 +104,7 @@ def inline(function: F) -> F:
 def _fingerprint() -> bytes:
     versions = (sys.version, numba.__version__, llvmlite.__version__, np.__version__, WIDTH)
     digest = hashlib.sha256(repr(versions).encode())
-    for source in sorted(Path(__file__).parent.glob("*.py")):
+    for source in sorted(Path(__file__).parent.rglob("*.py")):
         digest.update(source.read_bytes())
     return digest.digest()
 

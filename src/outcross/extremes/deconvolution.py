@@ -7,7 +7,7 @@ from outcross.errors import ConvergenceError, InputError
 from outcross.runtime.arrays import finite_array
 from outcross.runtime.checks import BadValue, refuse
 from outcross.runtime.plain import Array
-from outcross_kernels import convolution
+from outcross_kernels.records import convolution
 
 from .acer import Form
 from .choices import Counts

@@ -11,7 +11,7 @@ import numpy as np
 from outcross.errors import InputError
 from outcross.runtime.plain import Array
 from outcross.signals.record import GAP, Observed
-from outcross_kernels.maxima import local_maxima, merge_maxima
+from outcross_kernels.records.maxima import local_maxima, merge_maxima
 
 from .inputs import Bounds
 

@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from outcross.runtime.plain import Array
-from outcross_kernels.exceedances import count_exceedances
+from outcross_kernels.records.exceedances import count_exceedances
 
 LEVELS, BLOCKS = 1024, 64
 KS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256)

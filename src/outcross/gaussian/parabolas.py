@@ -10,7 +10,7 @@ from outcross.errors import InputError, warn
 from outcross.runtime.arrays import array_within, finite_array
 from outcross.runtime.checks import POSITIVE
 from outcross.runtime.plain import Array
-from outcross_kernels.parabola import parabola_flux
+from outcross_kernels.records.parabola import parabola_flux
 
 from .common import LOG_TAU, answer, changed_over, inverse, is_exact
 from .moments import AT_LEAST_ZERO, Moments, broadcast, checked

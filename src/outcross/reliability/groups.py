@@ -16,8 +16,8 @@ from outcross.ship import linear
 from outcross.ship.instant import LogResponse
 from outcross.ship.model import Model
 from outcross.ship.sea import Sea
-from outcross_kernels.spline import TAPS
-from outcross_kernels.tilting import aim_groups
+from outcross_kernels.reliability.tilting import aim_groups
+from outcross_kernels.sea.spline import TAPS
 
 FARTHEST = 37.0  # exp(-β²/2) underflows beyond
 

@@ -18,8 +18,8 @@ from outcross.runtime.seeds import Stream, normal_rows
 from outcross.ship.encounter import Encounter
 from outcross.ship.model import Model, Watch
 from outcross.ship.sea import Sea
-from outcross_kernels.harmonics import Harmonics
-from outcross_kernels.tilting import density_ratios, push
+from outcross_kernels.reliability.tilting import density_ratios, push
+from outcross_kernels.sea.harmonics import Harmonics
 
 from .clouds import WIDE_SCALE, WIDE_SHARE, Clouds
 from .groups import Aim, Bank, Group

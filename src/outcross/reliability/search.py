@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from outcross.runtime.lanes import Array, empty_lanes, in_lanes
-from outcross_kernels import search as kernel
-from outcross_kernels.search import BEYOND, CONVERGED, FAILED, RUNNING
+from outcross_kernels.reliability import search as kernel
+from outcross_kernels.reliability.search import BEYOND, CONVERGED, FAILED, RUNNING
 
 __all__ = ["BEYOND", "CONVERGED", "RUNNING", "Ends", "search"]
 

@@ -16,7 +16,7 @@ from outcross.ship import linear
 from outcross.ship.autoregression import Autoregression, fit_autoregression
 from outcross.ship.model import Model
 from outcross_kernels import layout
-from outcross_kernels.ensemble import Plan, roll_ensemble
+from outcross_kernels.reliability.ensemble import Plan, roll_ensemble
 
 from .effort import Effort
 from .sampled import TRIALS, Sampled

@@ -5,7 +5,7 @@ import os
 
 import numpy as np
 
-from outcross_kernels.normals import fill_normals
+from outcross_kernels.simd.normals import fill_normals
 
 from .checks import Range
 from .lanes import Array, empty_lanes

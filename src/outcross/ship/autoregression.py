@@ -8,7 +8,7 @@ from scipy import special
 
 from outcross.runtime.lanes import Array
 from outcross_kernels.layout import DRIVING, MOMENT
-from outcross_kernels.spline import LEAD, TAPS
+from outcross_kernels.sea.spline import LEAD, TAPS
 
 from .model import Model
 from .pivots import driving_energy, resonance_error

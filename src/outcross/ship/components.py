@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from outcross.runtime.lanes import Array, empty_lanes
-from outcross_kernels.spectrum import pierson_moskowitz, shaped_spectrum
+from outcross_kernels.sea.spectrum import pierson_moskowitz, shaped_spectrum
 
 from .parameters import SYSTEM_ROWS
 from .spectra import Spectrum

@@ -13,8 +13,8 @@ from outcross.runtime.frames import frame
 from outcross.runtime.plain import Array, frozen
 from outcross.runtime.stored import Stored
 from outcross.signals.record import Record
-from outcross_kernels.decay import free_roll
 from outcross_kernels.layout import GRAVITY
+from outcross_kernels.ship.decay import free_roll
 
 from .case import RollDamping
 

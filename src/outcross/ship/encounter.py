@@ -14,9 +14,9 @@ import numpy as np
 
 from outcross.runtime.lanes import Array, empty_lanes
 from outcross_kernels import layout
-from outcross_kernels.cross_spectrum import factor
-from outcross_kernels.harmonics import Harmonics
 from outcross_kernels.layout import TimeGrid
+from outcross_kernels.sea.cross_spectrum import factor
+from outcross_kernels.sea.harmonics import Harmonics
 
 from .case import Case
 from .harmonics import harmonics_of, samples_of, transform_size

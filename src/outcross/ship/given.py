@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from outcross.runtime.lanes import Array
-from outcross_kernels.harmonics import Harmonics
 from outcross_kernels.layout import TimeGrid
+from outcross_kernels.sea.harmonics import Harmonics
 
 from .case import Case
 from .components import Components

@@ -6,9 +6,9 @@ import math
 import numpy as np
 
 from outcross.runtime.lanes import Array
-from outcross_kernels.harmonics import Harmonics
 from outcross_kernels.layout import TimeGrid
-from outcross_kernels.spline import LEAD, TAPS
+from outcross_kernels.sea.harmonics import Harmonics
+from outcross_kernels.sea.spline import LEAD, TAPS
 
 _NONE = np.empty(0, np.int64)
 NO_HARMONICS = Harmonics(_NONE, np.empty((0, 2)), _NONE, _NONE, np.empty((0, 2)), np.empty(0))

@@ -3,8 +3,8 @@
 import numpy as np
 
 from outcross.runtime.lanes import Array, empty_lanes, in_lanes
-from outcross_kernels.gradient import log_response_gradient
-from outcross_kernels.spline import LEAD, TAPS
+from outcross_kernels.sea.spline import LEAD, TAPS
+from outcross_kernels.ship.gradient import log_response_gradient
 
 from .model import Model
 from .responses import signals_used

@@ -13,8 +13,8 @@ from outcross.runtime.lanes import LANES, Array, empty_lanes, expect_rows
 from outcross.runtime.seeds import Stream, normal_pairs, normal_rows
 from outcross_kernels import layout
 from outcross_kernels.layout import TimeGrid
-from outcross_kernels.runs import count_crossings, record_responses
-from outcross_kernels.spline import TAPS, spline_weights
+from outcross_kernels.sea.spline import TAPS, spline_weights
+from outcross_kernels.ship.runs import count_crossings, record_responses
 
 from .case import Case, checked_case
 from .components import Components

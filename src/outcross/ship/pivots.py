@@ -6,7 +6,7 @@ import numpy as np
 
 from outcross.runtime.lanes import Array
 from outcross_kernels import layout
-from outcross_kernels.cross_spectrum import SPARE_BINS, factor, rank_pivots
+from outcross_kernels.sea.cross_spectrum import SPARE_BINS, factor, rank_pivots
 
 from . import linear
 from .settings import SLIGHT

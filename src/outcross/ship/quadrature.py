@@ -8,8 +8,8 @@ import numpy as np
 
 from outcross.runtime.lanes import Array, empty_lanes, in_lanes
 from outcross_kernels.cpu import WIDTH
-from outcross_kernels.cross_spectrum import SPARE_BINS, gather_cells
 from outcross_kernels.layout import GRAVITY
+from outcross_kernels.sea.cross_spectrum import SPARE_BINS, gather_cells
 
 from .case import Case
 from .components import Components

@@ -8,7 +8,7 @@ import numpy as np
 
 from outcross.runtime.lanes import Array, empty_lanes
 from outcross_kernels.layout import GRAVITY
-from outcross_kernels.tabulated import BINS_A_DEGREE, NODE
+from outcross_kernels.sea.tabulated import BINS_A_DEGREE, NODE
 
 from .case import Case
 from .distributions import mean_of

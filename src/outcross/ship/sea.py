@@ -6,8 +6,8 @@ import numpy as np
 
 from outcross.runtime.lanes import Array, empty_lanes
 from outcross_kernels import layout
-from outcross_kernels.closed_form import closed_form
-from outcross_kernels.tabulated import tabulated
+from outcross_kernels.sea.closed_form import closed_form
+from outcross_kernels.sea.tabulated import tabulated
 
 from .case import Case
 from .components import Components

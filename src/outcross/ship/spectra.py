@@ -16,7 +16,7 @@ from outcross.runtime.checks import BadValue, Range, refuse
 from outcross.runtime.frames import frame
 from outcross.runtime.plain import Array, frozen
 from outcross.runtime.text import duration_text, printable
-from outcross_kernels.spectrum import SHAPE_POINTS, SHAPE_RANGE
+from outcross_kernels.sea.spectrum import SHAPE_POINTS, SHAPE_RANGE
 
 MOST_VALUES = 1_000_000
 HIGHEST_HS = 50.0

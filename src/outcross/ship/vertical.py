@@ -7,7 +7,7 @@ import numpy as np
 
 from outcross.runtime.lanes import Array, empty_lanes
 from outcross_kernels import layout
-from outcross_kernels.linear_response import vertical_response
+from outcross_kernels.sea.linear_response import vertical_response
 
 from . import linear
 from .case import Case

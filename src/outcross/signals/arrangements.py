@@ -15,7 +15,7 @@ from outcross.runtime.checks import Range, refuse
 from outcross.runtime.frames import frame
 from outcross.runtime.plain import Array, frozen
 from outcross.runtime.stored import Stored
-from outcross_kernels import arrangements
+from outcross_kernels.records import arrangements
 
 from .ensembles import correlation_of_squares, ensemble
 

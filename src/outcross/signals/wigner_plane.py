@@ -13,7 +13,7 @@ from outcross.runtime.fourier import inverse_real
 from outcross.runtime.frames import frame
 from outcross.runtime.plain import Array, frozen
 from outcross.runtime.stored import Stored
-from outcross_kernels.lag_products import lag_products
+from outcross_kernels.records.lag_products import lag_products
 
 from .ensembles import ensemble, hann
 

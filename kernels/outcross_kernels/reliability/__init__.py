@@ -1,0 +1,1 @@
+"""Design-point searches, importance sampling and splitting."""

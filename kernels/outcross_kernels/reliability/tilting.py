@@ -1,0 +1,184 @@
+"""Importance sampling of the waves: push a run toward a wave group, and weigh what came out.
+
+A group is a unit vector of normals, directions[component, group, V/W, run], with its phases at the
+instant of its peak. A pushed run has, along one group at one instant, a normal coordinate of the
+given mean and spread in place of a standard one. As in `runs`, one block of `encounter`,
+`directions` and `means` may stand for all.
+"""
+
+from outcross_kernels.cpu import GROUPS
+from outcross_kernels.jit import kernel, routine
+from outcross_kernels.sea.harmonics import Harmonics, sum_harmonics
+from outcross_kernels.sea.seaway import Workspace, new_workspace
+from outcross_kernels.sea.synthesis import OVERRUN, sum_four_signals
+from outcross_kernels.simd.elementary import exp, sincos
+from outcross_kernels.simd.vector import (
+    Array,
+    Vectors,
+    floor,
+    gather,
+    minimum,
+    new_table,
+    registers,
+    splat,
+    splat_register,
+    sqrt,
+    vectors,
+    where,
+)
+
+
+@kernel
+def aim_groups(
+    encounter: Array,
+    transfer: Array,
+    natural: Array,
+    filters: Array,
+    bins: Array,
+    which: Array,
+    directions_out: Array,
+    moments_out: Array,
+) -> None:
+    """The wave group that makes a linear filter of the signals largest, in each run's own sea.
+
+    filters[filter, bin, signal] is complex, and has bins[filter] bins to the natural frequency of
+    roll. Slot j of a run takes the filter which[j, run]. moments_out[j, :, run] takes the standard
+    deviation of the filtered signals, and their mean frequency.
+    """
+    omega, h, chosen = registers(encounter), registers(transfer), registers(which)
+    d, moments = registers(directions_out), registers(moments_out)
+    last, signals = filters.shape[1] - 1.0, filters.shape[2]
+    for block in range(omega.shape[1]):
+        for j in range(len(which)):
+            resolution = gather(bins, chosen[j, block], 0) / registers(natural)[block]
+            first = chosen[j, block] * filters.shape[1]
+            variance, second = splat_register(0.0), splat_register(0.0)
+            for n in range(len(omega)):
+                frequency = omega[n, block]
+                row = (
+                    2 * signals * (first + floor(minimum(abs(frequency) * resolution + 0.5, last)))
+                )
+                # The constant keeps the vector's length at 1 in a sea that the filter is deaf to.
+                real, imaginary = splat_register(1e-100), splat_register(0.0)
+                for s in range(signals):
+                    x, y = gather(filters, row, 2 * s), gather(filters, row, 2 * s + 1)
+                    y = where(frequency < 0.0, -y, y)
+                    real += h[n, s, 0, block] * x - h[n, s, 1, block] * y
+                    imaginary += h[n, s, 0, block] * y + h[n, s, 1, block] * x
+                d[n, j, 0, block], d[n, j, 1, block] = real, -imaginary
+                energy = real * real + imaginary * imaginary
+                variance, second = variance + energy, second + energy * frequency * frequency
+            moments[j, 0, block], moments[j, 1, block] = sqrt(variance), sqrt(second / variance)
+            scale = 1.0 / sqrt(variance)
+            for n in range(len(omega)):
+                d[n, j, 0, block] *= scale
+                d[n, j, 1, block] *= scale
+
+
+@kernel
+def push(encounter: Array, directions: Array, pushes: Array, normals: Array) -> None:
+    """Push each run's normals along one of the directions.
+
+    The rows of pushes[:, run] are which direction (-1 for none), mean, spread and instant.
+    """
+    omega, d, u, p = vectors(encounter), vectors(directions), vectors(normals), vectors(pushes)
+    turned = new_table(len(omega), 2)
+    for block in range(u.shape[2]):
+        shared, choice, along = block % omega.shape[1], p[0, block], splat(0.0)
+        mean, spread, instant = p[1, block], p[2, block], p[3, block]
+        for n in range(len(omega)):
+            v, w = splat(0.0), splat(0.0)
+            for j in range(d.shape[1]):
+                v, w = (
+                    where(choice == j, d[n, j, 0, shared], v),
+                    where(choice == j, d[n, j, 1, shared], w),
+                )
+            sine, cosine = sincos(omega[n, shared] * instant)
+            turned[n, 0], turned[n, 1] = v * cosine + w * sine, w * cosine - v * sine
+            along += turned[n, 0] * u[n, 0, block] + turned[n, 1] * u[n, 1, block]
+        shift = mean + (spread - 1.0) * along
+        for n in range(len(omega)):
+            u[n, 0, block] += shift * turned[n, 0]
+            u[n, 1, block] += shift * turned[n, 1]
+
+
+@routine
+def _sum_coordinates(
+    omega: Vectors,
+    d: Vectors,
+    start: int,
+    u: Vectors,
+    block: int,
+    times: tuple[float, float, int],
+    room: Workspace,
+    series: Vectors,
+) -> None:
+    """series[instant, 4]: the coordinates along four groups from `start` on, by plain sums."""
+    (last, spacing, instants), zero = times, min(block, 0)
+    for group in range(GROUPS):
+        column = block * GROUPS + group
+        shared = column % omega.shape[1]
+        for n in range(len(omega)):
+            room.omega[n] = omega[n, shared]
+            for s in range(4):
+                j = min(start + s, d.shape[1] - 1)
+                v, w = d[n, j, 0, shared], d[n, j, 1, shared]
+                room.amplitudes[n, s, 0] = v * u[n, 0, column] - w * u[n, 1, column]
+                room.amplitudes[n, s, 1] = v * u[n, 1, column] + w * u[n, 0, column]
+        out = registers(series)
+        sum_four_signals(
+            room.omega, room.amplitudes, zero, -last, spacing, zero, instants, room.work, out, group
+        )
+
+
+@kernel
+def density_ratios(
+    encounter: Array,
+    harmonics: Harmonics,
+    directions: Array,
+    means: Array,
+    spreads: Array,
+    gentle: tuple[float, float, float],
+    times: tuple[float, float, int],
+    conjugates: Array,
+    out: Array,
+) -> None:
+    """out[group, 3, run]: the density of runs pushed along a group, over the standard normal one.
+
+    The push is with equal chance at any of the `times`: the last, their spacing and their number.
+    With the normals' `conjugates`, V - iW, a group's coordinate is a signal that runs back from the
+    last, as which `harmonics` are to sum it. Rows 0 to 2 are the part of the full pushes, times 1, s
+    and s², for s the coordinate less its mean. `gentle` is the share of the other pushes, their mean
+    over the full one, and their spread.
+    """
+    omega, d, u = registers(encounter), registers(directions), registers(conjugates)
+    sums, instants, groups = vectors(out), times[2], len(out)
+    room = new_workspace(len(omega), 4, len(harmonics.places))
+    series = new_table(instants + OVERRUN, 4)
+    gentle_share, gentle_reach, gentle_spread = gentle
+    for block in range(sums.shape[2]):
+        for start in range(0, groups, 4):
+            if len(harmonics.places):
+                sum_harmonics(
+                    harmonics, directions, start, conjugates, block, room.spectrum, series
+                )
+            else:
+                _sum_coordinates(omega, d, start, u, block, times, room, series)
+            for j in range(start, min(start + 4, groups)):
+                mean, narrowness = (
+                    vectors(means)[j, block % vectors(means).shape[1]],
+                    0.5 / spreads[j] ** 2,
+                )
+                total, moment, second, soft = splat(0.0), splat(0.0), splat(0.0), splat(0.0)
+                for i in range(instants):
+                    x = series[i, j - start]
+                    excess = x - mean
+                    ratio = exp(0.5 * x * x - narrowness * excess * excess)
+                    total, moment = total + ratio, moment + ratio * excess
+                    second += ratio * excess * excess
+                    excess = (x - gentle_reach * mean) * (1 / gentle_spread)
+                    soft += exp(0.5 * (x * x - excess * excess))
+                scale = (1 - gentle_share) / (instants * spreads[j])
+                sums[j, 3, block] = scale * total + gentle_share / (instants * gentle_spread) * soft
+                sums[j, 0, block], sums[j, 1, block] = scale * total, scale * moment
+                sums[j, 2, block] = scale * second

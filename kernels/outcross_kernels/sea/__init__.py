@@ -1,0 +1,1 @@
+"""From spectra and transfer functions to the signals that a ship feels."""

@@ -1,0 +1,166 @@
+"""The signals' cross-spectrum over the encounter frequency: gathered from the waves, then factored.
+
+spectrum[bin, signal, signal] holds each Hermitian matrix as its real plus its imaginary part, in rows
+that are padded to whole registers. Bin k is centred where resolution · ν / (1 + squeeze · ν) is k.
+"""
+
+import math
+
+import numpy as np
+
+from outcross_kernels.jit import inline, kernel, routine
+from outcross_kernels.simd.vector import Array, Vectors, registers
+
+SPARE_BINS = 2  # at the end of a spectrum, which take what lies above its last true one
+
+_NARROWEST = 0.01  # of a bin, that a cell is spread over
+_NOISE = 1e-12  # share of a signal's variance below which a pivot is round-off
+
+
+@inline
+def _hold(x: float, y: float, signal: int, held: Array) -> None:
+    """Row i of the matrix v vᴴ is held[0, i] times held[2], plus held[1, i] times held[3]."""
+    held[0, signal], held[1, signal], held[2, signal], held[3, signal] = x, y, x - y, x + y
+
+
+@routine
+def _spread(held: Array, low: float, high: float, density: float, steps: Vectors) -> None:
+    """Add v vᴴ between two places, in bins, to a spectrum that is held as its steps."""
+    rows, first, last = registers(held), int(low), int(high)
+    rise, fall = density * (low - first), density * (high - last)
+    for i in range(steps.shape[1]):
+        for r in range(steps.shape[2]):
+            product = held[0, i] * rows[2, r] + held[1, i] * rows[3, r]
+            steps[first, i, r] += (density - rise) * product
+            steps[first + 1, i, r] += rise * product
+            steps[last, i, r] -= (density - fall) * product
+            steps[last + 1, i, r] -= fall * product
+
+
+@kernel
+def gather_cells(
+    encounter: Array,
+    transfer: Array,
+    spans: Array,
+    closing: Array,
+    sweeping: Array,
+    resolution: float,
+    squeeze: float,
+    finish: bool,
+    out: Array,
+) -> None:
+    """Add cells of frequency and direction to out[run, bin, signal, signal].
+
+    A column of `encounter` and `transfer` is one direction of one run. The encounter frequency changes
+    across a cell by spans[0] + spans[1] · closing, and along its crests by spans[2] · sweeping. The
+    cell is spread over the larger of the two, so that it abuts its neighbours. `out` starts as zeros,
+    and is a spectrum after the call that is told to `finish`.
+    """
+    directions, top = len(closing) // len(out), out.shape[1] - SPARE_BINS
+    held, steps = np.zeros((4, out.shape[3])), registers(out)
+    for run in range(len(out)):
+        for n in range(len(encounter)):
+            for column in range(run * directions, (run + 1) * directions):
+                across = abs(spans[0, n] + spans[1, n] * closing[column])
+                span = max(across, spans[2, n] * sweeping[column], _NARROWEST / resolution)
+                # A wave that the ship overtakes has a negative frequency, and counts conjugated.
+                for side in range(2):
+                    sign = 1.0 - 2.0 * side
+                    high = sign * encounter[n, column] + 0.5 * span
+                    if not high > 1e-9 * span:
+                        continue
+                    low = max(high - span, 0.0)
+                    share = (high - low) / span
+                    first = resolution * low / (1.0 + squeeze * low) + 0.5
+                    last = resolution * high / (1.0 + squeeze * high) + 0.5
+                    if first < top:
+                        for s in range(out.shape[2]):
+                            _hold(
+                                transfer[n, s, 0, column], sign * transfer[n, s, 1, column], s, held
+                            )
+                        _spread(held, first, min(last, top), share / (last - first), steps[run])
+        for k in range(1, top if finish else 0):
+            for i in range(steps.shape[2]):
+                for r in range(steps.shape[3]):
+                    steps[run, k, i, r] += steps[run, k - 1, i, r]
+
+
+@routine
+def _noise(spectrum: Array, out: Array) -> None:
+    for s in range(len(out)):
+        out[s] = 1e-300
+        for k in range(len(spectrum) - SPARE_BINS):
+            out[s] += _NOISE * abs(spectrum[k, s, s])
+
+
+@routine
+def _column(matrix: Array, pivot: int, noise: Array, held: Array) -> None:
+    """Hold the part of every signal that moves with one of them: a column of Cholesky's factor."""
+    scale = 0.5 / math.sqrt(max(matrix[pivot, pivot], 0.0) + noise[pivot])
+    for s in range(len(matrix)):
+        ahead, behind = matrix[s, pivot], matrix[pivot, s]
+        _hold(scale * (ahead + behind), scale * (ahead - behind), s, held)
+
+
+@routine
+def _take_out(held: Array, matrix: Array) -> None:
+    rows, rest = registers(held), registers(matrix)
+    for i in range(rest.shape[0]):
+        for r in range(rest.shape[1]):
+            rest[i, r] -= held[0, i] * rows[2, r] + held[1, i] * rows[3, r]
+
+
+@kernel
+def factor(spectra: Array, bins: Array, pivots: Array, first_run: int, out: Array) -> None:
+    """out[component, signal, re/im, run] from spectra[run], which are left with what remains.
+
+    A component takes from its bin all that moves with its pivot, a signal. With the same pivots,
+    the factor of a slightly different sea is only slightly different.
+    """
+    held, noise = np.zeros((4, spectra.shape[3])), np.zeros(spectra.shape[2])
+    for run in range(len(spectra)):
+        _noise(spectra[run], noise)
+        for n in range(len(bins)):
+            _column(spectra[run, bins[n]], pivots[n], noise, held)
+            _take_out(held, spectra[run, bins[n]])
+            for s in range(out.shape[1]):
+                out[n, s, 0, first_run + run], out[n, s, 1, first_run + run] = (
+                    held[0, s],
+                    held[1, s],
+                )
+
+
+@routine
+def _worth(held: Array, filters: Array) -> float:
+    """The summed variance of filters[output, signal, re/im] under the column that is held."""
+    total = 0.0
+    for output in range(len(filters)):
+        x = y = 0.0
+        for s in range(filters.shape[1]):
+            x += filters[output, s, 0] * held[0, s] - filters[output, s, 1] * held[1, s]
+            y += filters[output, s, 0] * held[1, s] + filters[output, s, 1] * held[0, s]
+        total += x * x + y * y
+    return total
+
+
+@kernel
+def rank_pivots(spectrum: Array, filters: Array, pivots_out: Array, worth_out: Array) -> None:
+    """In each bin, the order of pivots that takes the most of filters[bin]'s variance first.
+
+    The pivots are the first pivots_out.shape[1] signals. The spectrum is used up.
+    """
+    held, noise = np.zeros((4, spectrum.shape[2])), np.zeros(spectrum.shape[1])
+    _noise(spectrum, noise)
+    for k in range(len(filters)):
+        taken = 0
+        for rank in range(pivots_out.shape[1]):
+            worth_out[k, rank] = -1.0
+            for pivot in range(pivots_out.shape[1]):
+                if not taken >> pivot & 1:
+                    _column(spectrum[k], pivot, noise, held)
+                    worth = _worth(held, filters[k])
+                    if not worth <= worth_out[k, rank]:
+                        pivots_out[k, rank], worth_out[k, rank] = pivot, worth
+            taken |= 1 << pivots_out[k, rank]
+            _column(spectrum[k], pivots_out[k, rank], noise, held)
+            _take_out(held, spectrum[k])

@@ -1,0 +1,58 @@
+"""Band-limited signals between the knots of a coarse grid.
+
+The sum over the components is taken at the knots only, and smoothed by a B-spline of order 8.
+Smoothing scales a component that advances θ a knot by sinc⁸(θ/2); `gain` undoes that beforehand.
+What remains is an alias of relative size (θ / (2π - θ))⁸: 2·10⁻⁷ at θ = 0.8.
+"""
+
+import functools
+import math
+
+import numpy as np
+
+from outcross_kernels.jit import inline
+from outcross_kernels.simd.elementary import sinc, sincos
+from outcross_kernels.simd.vector import Array, Vector, Vectors, minimum
+
+TAPS = 8
+LEAD = TAPS // 2 - 1  # knots before t = 0
+
+
+@functools.cache
+def spline_weights(stride: int) -> Array:
+    """weights[p, tap] at p half steps after a knot, for p from 0 to 2 · stride."""
+    x = np.arange(2 * stride + 1)[:, None] / (2 * stride) + LEAD - np.arange(TAPS)
+    reach = TAPS / 2 - np.abs(x)
+    powers = [
+        (-1) ** j * math.comb(TAPS, j) * np.maximum(reach - j, 0.0) ** (TAPS - 1)
+        for j in range(TAPS // 2)
+    ]
+    return np.asarray(np.sum(powers, axis=0) / math.factorial(TAPS - 1))
+
+
+@inline
+def gain(advance: Vector) -> Vector:
+    """1 / sinc⁸(θ/2), held at its Nyquist value beyond θ = π so that it stays finite."""
+    half = minimum(0.5 * abs(advance), 0.5 * math.pi)
+    factor = 1.0 / sinc(half, sincos(half)[0])
+    factor *= factor
+    factor *= factor
+    return factor * factor
+
+
+@inline
+def interpolate(knots: Vectors, knot: int, signal: int, weights: Array, phase: int) -> Vector:
+    """The signal at `phase` half steps after the knot at time knot · stride · step."""
+    total = weights[phase, 0] * knots[knot, signal]
+    for tap in range(1, TAPS):
+        total += weights[phase, tap] * knots[knot + tap, signal]
+    return total
+
+
+@inline
+def scatter(
+    value: Vector, knots: Vectors, knot: int, signal: int, weights: Array, phase: int
+) -> None:
+    """The transpose of `interpolate`: adds `value` to the knots, each by its weight."""
+    for tap in range(TAPS):
+        knots[knot + tap, signal] += weights[phase, tap] * value

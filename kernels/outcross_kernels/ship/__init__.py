@@ -1,0 +1,1 @@
+"""The roll equation: whole runs, their crossings and their gradients."""

@@ -1,0 +1,193 @@
+"""The roll equation, Nielsen et al. (2009), (5.1), stepped by the classical Runge-Kutta method."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from outcross_kernels.jit import inline, routine
+from outcross_kernels.layout import (
+    ARM_TERMS,
+    CUBIC_DAMPING,
+    GM,
+    GRAVITY,
+    GYRADIUS,
+    HEAVE_ACCELERATION,
+    LINEAR_DAMPING,
+    MOMENT,
+    QUADRATIC_DAMPING,
+    STILL_ARM,
+    WAVE_ARM,
+    WAVE_COS,
+    WAVE_SIN,
+    TimeGrid,
+)
+from outcross_kernels.sea.spline import interpolate
+from outcross_kernels.simd.vector import (
+    Array,
+    Vector,
+    Vectors,
+    any_lane,
+    maximum,
+    splat,
+    sqrt,
+    vectors,
+    where,
+)
+
+# The righting arm is one odd polynomial with sin φ folded in. Up to φ⁹, and fitted at Chebyshev
+# points, that is within 10⁻⁷ as far as 90°; the last two powers are evaluated only if a ship has them.
+USUAL_TERMS = 5
+_NODES = np.pi / 2 * np.cos(np.pi / 16 * np.arange(1, 8, 2))
+_FITTED = np.linalg.solve(_NODES[:, None] ** np.arange(3, 10, 2), np.sin(_NODES) - _NODES)
+SINE_SERIES = (1.0, *map(float, _FITTED), 0.0, 0.0)
+
+# Columns of motion[sample]
+ANGLE, RATE, ACCELERATION = range(3)
+
+# Rows of an arm table, whose columns are the powers φ, φ³, ... The last two rows hold the sea at
+# the middle and the end of a step, with its moment and its (g + z̈) / r² in two more columns.
+STILL, MEAN, COS, SIN, MIDDLE, END = range(6)
+FORCING, WEIGHT = ARM_TERMS, ARM_TERMS + 1
+ARM_ROWS, ARM_COLUMNS = 6, ARM_TERMS + 2
+
+
+class Ship(NamedTuple):
+    """The coefficients of the equation, each divided by the roll inertia."""
+
+    linear: Vector
+    quadratic: Vector
+    cubic: Vector
+    inverse_inertia: Vector  # 1 / r²
+    wave_terms: int  # powers of φ that the waves change
+    high_powers: bool  # whether any beyond USUAL_TERMS are there
+
+
+@routine
+def load_ship(coefficients: Array, block: int, arm: Vectors) -> Ship:
+    """The ship of one block of runs; its righting arm goes into the table `arm`."""
+    c = vectors(coefficients)
+    block %= c.shape[1]
+    wave_terms = (len(c) - WAVE_ARM) // 3
+    for k in range(ARM_TERMS):
+        still = SINE_SERIES[k] * c[GM, block]
+        if k > 0:
+            still += c[STILL_ARM + k - 1, block]
+        arm[STILL, k] = arm[MIDDLE, k] = arm[END, k] = still
+    for k in range(wave_terms):
+        for row in range(3):
+            # The equivalent wave enters as h = 2 √(a² + b²), 2a and 2b.
+            arm[MEAN + row, k] = 2.0 * c[WAVE_ARM + 3 * k + row, block]
+    highest = abs(arm[STILL, ARM_TERMS - 2]) + abs(arm[STILL, ARM_TERMS - 1])
+    inverse_inertia = 1.0 / (c[GYRADIUS, block] * c[GYRADIUS, block])
+    natural = sqrt(GRAVITY * c[GM, block] * inverse_inertia)
+    return Ship(
+        2.0 * natural * c[LINEAR_DAMPING, block],
+        c[QUADRATIC_DAMPING, block],
+        c[CUBIC_DAMPING, block] / natural,
+        inverse_inertia,
+        wave_terms,
+        wave_terms > USUAL_TERMS or any_lane(highest > 0.0),
+    )
+
+
+@inline
+def righting_arm(ship: Ship, arm: Vectors, row: int, phi: Vector) -> Vector:
+    squared = phi * phi
+    total = arm[row, USUAL_TERMS - 1]
+    if ship.high_powers:
+        total += squared * (arm[row, ARM_TERMS - 2] + squared * arm[row, ARM_TERMS - 1])
+    for k in range(1, USUAL_TERMS):
+        total = total * squared + arm[row, USUAL_TERMS - 1 - k]
+    return total * phi
+
+
+@routine
+def _lifetime(ship: Ship, arm: Vectors, motion: Vectors, samples: int, largest: Vector) -> Vector:
+    """The samples before each run passes the first zero of its still-water arm, or 90°."""
+    width = 0.5 * math.pi / 45
+    low = splat(0.0)
+    positive = low == 0.0
+    for i in range(1, 46):
+        positive &= righting_arm(ship, arm, STILL, splat(i * width)) > 0.0
+        low = where(positive, i * width, low)
+        if not any_lane(~(largest <= low)):
+            return splat(samples)
+    for _ in range(24):
+        width *= 0.5
+        low = where(
+            ~positive & (righting_arm(ship, arm, STILL, low + width) > 0.0), low + width, low
+        )
+    lifetime = splat(0.0)
+    upright = lifetime == 0.0
+    for sample in range(samples):
+        upright &= abs(motion[sample, ANGLE]) <= low
+        lifetime = where(upright, lifetime + 1.0, lifetime)
+    return lifetime
+
+
+@inline
+def load_sea(
+    knots: Vectors, knot: int, weights: Array, phase: int, ship: Ship, arm: Vectors, row: int
+) -> None:
+    """Put the sea at `phase` half steps after a knot into arm[row].
+
+    Storing each value at once keeps LLVM from holding all the knots on the stack meanwhile.
+    """
+    a = interpolate(knots, knot, WAVE_COS, weights, phase)
+    b = interpolate(knots, knot, WAVE_SIN, weights, phase)
+    amplitude = sqrt(a * a + b * b)
+    heave = interpolate(knots, knot, HEAVE_ACCELERATION, weights, phase)
+    arm[row, FORCING] = interpolate(knots, knot, MOMENT, weights, phase)
+    arm[row, WEIGHT] = (GRAVITY + heave) * ship.inverse_inertia
+    for k in range(ship.wave_terms):
+        arm[row, k] = arm[STILL, k] + a * arm[COS, k] + b * arm[SIN, k] + amplitude * arm[MEAN, k]
+
+
+@inline
+def roll_acceleration(phi: Vector, rate: Vector, ship: Ship, arm: Vectors, row: int) -> Vector:
+    speed = abs(rate)
+    damping = ship.linear + speed * (ship.quadratic + speed * ship.cubic)
+    return arm[row, FORCING] - arm[row, WEIGHT] * righting_arm(ship, arm, row, phi) - damping * rate
+
+
+@routine
+def integrate(
+    knots: Vectors,
+    weights: Array,
+    grid: TimeGrid,
+    samples: int,
+    ship: Ship,
+    arm: Vectors,
+    phi: Vector,
+    v: Vector,
+    motion: Vectors,
+) -> tuple[Vector, Vector]:
+    """Fill motion[sample] from this angle and rate; return the upright samples, and the largest |φ|.
+
+    A capsized run is stepped on, perhaps into NaN; callers read its upright samples only.
+    """
+    h = grid.step
+    load_sea(knots, 0, weights, 0, ship, arm, END)
+    a1 = roll_acceleration(phi, v, ship, arm, END)
+    largest = abs(phi)
+    motion[0, ANGLE], motion[0, RATE], motion[0, ACCELERATION] = phi, v, a1
+    knot, phase = 0, 0
+    for sample in range(1, samples):
+        load_sea(knots, knot, weights, phase + 1, ship, arm, MIDDLE)
+        load_sea(knots, knot, weights, phase + 2, ship, arm, END)
+        v2 = v + 0.5 * h * a1
+        a2 = roll_acceleration(phi + 0.5 * h * v, v2, ship, arm, MIDDLE)
+        v3 = v + 0.5 * h * a2
+        a3 = roll_acceleration(phi + 0.5 * h * v2, v3, ship, arm, MIDDLE)
+        a4 = roll_acceleration(phi + h * v3, v + h * a3, ship, arm, END)
+        phi = phi + h * v + h * h / 6 * (a1 + a2 + a3)
+        v = v + h / 6 * (a1 + 2.0 * (a2 + a3)) + h / 6 * a4
+        a1 = roll_acceleration(phi, v, ship, arm, END)
+
+        motion[sample, ANGLE], motion[sample, RATE], motion[sample, ACCELERATION] = phi, v, a1
+        largest = maximum(largest, abs(phi))  # NaN, once there, stays in phi and so in this
+        phase += 2
+        if phase == 2 * grid.stride:
+            knot, phase = knot + 1, 0
+    return _lifetime(ship, arm, motion, samples, largest), largest

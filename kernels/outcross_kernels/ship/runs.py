@@ -1,0 +1,116 @@
+"""Whole runs: sum the waves, step the roll, and count or record the responses.
+
+Both kernels take any list of wave components, and know nothing of where they come from:
+
+    encounter[component, run]                 rad/s
+    transfer[component, signal, re/im, run]   the signal's amplitude for V + iW = 1
+    coefficients[row, run]                    of the roll equation
+    normals[component, V/W, run]
+    responses[response, y/z, weight]
+
+See `layout` for the rows. Where the frequencies are `harmonics` of one period, an FFT sums them.
+"""
+
+from outcross_kernels.jit import kernel
+from outcross_kernels.layout import TimeGrid
+from outcross_kernels.sea.harmonics import Harmonics
+from outcross_kernels.sea.seaway import new_knots, new_workspace, sum_signals
+from outcross_kernels.simd.vector import Array, new_table, splat, sqrt, vectors, where
+
+from .crossings import MARGIN, count_upcrossings
+from .response import respond
+from .roll import ARM_COLUMNS, ARM_ROWS, integrate, load_ship
+
+
+@kernel
+def count_crossings(
+    encounter: Array,
+    transfer: Array,
+    coefficients: Array,
+    harmonics: Harmonics,
+    normals: Array,
+    initial_roll: float,
+    grid: TimeGrid,
+    weights: Array,
+    responses: Array,
+    signals: int,
+    levels: Array,
+    first_level: Array,
+    counts_out: Array,
+    largest_out: Array,
+    capsized_out: Array,
+) -> None:
+    """Count each run's upcrossings in the window into counts_out[level, run].
+
+    Response r has the ascending levels[first_level[r]:first_level[r + 1]], and uses the first
+    `signals` signals. Its largest value goes into largest_out[r, run], and a last row takes the
+    largest |φ| of the whole run. A run that capsizes adds one crossing to every level, and ends.
+    """
+    counts, largest, capsized = vectors(counts_out), vectors(largest_out), vectors(capsized_out)
+    samples, start = grid.last + MARGIN + 1, grid.first - MARGIN
+    room = new_workspace(len(transfer), transfer.shape[1], len(harmonics.places))
+    knots, first = new_knots(samples, grid, signals), max(start, 0)
+    arm, motion = new_table(ARM_ROWS, ARM_COLUMNS), new_table(samples, 3)
+    series = new_table(samples - start, 2)
+    scratch = new_table(len(knots), 1)
+    for block in range(len(capsized)):
+        sum_signals(
+            encounter, transfer, harmonics, normals, block, grid, 0.0, first, samples, room, knots
+        )
+        ship = load_ship(coefficients, block, arm)
+        lifetime, largest[-1, block] = integrate(
+            knots, weights, grid, samples, ship, arm, splat(initial_roll), splat(0.0), motion
+        )
+        capsized[block] = where(lifetime <= grid.last, 1.0, 0.0)
+        for row in range(len(levels)):
+            counts[row, block] = capsized[block]
+        for r in range(len(responses)):
+            respond(responses[r], motion, knots, weights, grid, start, scratch, series)
+            own = levels[first_level[r] : first_level[r + 1]]
+            squared = count_upcrossings(
+                series, lifetime - grid.first, own, counts, first_level[r], block
+            )
+            largest[r, block] = sqrt(squared)
+
+
+@kernel
+def record_responses(
+    encounter: Array,
+    transfer: Array,
+    coefficients: Array,
+    harmonics: Harmonics,
+    normals: Array,
+    initial_roll: float,
+    grid: TimeGrid,
+    weights: Array,
+    responses: Array,
+    series_out: Array,
+    lifetime_out: Array,
+) -> None:
+    """Record series_out[response, y/z, sample, run], and each run's number of upright samples."""
+    out, lifetime = vectors(series_out), vectors(lifetime_out)
+    samples, signals = grid.last + 1, transfer.shape[1]
+    room = new_workspace(len(transfer), signals, len(harmonics.places))
+    knots = new_knots(samples, grid, signals)
+    arm, motion, series = (
+        new_table(ARM_ROWS, ARM_COLUMNS),
+        new_table(samples, 3),
+        new_table(samples, 2),
+    )
+    start = min(grid.last, 0)  # a literal 0 would compile the routines a second time
+    scratch = new_table(len(knots), 1)
+    for block in range(len(lifetime)):
+        sum_signals(
+            encounter, transfer, harmonics, normals, block, grid, 0.0, start, samples, room, knots
+        )
+        ship = load_ship(coefficients, block, arm)
+        lifetime[block], _ = integrate(
+            knots, weights, grid, samples, ship, arm, splat(initial_roll), splat(0.0), motion
+        )
+        for r in range(len(responses)):
+            respond(responses[r], motion, knots, weights, grid, start, scratch, series)
+            for sample in range(samples):
+                out[r, 0, sample, block], out[r, 1, sample, block] = (
+                    series[sample, 0],
+                    series[sample, 1],
+                )

@@ -1,0 +1,1 @@
+"""A vector type with a run in each lane, and the arithmetic on it."""

@@ -1,0 +1,342 @@
+"""An explicit SIMD type for Numba: one run in each lane.
+
+A vector takes Python's operators, with scalars on either side. `vectors(array)` views the last
+axis of an array as vectors of `LANES` runs, which LLVM spreads over `GROUPS` registers: their
+independent chains hide each other's latency. `registers(array)` views it a register at a time.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.core.imputils import impl_ret_borrowed
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.extending import intrinsic, lower_builtin, models, register_jitable, register_model
+from numba.np.arrayobj import populate_array
+from numpy.typing import NDArray
+
+from outcross_kernels.cpu import LANES, WIDTH
+
+Array: TypeAlias = NDArray[Any]
+Vector: TypeAlias = Any
+Vectors: TypeAlias = Any  # an array of them
+
+_ELEMENTS = {"f": ir.DoubleType(), "s": ir.FloatType(), "u": ir.IntType(64), "b": ir.IntType(1)}
+_SCALARS = {"f": types.float64, "s": types.float32, "u": types.uint64, "b": types.boolean}
+_I32 = ir.IntType(32)
+
+
+class VectorType(types.Type):  # type: ignore[misc]
+    """`width` doubles (kind "f"), singles ("s"), 64-bit words ("u") or truth values ("b")."""
+
+    def __init__(self, kind: str, width: int) -> None:
+        self.kind, self.width = kind, width
+        super().__init__(f"vector_{kind}{width}")
+
+
+def _llvm(vector: VectorType) -> ir.VectorType:
+    return ir.VectorType(_ELEMENTS[vector.kind], vector.width)
+
+
+@register_model(VectorType)
+class _Model(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, vector: VectorType) -> None:
+        super().__init__(manager, vector, _llvm(vector))
+
+
+def _first_vector(*operands: Any) -> Any:
+    return next((operand for operand in operands if isinstance(operand, VectorType)), None)
+
+
+def _broadcast(context: Any, builder: Any, value: Any, given: Any, vector: VectorType) -> Any:
+    if isinstance(given, VectorType):
+        return value
+    scalar = context.cast(builder, value, given, _SCALARS[vector.kind])
+    first = builder.insert_element(_llvm(vector)(ir.Undefined), scalar, _I32(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(_I32, vector.width)(None))
+
+
+def _call(builder: Any, name: str, value: Any) -> Any:
+    signature = ir.FunctionType(value.type, [value.type])
+    full_name = f"llvm.{name}.v{value.type.count}f64"
+    return builder.call(
+        cgutils.get_or_insert_function(builder.module, signature, full_name), [value]
+    )
+
+
+def _define(function: Any, arity: int, *, mask: bool = False, **emit: Callable[..., Any]) -> None:
+    """Overload `function` for each kind of vector that `emit` has an instruction for."""
+
+    class Template(AbstractTemplate):  # type: ignore[misc]
+        def generic(self, operands: Any, _keywords: Any) -> Any:
+            vector = _first_vector(*operands)
+            if vector is None or vector.kind not in emit or len(operands) != arity:
+                return None
+            if not all(each == vector or isinstance(each, types.Number) for each in operands):
+                return None
+            result = VectorType("b", vector.width) if mask else vector
+            return result(*operands)
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        vector = _first_vector(*signature.args)
+        pairs = zip(values, signature.args, strict=True)
+        operands = [_broadcast(context, builder, value, given, vector) for value, given in pairs]
+        return emit[vector.kind](builder, *operands)
+
+    infer_global(function)(Template)
+    lower_builtin(function, *[VectorType] * arity)(lower)
+    if arity == 2:
+        lower_builtin(function, VectorType, types.Number)(lower)
+        lower_builtin(function, types.Number, VectorType)(lower)
+
+
+def _fusable(instruction: str) -> Callable[..., Any]:
+    return lambda builder, x, y: getattr(builder, instruction)(x, y, flags=["contract"])
+
+
+def _comparison(symbol: str) -> Callable[..., Any]:
+    return lambda builder, x, y: builder.fcmp_ordered(symbol, x, y)
+
+
+_B = ir.IRBuilder
+for _name, _instructions in {
+    "add": {"f": _fusable("fadd"), "s": _fusable("fadd"), "u": _B.add},
+    "sub": {"f": _fusable("fsub"), "u": _B.sub},
+    "mul": {"f": _fusable("fmul"), "s": _fusable("fmul"), "u": _B.mul},
+    "truediv": {"f": _B.fdiv},
+    "and": {"u": _B.and_, "b": _B.and_},
+    "or": {"u": _B.or_, "b": _B.or_},
+    "xor": {"u": _B.xor, "b": _B.xor},
+    "lshift": {"u": _B.shl},
+    "rshift": {"u": _B.lshr},
+}.items():
+    _define(getattr(operator, f"__{_name}__"), 2, mask=False, **_instructions)
+    _define(getattr(operator, f"__i{_name}__"), 2, mask=False, **_instructions)
+for _name, _symbol in {"lt": "<", "le": "<=", "gt": ">", "ge": ">="}.items():
+    _define(getattr(operator, _name), 2, mask=True, f=_comparison(_symbol))
+_define(
+    operator.eq, 2, mask=True, f=_comparison("=="), u=lambda b, x, y: b.icmp_unsigned("==", x, y)
+)
+_define(operator.neg, 1, f=_B.fneg)
+_define(operator.invert, 1, b=_B.not_)
+_define(abs, 1, f=lambda b, x: _call(b, "fabs", x))
+
+
+def sqrt(x: Vector) -> Vector:
+    """The square root in each lane."""
+    return np.sqrt(x)
+
+
+def floor(x: Vector) -> Vector:
+    """The whole number at or below, in each lane."""
+    return np.floor(x)
+
+
+def minimum(x: Vector, y: Vector) -> Vector:
+    """The smaller in each lane, and `y` where either is NaN."""
+    return np.where(x < y, x, y)
+
+
+def maximum(x: Vector, y: Vector) -> Vector:
+    """The larger in each lane, and `y` where either is NaN."""
+    return np.where(x > y, x, y)
+
+
+_define(floor, 1, f=lambda b, x: _call(b, "floor", x))
+_define(sqrt, 1, f=lambda b, x: _call(b, "sqrt", x))
+_define(minimum, 2, f=lambda b, x, y: b.select(b.fcmp_ordered("<", x, y), x, y))
+_define(maximum, 2, f=lambda b, x, y: b.select(b.fcmp_ordered(">", x, y), x, y))
+
+primitive: Callable[[Callable[..., Any]], Any] = intrinsic
+
+
+@primitive
+def where(_typing: Any, mask: Any, yes: Any, no: Any) -> Any:
+    """`yes` in the lanes where `mask` holds, and `no` in the others."""
+    result = _first_vector(yes, no) or VectorType("f", mask.width)
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        a, b = (_broadcast(context, builder, values[i], signature.args[i], result) for i in (1, 2))
+        return builder.select(values[0], a, b)
+
+    return result(mask, yes, no), emit
+
+
+@primitive
+def any_lane(_typing: Any, mask: Any) -> Any:
+    """Whether `mask` holds in some lane."""
+
+    def emit(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        word = ir.IntType(mask.width)
+        return builder.icmp_unsigned("!=", builder.bitcast(values[0], word), word(0))
+
+    return types.boolean(mask), emit
+
+
+@primitive
+def lane_bits(_typing: Any, mask: Any) -> Any:
+    """An integer whose bit i says whether `mask` holds in lane i."""
+
+    def emit(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        return builder.zext(builder.bitcast(values[0], ir.IntType(mask.width)), ir.IntType(64))
+
+    return types.int64(mask), emit
+
+
+@primitive
+def lane_count(_typing: Any, mask: Any) -> Any:
+    """In how many lanes `mask` holds."""
+
+    def emit(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        bits = builder.bitcast(values[0], ir.IntType(mask.width))
+        return builder.ctpop(builder.zext(bits, ir.IntType(64)))
+
+    return types.int64(mask), emit
+
+
+@primitive
+def lane_sum(_typing: Any, vector: Any) -> Any:
+    """The sum over the lanes of a register."""
+
+    def emit(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        total, width = values[0], vector.width
+        while width := width // 2:
+            halves = (ir.VectorType(_I32, width)(list(range(k, k + width))) for k in (0, width))
+            total = builder.fadd(*(builder.shuffle_vector(total, total, half) for half in halves))
+        return builder.extract_element(total, _I32(0))
+
+    return types.float64(vector), emit
+
+
+def _filled(width: int) -> Any:
+    def fill(_typing: Any, value: Any) -> Any:
+        result = VectorType("f", width)
+        return result(value), lambda c, b, s, values: _broadcast(c, b, values[0], s.args[0], result)
+
+    return primitive(fill)
+
+
+splat, splat_register = _filled(LANES), _filled(WIDTH)
+
+
+@primitive
+def count_from(_typing: Any, first: Any) -> Any:
+    """The words first, first + 1, ..., one a lane."""
+    result = VectorType("u", LANES)
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        start = _broadcast(context, builder, values[0], signature.args[0], result)
+        return builder.add(start, _llvm(result)(list(range(LANES))))
+
+    return result(first), emit
+
+
+@primitive
+def reinterpret(_typing: Any, vector: Any) -> Any:
+    """The bits of doubles as words, or of words as doubles."""
+    result = VectorType("u" if vector.kind == "f" else "f", vector.width)
+    return result(vector), lambda _c, builder, _s, values: builder.bitcast(values[0], _llvm(result))
+
+
+def _conversion(kind: str, instruction: str) -> Any:
+    def convert(_typing: Any, vector: Any) -> Any:
+        result = VectorType(kind, vector.width)
+        return result(vector), lambda _c, b, _s, x: getattr(b, instruction)(x[0], _llvm(result))
+
+    return primitive(convert)
+
+
+#: From doubles to singles, which only add and multiply, and back.
+narrow, widen = _conversion("s", "fptrunc"), _conversion("f", "fpext")
+
+
+@primitive
+def gather(_typing: Any, array: Any, index: Any, offset: Any) -> Any:
+    """The doubles at ⌊index⌋ + offset in the memory of a C array, each lane its own. Unchecked."""
+    if array.layout != "C":
+        return None
+
+    def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        data = context.make_array(array)(context, builder, values[0]).data
+        start = builder.gep(builder.bitcast(data, _ELEMENTS["f"].as_pointer()), [values[2]])
+        places = builder.fptosi(values[1], ir.VectorType(_I32, index.width))
+        result = _llvm(index)(ir.Undefined)
+        for lane in map(_I32, range(index.width)):
+            value = builder.load(builder.gep(start, [builder.extract_element(places, lane)]))
+            result = builder.insert_element(result, value, lane)
+        return result
+
+    return index(array, index, types.intp), emit
+
+
+def _array(context: Any, builder: Any, kind: Any, data: Any, shape: Any, owner: Any) -> Any:
+    strides = [cgutils.intp_t(_SCALARS[kind.dtype.kind].bitwidth // 8 * kind.dtype.width)]
+    for extent in shape[:0:-1]:
+        strides.insert(0, builder.mul(strides[0], extent))
+    array = context.make_array(kind)(context, builder)
+    data = builder.bitcast(data, array.data.type)
+    populate_array(array, data, shape, strides, itemsize=strides[-1], meminfo=owner)
+    return impl_ret_borrowed(context, builder, kind, array._getvalue())
+
+
+def _view(width: int, kind: str = "f") -> Any:
+    def view(_typing: Any, array: Any) -> Any:
+        if array.layout != "C":
+            return None
+        doubles = array.dtype.width if isinstance(array.dtype, VectorType) else 1
+        result = types.Array(
+            VectorType(kind, width), array.ndim + (doubles > 1), "C", aligned=False
+        )
+
+        def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+            source = context.make_array(array)(context, builder, values[0])
+            shape = cgutils.unpack_tuple(builder, source.shape)
+            if doubles > 1:
+                shape.append(cgutils.intp_t(doubles))
+            shape[-1] = builder.udiv(shape[-1], cgutils.intp_t(width))
+            return _array(context, builder, result, source.data, shape, source.meminfo)
+
+        return result(array), emit
+
+    return primitive(view)
+
+
+vectors, registers, singles = _view(LANES), _view(WIDTH), _view(LANES, "s")
+
+
+def _on_stack(width: int, kind: str = "f") -> Any:
+    def allocate(_typing: Any, count: Any) -> Any:
+        if not isinstance(count, types.IntegerLiteral):
+            return None
+        result = types.Array(VectorType(kind, width), 1, "C", aligned=False)
+
+        def emit(context: Any, builder: Any, _signature: Any, _values: Any) -> Any:
+            size = count.literal_value
+            data = cgutils.alloca_once(builder, ir.ArrayType(_llvm(result.dtype), size))
+            return _array(context, builder, result, data, [cgutils.intp_t(size)], None)
+
+        return result(count), emit
+
+    return intrinsic(prefer_literal=True)(allocate)
+
+
+#: A constant number of vectors on the stack. Under constant indices they become registers.
+local_registers, local_singles = _on_stack(WIDTH), _on_stack(LANES, "s")
+
+
+@register_jitable  # type: ignore[untyped-decorator]
+def aligned(size: int) -> Array:
+    """Work space that starts on a cache line, where a register's load takes one access."""
+    room = np.empty(size + 8)
+    start = (-np.int64(room.ctypes.data) % 64) // 8
+    return room[start : start + size]
+
+
+@register_jitable  # type: ignore[untyped-decorator]
+def new_table(rows: int, columns: int) -> Vectors:
+    """Uninitialised vectors[rows, columns]."""
+    return vectors(aligned(rows * columns * LANES).reshape(rows, columns * LANES))
