@@ -8,7 +8,7 @@ import pytest
 
 import baselines
 import outcross as oc
-from outcross.ship.model import Model, Watch
+from outcross.ship.model.model import Model, Watch
 from outcross_kernels.sea.spline import TAPS
 
 CASE = oc.example("nielsen_a")

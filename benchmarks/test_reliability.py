@@ -7,7 +7,7 @@ import pytest
 
 import outcross as oc
 from outcross.runtime.lanes import in_lanes
-from outcross.ship.model import Model
+from outcross.ship.model.model import Model
 
 PAPER = [f"nielsen_{letter}" for letter in "abcde"]
 CRUDE_RUNS = 5000

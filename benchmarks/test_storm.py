@@ -14,8 +14,8 @@ import pytest
 
 import outcross as oc
 from outcross.io.examples import example_names
-from outcross.ship.model import Model
-from outcross.ship.warm_up import Use
+from outcross.ship.model.model import Model
+from outcross.ship.model.warm_up import Use
 
 PEERS = ("jax",)
 UNLISTED = []  # the jobs that compare releases, which the manual leaves out

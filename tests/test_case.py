@@ -6,7 +6,7 @@ from scipy import stats
 
 import outcross as oc
 from outcross.io.examples import commented_example, example_names, example_text
-from outcross.ship.parameters import Parameters
+from outcross.ship.response.parameters import Parameters
 
 TEXT = example_text("nielsen_a")
 

@@ -7,8 +7,8 @@ from scipy import stats
 import naive
 import outcross as oc
 from outcross.runtime.lanes import LANES, in_lanes
-from outcross.ship.instant import LogResponse
-from outcross.ship.model import Model
+from outcross.ship.model.instant import LogResponse
+from outcross.ship.model.model import Model
 from references import MONTE_CARLO
 from ships import on_axis, random_case
 

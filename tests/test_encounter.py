@@ -10,9 +10,9 @@ import naive
 import outcross as oc
 import ships
 from outcross.runtime.lanes import LANES
-from outcross.ship.instant import LogResponse
-from outcross.ship.model import Model
-from outcross.ship.responses import single_term
+from outcross.ship.model.instant import LogResponse
+from outcross.ship.model.model import Model
+from outcross.ship.response.responses import single_term
 from outcross_kernels import layout
 from references import agree
 

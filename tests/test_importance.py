@@ -9,7 +9,7 @@ from outcross.reliability.effort import Effort
 from outcross.reliability.subset import subset
 from outcross.reliability.targets import targets_of
 from outcross.runtime.threads import Control
-from outcross.ship.model import Model
+from outcross.ship.model.model import Model
 from references import MONTE_CARLO, agree
 from ships import on_axis, random_case, uncertain, with_rare_levels
 

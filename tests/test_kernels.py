@@ -15,10 +15,10 @@ import naive
 import outcross as oc
 from outcross.runtime.lanes import LANES, in_lanes
 from outcross.runtime.seeds import normal_pairs
-from outcross.ship.components import Components
-from outcross.ship.model import Model, Watch
-from outcross.ship.parameters import Parameters
-from outcross.ship.sea import meet
+from outcross.ship.model.model import Model, Watch
+from outcross.ship.response.components import Components
+from outcross.ship.response.parameters import Parameters
+from outcross.ship.response.transfer import meet
 from outcross_kernels import layout
 from outcross_kernels.simd import elementary
 from outcross_kernels.simd.vector import vectors

@@ -7,9 +7,9 @@ import naive
 import outcross as oc
 from outcross.runtime.lanes import in_lanes
 from outcross.runtime.seeds import normal_pairs
-from outcross.ship.model import Model
-from outcross.ship.responses import single_term
-from outcross.ship.sea import Sea
+from outcross.ship.model.model import Model
+from outcross.ship.response.responses import single_term
+from outcross.ship.response.transfer import Sea
 from outcross_kernels import layout
 from ships import boat
 

@@ -9,8 +9,8 @@ import pytest
 import long_twin
 import outcross as oc
 import ships
-from outcross.ship.autoregression import fit_autoregression
-from outcross.ship.model import Model
+from outcross.ship.model.autoregression import fit_autoregression
+from outcross.ship.model.model import Model
 from references import STORM, agree
 
 RANDOM_SEAS = json.loads((Path(__file__).parents[1] / "benchmarks/random_seas.json").read_text())

@@ -9,7 +9,7 @@ from scipy.interpolate import RegularGridInterpolator
 import naive
 import outcross as oc
 import ships
-from outcross.ship.model import Model
+from outcross.ship.model.model import Model
 from outcross_kernels import layout
 from references import agree
 

@@ -12,10 +12,10 @@ from .reliability.effort import Effort
 from .reliability.splitting import Ensembles
 from .reliability.targets import targets_of
 from .runtime.threads import Control
-from .ship.autoregression import Autoregression
-from .ship.limits import VerticalLimit
-from .ship.model import Model
-from .ship.rao import MOTIONS, Rao
+from .ship.case.limits import VerticalLimit
+from .ship.case.rao import MOTIONS, Rao
+from .ship.model.autoregression import Autoregression
+from .ship.model.model import Model
 
 
 def prepare() -> None:

@@ -14,7 +14,7 @@ from outcross.runtime.checks import FINITE, POSITIVE, plain_word, suggestion
 from outcross.runtime.text import seconds_in
 
 if TYPE_CHECKING:
-    from outcross.ship.case import Case
+    from outcross.ship.case.case import Case
 
 CaseName = Annotated[str, Argument(metavar="CASE", help="A case file, or an example's name.")]
 Changes = Annotated[

@@ -111,7 +111,7 @@ def simulate(
     check_outputs(plot, output, inputs=(case,))
 
     def work(progress: Any) -> Any:
-        from outcross.ship.simulation import simulate
+        from outcross.ship.model.simulation import simulate
 
         return simulate(
             read_case(case, changes), runs=runs, seed=seed, threads=threads, progress=progress

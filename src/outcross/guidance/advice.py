@@ -12,7 +12,7 @@ from outcross.runtime.checks import Range, refuse
 from outcross.runtime.frames import frame_of_rows
 from outcross.runtime.stored import Stored
 from outcross.runtime.text import KNOT, duration_text, table_text
-from outcross.ship.distributions import nominal
+from outcross.ship.case.distributions import nominal
 
 from .compass import heading_of, turn
 from .maps import ANGLES, SPEEDS, RiskMap

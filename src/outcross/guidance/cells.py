@@ -2,10 +2,10 @@
 
 import math
 
-from outcross.ship.case import Case
-from outcross.ship.distributions import Normal, Quantity, Uniform, mean_of, nominal
-from outcross.ship.editing import with_changes
-from outcross.ship.limits import Limit
+from outcross.ship.case.case import Case
+from outcross.ship.case.distributions import Normal, Quantity, Uniform, mean_of, nominal
+from outcross.ship.case.editing import with_changes
+from outcross.ship.case.limits import Limit
 
 
 def speed_at(speed: Quantity, value: float) -> Quantity:

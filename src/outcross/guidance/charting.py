@@ -12,8 +12,8 @@ from outcross.reliability.results import Estimate
 from outcross.reliability.targets import targets_of
 from outcross.runtime.plain import Array
 from outcross.runtime.threads import run_chunks
-from outcross.ship.case import Case
-from outcross.ship.limits import SimulatedLimit
+from outcross.ship.case.case import Case
+from outcross.ship.case.limits import SimulatedLimit
 
 from .cells import cell_case, is_even, mirror_images
 from .figures import Figures, figures_of

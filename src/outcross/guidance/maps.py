@@ -10,7 +10,7 @@ from outcross.runtime.checks import Range
 from outcross.runtime.plain import Array, frozen
 from outcross.runtime.stored import Stored
 from outcross.runtime.text import KNOT, duration_text, table_text
-from outcross.ship.case import Case
+from outcross.ship.case.case import Case
 
 from .cells import cell_case
 from .compass import course_of

@@ -15,8 +15,8 @@ from outcross.runtime.checks import Range
 from outcross.runtime.plain import frozen
 from outcross.runtime.seeds import checked_seed
 from outcross.runtime.threads import Control, Progress
-from outcross.ship.case import Case, checked_case
-from outcross.ship.distributions import nominal
+from outcross.ship.case.case import Case, checked_case
+from outcross.ship.case.distributions import nominal
 from outcross_kernels.layout import GRAVITY
 
 from .charting import Chart

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from outcross.runtime.plain import Array
-from outcross.ship.distributions import Distribution, Quantity, Uniform, Weibull
+from outcross.ship.case.distributions import Distribution, Quantity, Uniform, Weibull
 
 from .cells import heading_at, is_even, speed_at
 

@@ -13,8 +13,8 @@ from outcross.reliability.targets import targets_of
 from outcross.runtime.checks import as_list, refuse
 from outcross.runtime.plain import to_plain
 from outcross.runtime.threads import Control
-from outcross.ship.case import Case
-from outcross.ship.editing import Path, find, key_of, with_changes
+from outcross.ship.case.case import Case
+from outcross.ship.case.editing import Path, find, key_of, with_changes
 
 from .figures import figures_of
 

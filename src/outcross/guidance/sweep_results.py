@@ -13,8 +13,8 @@ from outcross.runtime.files import PathLike, replacing
 from outcross.runtime.plain import Array, frozen
 from outcross.runtime.stored import Stored, header_of
 from outcross.runtime.text import spreadsheet_text, table_text
-from outcross.ship.case import Case
-from outcross.ship.editing import find, key_of
+from outcross.ship.case.case import Case
+from outcross.ship.case.editing import find, key_of
 
 from .figures import Figures
 from .sweep_cells import Layout

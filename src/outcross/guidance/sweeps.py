@@ -17,7 +17,7 @@ from outcross.runtime.files import PathLike
 from outcross.runtime.plain import Array, frozen
 from outcross.runtime.seeds import checked_seed
 from outcross.runtime.threads import Control, Progress, run_chunks
-from outcross.ship.case import Case, checked_case
+from outcross.ship.case.case import Case, checked_case
 
 from .checkpoint import Checkpoint, digest
 from .figures import Figures, one_of_each_kind

@@ -19,8 +19,8 @@ from outcross.reliability.tally import HEAVY, Tally
 from outcross.reliability.targets import targets_of, watch_of
 from outcross.runtime.plain import Array
 from outcross.runtime.threads import Control
-from outcross.ship.case import Case
-from outcross.ship.limits import Limit
+from outcross.ship.case.case import Case
+from outcross.ship.case.limits import Limit
 
 from .cells import mirror_images, with_motion
 from .strata import Stratum

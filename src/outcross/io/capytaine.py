@@ -11,7 +11,7 @@ import numpy as np
 from outcross.errors import InputError
 from outcross.runtime.extras import extra
 from outcross.runtime.plain import Array
-from outcross.ship.rao import MOTIONS, Rao
+from outcross.ship.case.rao import MOTIONS, Rao
 from outcross_kernels.layout import GRAVITY
 
 _FREQUENCIES = ("omega", "freq", "period", "wavelength", "wavenumber")

@@ -7,7 +7,7 @@ from typing import Any
 
 from outcross.errors import InputError
 from outcross.runtime.checks import BadValue, plain_word, refuse, suggestion
-from outcross.ship.schema import lower_keys
+from outcross.ship.case.schema import lower_keys
 
 
 def with_files(key: str, value: Any, folder: Path) -> Any:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from outcross.errors import InputError
 from outcross.runtime.files import PathLike, prefixed, read_text
-from outcross.ship.case import MOST_BYTES, Case
+from outcross.ship.case.case import MOST_BYTES, Case
 
 from .case_files import with_files
 from .examples import example_text

@@ -12,7 +12,7 @@ from outcross.runtime.checks import plain_word
 from outcross.runtime.files import prefixed
 from outcross.runtime.plain import Array
 from outcross.runtime.text import KNOT
-from outcross.ship.rao import MOTIONS, Rao
+from outcross.ship.case.rao import MOTIONS, Rao
 
 from .frequencies import frequency_column, in_radians, unit_of
 from .tables import Columns

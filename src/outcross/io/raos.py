@@ -10,7 +10,7 @@ import numpy as np
 from outcross.errors import InputError, warn
 from outcross.runtime.checks import POSITIVE
 from outcross.runtime.files import checked_path, prefixed, read_bytes, read_text
-from outcross.ship.rao import Rao
+from outcross.ship.case.rao import Rao
 from outcross_kernels.layout import GRAVITY
 
 from .capytaine import of_capytaine, open_netcdf

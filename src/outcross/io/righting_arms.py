@@ -9,7 +9,7 @@ from outcross.errors import InputError
 from outcross.runtime.checks import plain_word
 from outcross.runtime.files import prefixed
 from outcross.runtime.plain import Array
-from outcross.ship.righting_arm import RightingArmFit, fit_righting_arm
+from outcross.ship.case.righting_arm import RightingArmFit, fit_righting_arm
 
 from .tables import Columns, columns_of
 from .units import metres

@@ -10,7 +10,7 @@ import numpy as np
 from outcross.errors import InputError
 from outcross.runtime.files import PathLike, prefixed
 from outcross.runtime.plain import Array
-from outcross.ship.rao import MOST_VALUES, MOTIONS, ODD, Rao
+from outcross.ship.case.rao import MOST_VALUES, MOTIONS, ODD, Rao
 
 from .lines import Line, lines_of
 

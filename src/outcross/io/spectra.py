@@ -10,8 +10,8 @@ import numpy as np
 
 from outcross.errors import InputError, warn
 from outcross.runtime.files import PathLike, prefixed, read_text
-from outcross.ship.foreign_spectra import foreign_spectra, is_foreign
-from outcross.ship.spectra import Spectra, Spectrum
+from outcross.sea.foreign_spectra import foreign_spectra, is_foreign
+from outcross.sea.spectra import Spectra, Spectrum
 
 from .dates import full_year
 from .frequencies import checked_unit, frequency_column, in_radians, unit_of

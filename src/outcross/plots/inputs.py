@@ -7,10 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
 from outcross.runtime.plain import Array
-from outcross.ship.decay import RollDecay
-from outcross.ship.rao import MOTIONS, Rao
-from outcross.ship.righting_arm import RightingArmFit
-from outcross.ship.spectra import Spectra, Spectrum
+from outcross.sea.spectra import Spectra, Spectrum
+from outcross.ship.case.decay import RollDecay
+from outcross.ship.case.rao import MOTIONS, Rao
+from outcross.ship.case.righting_arm import RightingArmFit
 from outcross.signals.record import Record, is_dated
 
 from .style import GREY, colour, envelope, labelled, literal, panels

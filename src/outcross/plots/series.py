@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from outcross.reliability.results import shown_level
-from outcross.ship.simulation import TimeSeries
+from outcross.ship.model.simulation import TimeSeries
 
 from .style import COLOURS, GREY, colour, literal, panels, unit_text
 

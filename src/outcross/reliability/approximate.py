@@ -9,7 +9,7 @@ from outcross.errors import ConvergenceError
 from outcross.runtime.lanes import in_lanes
 from outcross.runtime.plain import Array, frozen
 from outcross.runtime.threads import Control
-from outcross.ship.model import Model
+from outcross.ship.model.model import Model
 
 from .adding import counted, mean_frequency, point_rate
 from .bounds import confirmed_bound

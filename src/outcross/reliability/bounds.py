@@ -2,7 +2,7 @@
 
 from scipy import special
 
-from outcross.ship.model import Model
+from outcross.ship.model.model import Model
 
 from .results import Estimate
 from .sampled import TRIALS, Sampled

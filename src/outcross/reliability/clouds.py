@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from outcross.runtime.lanes import Array
-from outcross.ship.model import Model
+from outcross.ship.model.model import Model
 
 from .groups import Bank
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from outcross.errors import ConvergenceError
 from outcross.runtime.threads import Control
-from outcross.ship.model import Model
+from outcross.ship.model.model import Model
 
 from .adding import mean_frequency
 from .exploration import Found, Thoroughness, explore

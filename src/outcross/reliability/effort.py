@@ -7,7 +7,7 @@ from typing import Any
 
 from outcross.errors import InputError
 from outcross.runtime.checks import Range
-from outcross.ship.model import Model
+from outcross.ship.model.model import Model
 
 from .tally import Tally
 

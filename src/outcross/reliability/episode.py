@@ -13,15 +13,15 @@ from outcross.runtime.lanes import Array, in_lanes
 from outcross.runtime.plain import frozen
 from outcross.runtime.stored import Stored
 from outcross.runtime.text import printable
-from outcross.ship.case import Case
-from outcross.ship.instant import LogResponse
-from outcross.ship.model import Model
-from outcross.ship.parameters import HEADING
-from outcross.ship.quadrature import Columns, Extras
-from outcross.ship.sea import Sea
-from outcross.ship.simulation import Recorder
-from outcross.ship.warm_up import Use
-from outcross.ship.waves import MOST_COMPONENTS
+from outcross.ship.case.case import Case
+from outcross.ship.case.waves import MOST_COMPONENTS
+from outcross.ship.model.instant import LogResponse
+from outcross.ship.model.model import Model
+from outcross.ship.model.simulation import Recorder
+from outcross.ship.model.warm_up import Use
+from outcross.ship.response.parameters import HEADING
+from outcross.ship.response.transfer import Sea
+from outcross.ship.seaway.quadrature import Columns, Extras
 from outcross_kernels import layout
 
 from .guesses import capsize_goal

@@ -9,8 +9,8 @@ import numpy as np
 
 from outcross.runtime.lanes import Array, in_lanes
 from outcross.runtime.threads import Control
-from outcross.ship.instant import LogResponse
-from outcross.ship.model import Model
+from outcross.ship.model.instant import LogResponse
+from outcross.ship.model.model import Model
 
 from .groups import Group, tangent_groups
 from .guesses import Goal

@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from outcross.runtime.lanes import Array, empty_lanes, in_lanes
-from outcross.ship import linear
-from outcross.ship.instant import LogResponse
-from outcross.ship.model import Model
-from outcross.ship.sea import Sea
+from outcross.ship.model.instant import LogResponse
+from outcross.ship.model.model import Model
+from outcross.ship.response import linear
+from outcross.ship.response.transfer import Sea
 from outcross_kernels.reliability.tilting import aim_groups
 from outcross_kernels.sea.spline import TAPS
 

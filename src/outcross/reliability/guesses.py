@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from outcross.runtime.lanes import Array
-from outcross.ship import linear
-from outcross.ship.model import Model
-from outcross.ship.responses import single_term
+from outcross.ship.model.model import Model
+from outcross.ship.response import linear
+from outcross.ship.response.responses import single_term
 from outcross_kernels import layout
 
 from .groups import Group, filter_frequencies

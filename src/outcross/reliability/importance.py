@@ -12,7 +12,7 @@ import numpy as np
 
 from outcross.runtime.lanes import Array
 from outcross.runtime.threads import Control, run_chunks
-from outcross.ship.model import Model
+from outcross.ship.model.model import Model
 
 from .clouds import Clouds
 from .effort import Effort

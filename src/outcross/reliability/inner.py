@@ -8,8 +8,8 @@ import numpy as np
 from outcross.errors import ConvergenceError
 from outcross.runtime.lanes import Array, in_lanes
 from outcross.runtime.threads import Control
-from outcross.ship.instant import LogResponse
-from outcross.ship.model import Model
+from outcross.ship.model.instant import LogResponse
+from outcross.ship.model.model import Model
 
 from .adding import counted, mean_frequency, point_rate
 from .clouds import WIDE_SCALE, WIDE_SHARE, even_normals, fit_clouds

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from outcross.runtime.threads import Control
-from outcross.ship.model import Model, Watch
+from outcross.ship.model.model import Model, Watch
 
 from .effort import Effort
 from .sampled import Sampled

@@ -19,10 +19,10 @@ from outcross.runtime.plain import frozen
 from outcross.runtime.stored import Stored
 from outcross.runtime.text import printable, table_text
 from outcross.runtime.threads import Control, Progress
-from outcross.ship.case import Case
-from outcross.ship.model import Model
-from outcross.ship.settings import Settings
-from outcross.ship.warm_up import Use
+from outcross.ship.case.case import Case
+from outcross.ship.model.model import Model
+from outcross.ship.model.warm_up import Use
+from outcross.ship.seaway.settings import Settings
 
 from .adding import point_rate
 from .approximate import design_point

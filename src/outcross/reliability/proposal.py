@@ -15,9 +15,9 @@ from scipy import special
 
 from outcross.runtime.lanes import Array, empty_lanes, in_lanes
 from outcross.runtime.seeds import Stream, normal_rows
-from outcross.ship.encounter import Encounter
-from outcross.ship.model import Model, Watch
-from outcross.ship.sea import Sea
+from outcross.ship.model.model import Model, Watch
+from outcross.ship.response.transfer import Sea
+from outcross.ship.seaway.encounter import Encounter
 from outcross_kernels.reliability.tilting import density_ratios, push
 from outcross_kernels.sea.harmonics import Harmonics
 

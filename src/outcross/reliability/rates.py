@@ -7,9 +7,9 @@ from outcross.errors import InputError, warn
 from outcross.runtime.checks import choice
 from outcross.runtime.seeds import checked_seed
 from outcross.runtime.threads import Control, Progress
-from outcross.ship.case import Case
-from outcross.ship.model import Model
-from outcross.ship.warm_up import Use
+from outcross.ship.case.case import Case
+from outcross.ship.model.model import Model
+from outcross.ship.model.warm_up import Use
 
 from .approximate import approximate
 from .effort import Effort

@@ -13,8 +13,8 @@ from outcross.runtime.frames import frame, frame_of_rows
 from outcross.runtime.plain import Array, frozen, to_plain
 from outcross.runtime.stored import Stored
 from outcross.runtime.text import duration_text, printable, table_text
-from outcross.ship.case import Case
-from outcross.ship.settings import Settings
+from outcross.ship.case.case import Case
+from outcross.ship.seaway.settings import Settings
 
 _POINTS_SHOWN = 6
 

@@ -8,8 +8,8 @@ from scipy import special
 from outcross.runtime.plain import Array
 from outcross.runtime.seeds import Stream, normal_rows
 from outcross.runtime.threads import Control
-from outcross.ship.limits import LinearLimit
-from outcross.ship.model import Model
+from outcross.ship.case.limits import LinearLimit
+from outcross.ship.model.model import Model
 
 from .clouds import WIDE_SCALE, WIDE_SHARE, Clouds
 from .effort import Effort

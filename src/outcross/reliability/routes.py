@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from scipy import special
 
 from outcross.runtime.threads import Control
-from outcross.ship.model import Model, Watch
+from outcross.ship.model.model import Model, Watch
 
 from .bounds import confirmed_bound
 from .effort import Effort

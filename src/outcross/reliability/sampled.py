@@ -9,7 +9,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from outcross.runtime.threads import Control, run_chunks
-from outcross.ship.model import Model
+from outcross.ship.model.model import Model
 
 from .effort import Effort
 from .results import Estimate

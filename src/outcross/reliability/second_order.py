@@ -14,8 +14,8 @@ import numpy as np
 
 from outcross.runtime.lanes import Array, in_lanes
 from outcross.runtime.seeds import Stream, normal_rows
-from outcross.ship.instant import LogResponse
-from outcross.ship.model import Model
+from outcross.ship.model.instant import LogResponse
+from outcross.ship.model.model import Model
 
 from .curvature import principal_curvatures, second_order_beta
 from .guesses import Goal

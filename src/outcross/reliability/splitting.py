@@ -12,9 +12,9 @@ import numpy as np
 from outcross.runtime.lanes import Array
 from outcross.runtime.seeds import Stream
 from outcross.runtime.threads import Control
-from outcross.ship import linear
-from outcross.ship.autoregression import Autoregression, fit_autoregression
-from outcross.ship.model import Model
+from outcross.ship.model.autoregression import Autoregression, fit_autoregression
+from outcross.ship.model.model import Model
+from outcross.ship.response import linear
 from outcross_kernels import layout
 from outcross_kernels.reliability.ensemble import Plan, roll_ensemble
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from outcross.runtime.lanes import Array, in_lanes
 from outcross.runtime.seeds import Stream, normal_rows
-from outcross.ship.model import Model
+from outcross.ship.model.model import Model
 
 from .clouds import Clouds, fit_clouds, other_lobes
 from .groups import Bank

@@ -14,7 +14,7 @@ from scipy import special
 from outcross.runtime.lanes import Array, in_lanes
 from outcross.runtime.seeds import Stream, normal_rows
 from outcross.runtime.threads import Control
-from outcross.ship.model import Model
+from outcross.ship.model.model import Model
 
 from .effort import Effort
 from .guesses import capsize_goal

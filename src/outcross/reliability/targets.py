@@ -7,9 +7,9 @@ from typing import TypeAlias
 
 from outcross.errors import InputError
 from outcross.runtime.checks import Range, suggestion
-from outcross.ship.case import Case
-from outcross.ship.limits import RollLimit
-from outcross.ship.model import Model, Watch
+from outcross.ship.case.case import Case
+from outcross.ship.case.limits import RollLimit
+from outcross.ship.model.model import Model, Watch
 
 MOST_LEVELS = 1000
 

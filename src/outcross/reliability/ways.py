@@ -8,7 +8,7 @@ import numpy as np
 
 from outcross.runtime.lanes import Array, in_lanes
 from outcross.runtime.threads import Control
-from outcross.ship.model import Model
+from outcross.ship.model.model import Model
 
 from .clouds import Clouds, fit_clouds
 from .exploration import Thoroughness, explore

@@ -10,9 +10,9 @@ import numpy as np
 from outcross.errors import InputError, quietly
 from outcross.gaussian.moments import Moments, coarse
 from outcross.runtime.plain import Array
-from outcross.ship.case import Case
-from outcross.ship.limits import VerticalLimit
-from outcross.ship.model import Model
+from outcross.ship.case.case import Case
+from outcross.ship.case.limits import VerticalLimit
+from outcross.ship.model.model import Model
 from outcross.signals.ensembles import correlation_time
 from outcross.signals.record import Record
 from outcross.signals.tracks import Tracks

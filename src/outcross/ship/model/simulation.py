@@ -16,16 +16,16 @@ from outcross.runtime.seeds import checked_seed
 from outcross.runtime.stored import Stored
 from outcross.runtime.text import spreadsheet_text, table_text
 from outcross.runtime.threads import Control, Progress, run_chunks
+from outcross.ship.case.case import Case
+from outcross.ship.case.limits import LinearLimit
+from outcross.ship.response import linear
+from outcross.ship.response.responses import WEIGHTS
+from outcross.ship.response.transfer import Sea
+from outcross.ship.seaway.quadrature import Extras
+from outcross.ship.seaway.settings import Settings
 from outcross_kernels import layout
 
-from . import linear
-from .case import Case
-from .limits import LinearLimit
 from .model import Model
-from .quadrature import Extras
-from .responses import WEIGHTS
-from .sea import Sea
-from .settings import Settings
 from .vertical import roll_lever, rolls, without_roll
 from .warm_up import Use
 

@@ -7,12 +7,11 @@ import numpy as np
 
 from outcross.errors import InputError
 from outcross.runtime.lanes import Array
+from outcross.ship.case.case import Case
+from outcross.ship.response import linear
+from outcross.ship.response.survey import Survey
 from outcross_kernels import layout
 from outcross_kernels.layout import GRAVITY, TimeGrid
-
-from . import linear
-from .case import Case
-from .survey import Survey
 
 MOST_STEPS = 400_000
 MOST_TERMS = 500_000_000  # steps × components in one run

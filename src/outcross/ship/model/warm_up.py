@@ -14,12 +14,11 @@ import numpy as np
 from scipy import special
 
 from outcross.runtime.lanes import Array
+from outcross.ship.case.case import Case
+from outcross.ship.response import linear
+from outcross.ship.response.survey import Survey
+from outcross.ship.seaway.settings import MOST_STEPS, linear_warm_up, round_up
 from outcross_kernels import layout
-
-from . import linear
-from .case import Case
-from .settings import MOST_STEPS, linear_warm_up, round_up
-from .survey import Survey
 
 PAIRS = 48
 NUDGE = 1e-4  # rad, between the starts of a pair

@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from outcross.runtime.lanes import Array, empty_lanes
+from outcross.ship.case.case import Case
 from outcross_kernels import layout
 from outcross_kernels.sea.closed_form import closed_form
 from outcross_kernels.sea.tabulated import tabulated
 
-from .case import Case
 from .components import Components
 from .parameters import HEADING, SHIP, SPEED
-from .rao_use import Nodes, ship_nodes
+from .tables import Nodes, ship_nodes
 
 
 class Sea(NamedTuple):

@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from outcross.runtime.lanes import Array
+from outcross.ship.response import linear
+from outcross.ship.response.survey import Survey
 from outcross_kernels import layout
 from outcross_kernels.sea.cross_spectrum import SPARE_BINS, factor, rank_pivots
 
-from . import linear
 from .settings import SLIGHT
-from .survey import Survey
 
 _LEFT_OUT = 3e-4  # of the variances that matter, summed; rates fall by about ten times as much
 _DETUNING = 0.15  # by which the roll's frequency may change with its amplitude

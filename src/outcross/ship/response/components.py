@@ -9,11 +9,11 @@ import numpy as np
 from scipy import special
 
 from outcross.runtime.lanes import Array, empty_lanes
+from outcross.sea.spectra import Spectrum
+from outcross.ship.case.waves import Swell, Waves
 from outcross_kernels.sea.spectrum import pierson_moskowitz, shaped_spectrum
 
 from .parameters import SYSTEM_ROWS
-from .spectra import Spectrum
-from .waves import Swell, Waves
 
 SPREAD_FACTOR = 6  # how many more components a sea needs if they must cover its directions too
 

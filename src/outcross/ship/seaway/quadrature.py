@@ -7,19 +7,18 @@ from typing import NamedTuple
 import numpy as np
 
 from outcross.runtime.lanes import Array, empty_lanes, in_lanes
+from outcross.sea.spectra import Spectrum
+from outcross.ship.case.case import Case
+from outcross.ship.case.limits import TableLimit
+from outcross.ship.case.waves import Swell, _System
+from outcross.ship.response.components import Components
+from outcross.ship.response.parameters import HEADING, SPEED, SYSTEM_ROWS
+from outcross.ship.response.survey import Survey
+from outcross.ship.response.tables import Nodes, response_nodes, ship_nodes
+from outcross.ship.response.transfer import Sea, meet
 from outcross_kernels.cpu import WIDTH
 from outcross_kernels.layout import GRAVITY
 from outcross_kernels.sea.cross_spectrum import SPARE_BINS, gather_cells
-
-from .case import Case
-from .components import Components
-from .limits import TableLimit
-from .parameters import HEADING, SPEED, SYSTEM_ROWS
-from .rao_use import Nodes, response_nodes, ship_nodes
-from .sea import Sea, meet
-from .spectra import Spectrum
-from .survey import Survey
-from .waves import Swell, _System
 
 # A cell's size at a fineness of 1. Halving any of them moves the variances by under 0.1 %.
 _RATIO = 0.012  # of its frequency, up to past the spectrum's peak; and 2.5 times that beyond

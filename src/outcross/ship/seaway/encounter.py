@@ -13,19 +13,19 @@ from typing import Self
 import numpy as np
 
 from outcross.runtime.lanes import Array, empty_lanes
+from outcross.ship.case.case import Case
+from outcross.ship.response.parameters import HS, SHIP, SWELL_HS
+from outcross.ship.response.survey import Survey
+from outcross.ship.response.transfer import Sea
 from outcross_kernels import layout
 from outcross_kernels.layout import TimeGrid
 from outcross_kernels.sea.cross_spectrum import factor
 from outcross_kernels.sea.harmonics import Harmonics
 
-from .case import Case
 from .harmonics import harmonics_of, samples_of, transform_size
-from .parameters import HS, SHIP, SWELL_HS
 from .pivots import Resonances, choose_pivots
 from .quadrature import Bins, Columns, Extras, Quadrature, hermitian
-from .sea import Sea
 from .settings import USABLE
-from .survey import Survey
 
 _COARSE = 0.6  # the fineness where each run has its own sea, and errors average out
 _BATCH_CELLS = 12_000

@@ -6,18 +6,17 @@ from collections.abc import Iterator
 import numpy as np
 
 from outcross.runtime.lanes import Array, empty_lanes
+from outcross.ship.case.case import Case
+from outcross.ship.case.limits import LinearLimit, TableLimit
+from outcross.ship.response import linear
+from outcross.ship.response.components import Components
+from outcross.ship.response.parameters import HEADING, SHIP
+from outcross.ship.response.survey import Survey
+from outcross.ship.response.tables import response_nodes
+from outcross.ship.response.transfer import Sea
+from outcross.ship.seaway.quadrature import Bins, Cells, Columns, Quadrature
 from outcross_kernels import layout
 from outcross_kernels.sea.linear_response import vertical_response
-
-from . import linear
-from .case import Case
-from .components import Components
-from .limits import LinearLimit, TableLimit
-from .parameters import HEADING, SHIP
-from .quadrature import Bins, Cells, Columns, Quadrature
-from .rao_use import response_nodes
-from .sea import Sea
-from .survey import Survey
 
 FINENESS = 4  # of the quadrature, where no parameter is uncertain and one sea is all that is needed
 

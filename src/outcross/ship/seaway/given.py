@@ -5,15 +5,15 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from outcross.runtime.lanes import Array
+from outcross.ship.case.case import Case
+from outcross.ship.response.components import Components
+from outcross.ship.response.parameters import SHIP
+from outcross.ship.response.transfer import Sea, meet
 from outcross_kernels.layout import TimeGrid
 from outcross_kernels.sea.harmonics import Harmonics
 
-from .case import Case
-from .components import Components
 from .harmonics import NO_HARMONICS
-from .parameters import SHIP
 from .quadrature import Columns, Extras
-from .sea import Sea, meet
 
 
 @dataclass(frozen=True)

@@ -2,16 +2,16 @@
 
 from collections.abc import Iterator
 
+from outcross.ship.case.case import Case
+from outcross.ship.case.limits import LinearLimit, TableLimit
+from outcross.ship.response import linear
+from outcross.ship.response.components import SPREAD_FACTOR, multiple
+from outcross.ship.response.parameters import HEADING, SPEED
+from outcross.ship.response.survey import Survey
+from outcross.ship.response.tables import misfits, roll_misfits
+from outcross.ship.seaway.settings import Settings, in_band, repetition
 from outcross_kernels import layout
 
-from . import linear
-from .case import Case
-from .components import SPREAD_FACTOR, multiple
-from .limits import LinearLimit, TableLimit
-from .parameters import HEADING, SPEED
-from .rao_use import misfits, roll_misfits
-from .settings import Settings, in_band, repetition
-from .survey import Survey
 from .vertical import rolls
 
 

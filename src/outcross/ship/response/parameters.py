@@ -7,11 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from outcross.runtime.lanes import Array, empty_lanes
+from outcross.ship.case.case import Case
+from outcross.ship.case.distributions import Distribution, Quantity, mean_of
+from outcross.ship.case.waves import Condition, Swell, Waves
 from outcross_kernels import layout
-
-from .case import Case
-from .distributions import Distribution, Quantity, mean_of
-from .waves import Condition, Swell, Waves
 
 # Rows of the table. The kernels' roll coefficients follow from SHIP on.
 HS, TZ, SWELL_HS, SWELL_TZ, HEADING, SPEED, SHIP = range(7)

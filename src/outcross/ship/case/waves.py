@@ -7,11 +7,11 @@ from pydantic import model_validator
 
 from outcross.errors import InputError
 from outcross.runtime.checks import BadValue, Range, choice, refuse
+from outcross.sea.foreign_spectra import foreign_spectra, is_foreign
+from outcross.sea.spectra import HIGHEST_HS, PIERSON_MOSKOWITZ, Shape, Spectrum, jonswap_shape
 
 from .distributions import Quantity, quantity
-from .foreign_spectra import foreign_spectra, is_foreign
 from .schema import Table, check, listed, number
-from .spectra import HIGHEST_HS, PIERSON_MOSKOWITZ, Shape, Spectrum, jonswap_shape
 
 MOST_COMPONENTS = 20_000
 USUAL_GAMMA = 3.3

@@ -8,15 +8,15 @@ from collections.abc import Collection
 import numpy as np
 
 from outcross.runtime.lanes import Array
+from outcross.ship.case.case import Case
+from outcross.ship.case.limits import SimulatedLimit
 from outcross_kernels import layout
 
 from . import linear
-from .case import Case
 from .components import Components, multiple
-from .limits import SimulatedLimit
 from .parameters import HEADING, HS, SHIP, SPEED, SWELL_HS, SWELL_TZ, TZ, Parameters
 from .responses import response_weights
-from .sea import meet, signals_of
+from .transfer import meet, signals_of
 
 _POINTS = 128
 _CORNER = 2.0  # standard deviations

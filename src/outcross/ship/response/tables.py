@@ -7,12 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from outcross.runtime.lanes import Array, empty_lanes
+from outcross.ship.case.case import Case
+from outcross.ship.case.distributions import mean_of
+from outcross.ship.case.rao import Rao
 from outcross_kernels.layout import GRAVITY
 from outcross_kernels.sea.tabulated import BINS_A_DEGREE, NODE
-
-from .case import Case
-from .distributions import mean_of
-from .rao import Rao
 
 _KEPT = 4  # prepared forms of one table
 _NOTABLE = 0.01  # share of a variance

@@ -11,22 +11,22 @@ import numpy as np
 
 from outcross.runtime.lanes import LANES, Array, empty_lanes, expect_rows
 from outcross.runtime.seeds import Stream, normal_pairs, normal_rows
+from outcross.ship.case.case import Case, checked_case
+from outcross.ship.response.components import Components
+from outcross.ship.response.parameters import Parameters
+from outcross.ship.response.responses import signals_used, single_term
+from outcross.ship.response.survey import Survey
+from outcross.ship.response.transfer import Sea, signals_of
+from outcross.ship.seaway.encounter import Encounter, Spectra
+from outcross.ship.seaway.given import Given
+from outcross.ship.seaway.quadrature import Extras
+from outcross.ship.seaway.settings import MOST_STEPS, MOST_TERMS, Settings, Steps, linear_warm_up
 from outcross_kernels import layout
 from outcross_kernels.layout import TimeGrid
 from outcross_kernels.sea.spline import TAPS, spline_weights
 from outcross_kernels.ship.runs import count_crossings, record_responses
 
-from .case import Case, checked_case
-from .components import Components
 from .doubts import doubts
-from .encounter import Encounter, Spectra
-from .given import Given
-from .parameters import Parameters
-from .quadrature import Extras
-from .responses import signals_used, single_term
-from .sea import Sea, signals_of
-from .settings import MOST_STEPS, MOST_TERMS, Settings, Steps, linear_warm_up
-from .survey import Survey
 from .vertical import LinearSea
 from .warm_up import NUDGE, PAIRS, Start, Use
 

@@ -5,15 +5,15 @@ import numpy as np
 from outcross.errors import InputError, warn
 from outcross.gaussian.moments import Moments, VectorMoments
 from outcross.runtime.plain import Array
+from outcross.ship.case.case import Case, checked_case
+from outcross.ship.case.limits import LinearLimit, RollLimit
+from outcross.ship.response import linear
+from outcross.ship.response.parameters import SHIP, Parameters
+from outcross.ship.response.survey import Survey
+from outcross.ship.seaway.quadrature import Extras, Quadrature, hermitian
 from outcross_kernels import layout
 
-from . import linear
-from .case import Case, checked_case
 from .doubts import table_doubts
-from .limits import LinearLimit, RollLimit
-from .parameters import SHIP, Parameters
-from .quadrature import Extras, Quadrature, hermitian
-from .survey import Survey
 from .vertical import FINENESS, resonance_bins, roll_lever, without_roll
 
 

@@ -3,12 +3,12 @@
 import numpy as np
 
 from outcross.runtime.lanes import Array, empty_lanes, in_lanes
+from outcross.ship.response.responses import signals_used
+from outcross.ship.response.transfer import Sea
 from outcross_kernels.sea.spline import LEAD, TAPS
 from outcross_kernels.ship.gradient import log_response_gradient
 
 from .model import Model
-from .responses import signals_used
-from .sea import Sea
 
 
 class LogResponse:

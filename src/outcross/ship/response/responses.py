@@ -3,9 +3,8 @@
 import numpy as np
 
 from outcross.runtime.lanes import Array
+from outcross.ship.case.limits import RollLimit, SimulatedLimit
 from outcross_kernels import layout
-
-from .limits import RollLimit, SimulatedLimit
 
 WEIGHTS = layout.SIGNALS + layout.ELEVATION + 1
 

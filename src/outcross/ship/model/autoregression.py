@@ -7,13 +7,13 @@ import numpy as np
 from scipy import special
 
 from outcross.runtime.lanes import Array
+from outcross.ship.seaway.pivots import driving_energy, resonance_error
+from outcross.ship.seaway.quadrature import Bins
+from outcross.ship.seaway.settings import USABLE
 from outcross_kernels.layout import DRIVING, MOMENT
 from outcross_kernels.sea.spline import LEAD, TAPS
 
 from .model import Model
-from .pivots import driving_energy, resonance_error
-from .quadrature import Bins
-from .settings import USABLE
 
 _LAGS = (32, 44, 56, 68, 84, 104, 128, 160, 200, 256)
 _POINTS, _TRIES = 1024, 4

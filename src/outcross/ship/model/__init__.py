@@ -1,0 +1,1 @@
+"""A case made ready for the kernels, and the runs and moments that it gives."""
