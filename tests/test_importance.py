@@ -4,9 +4,9 @@ from scipy import optimize
 
 import naive
 import outcross as oc
-from outcross.reliability import importance
-from outcross.reliability.effort import Effort
-from outcross.reliability.subset import subset
+from outcross.reliability.sampling import importance
+from outcross.reliability.sampling.effort import Effort
+from outcross.reliability.sampling.subset import subset
 from outcross.reliability.targets import targets_of
 from outcross.runtime.threads import Control
 from outcross.ship.model.model import Model

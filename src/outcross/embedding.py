@@ -8,8 +8,8 @@ import numpy as np
 from .guidance.charting import Chart
 from .guidance.tiles import Request
 from .io.cases import example
-from .reliability.effort import Effort
-from .reliability.splitting import Ensembles
+from .reliability.sampling.effort import Effort
+from .reliability.sampling.splitting import Ensembles
 from .reliability.targets import targets_of
 from .runtime.threads import Control
 from .ship.case.limits import VerticalLimit

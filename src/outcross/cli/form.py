@@ -22,7 +22,7 @@ def distribution(
     check_outputs(plot, inputs=(case,))
 
     def work(progress: Any) -> Any:
-        from outcross.reliability.parallel_system import rate_distribution
+        from outcross.reliability.form.parallel_system import rate_distribution
 
         return rate_distribution(read_case(case, changes), progress=progress)
 
@@ -53,8 +53,8 @@ def episode(
     check_outputs(plot, inputs=(case,))
 
     def work(_: Any) -> Any:
-        from outcross.reliability.episode import critical_episode
-        from outcross.reliability.parallel_system import rate_distribution
+        from outcross.reliability.form.episode import critical_episode
+        from outcross.reliability.form.parallel_system import rate_distribution
         from outcross.reliability.rates import crossing_rates
 
         loaded = read_case(case, changes)

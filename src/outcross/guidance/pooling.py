@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from outcross.reliability.tally import gamma_interval
+from outcross.reliability.sampling.tally import gamma_interval
 from outcross.runtime.plain import Array
 from outcross.runtime.threads import run_chunks
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from outcross.errors import InputError, warn
 from outcross.reliability.rates import checked_method
-from outcross.reliability.routes import LOWEST_FLOOR
+from outcross.reliability.sampling.routes import LOWEST_FLOOR
 from outcross.reliability.targets import targets_of
 from outcross.runtime.checks import Range
 from outcross.runtime.plain import frozen

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from outcross.errors import InputError
-from outcross.reliability.effort import Effort
 from outcross.reliability.rates import model_for, solve
+from outcross.reliability.sampling.effort import Effort
 from outcross.reliability.targets import targets_of
 from outcross.runtime.checks import as_list, refuse
 from outcross.runtime.plain import to_plain

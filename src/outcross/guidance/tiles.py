@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from outcross.errors import InputError
-from outcross.reliability.bounds import confirmed_bound
-from outcross.reliability.effort import Effort
-from outcross.reliability.importance import Importance
-from outcross.reliability.proposal import CRUDE_SHARE, Draw, Proposal
 from outcross.reliability.rates import model_for
-from outcross.reliability.routes import SCOUTING, contradicts, is_common, scout_count
-from outcross.reliability.sampled import UNSEEN, cluster_size
-from outcross.reliability.tally import HEAVY, Tally
+from outcross.reliability.sampling.bounds import confirmed_bound
+from outcross.reliability.sampling.effort import Effort
+from outcross.reliability.sampling.importance import Importance
+from outcross.reliability.sampling.proposal import CRUDE_SHARE, Draw, Proposal
+from outcross.reliability.sampling.routes import SCOUTING, contradicts, is_common, scout_count
+from outcross.reliability.sampling.sampled import UNSEEN, cluster_size
+from outcross.reliability.sampling.tally import HEAVY, Tally
 from outcross.reliability.targets import targets_of, watch_of
 from outcross.runtime.plain import Array
 from outcross.runtime.threads import Control

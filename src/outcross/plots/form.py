@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from outcross.reliability.episode import Episode
-from outcross.reliability.parallel_system import RateDistribution, RateDistributions
+from outcross.reliability.form.episode import Episode
+from outcross.reliability.form.parallel_system import RateDistribution, RateDistributions
 from outcross.reliability.results import shown_level
 
 from .style import GREY, colour, literal, panels, unit_text

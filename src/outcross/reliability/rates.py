@@ -11,12 +11,12 @@ from outcross.ship.case.case import Case
 from outcross.ship.model.model import Model
 from outcross.ship.model.warm_up import Use
 
-from .approximate import approximate
-from .effort import Effort
-from .monte_carlo import monte_carlo
+from .form.approximate import approximate
 from .results import Estimate, Rates, with_curve
-from .rice import rice
-from .routes import LOWEST_FLOOR, Router
+from .sampling.effort import Effort
+from .sampling.monte_carlo import monte_carlo
+from .sampling.rice import rice
+from .sampling.routes import LOWEST_FLOOR, Router
 from .targets import Levels, Target, targets_of
 
 METHODS = ("auto", "mcs", "importance", "form", "sorm")

@@ -12,10 +12,10 @@ from outcross.runtime.threads import Control
 from outcross.ship.model.instant import LogResponse
 from outcross.ship.model.model import Model
 
-from .groups import Group, tangent_groups
-from .guesses import Goal
+from .initial_guesses import Goal
 from .search import BEYOND, CONVERGED, RUNNING, Ends, search
 from .starts import REACH, Starts
+from .wave_groups import Group, tangent_groups
 
 _SAME_PLACE = 1.5  # in standard deviations of the parameters
 _SAME_POINT, _PATIENCE = 0.99, 12  # a cosine, and the steps before it is looked at

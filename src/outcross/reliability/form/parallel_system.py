@@ -12,6 +12,11 @@ import numpy as np
 from scipy import special
 
 from outcross.errors import ConvergenceError, InputError, warn
+from outcross.reliability.results import ByLimit, DesignPoint
+from outcross.reliability.search.initial_guesses import limit_goal, with_capsizing
+from outcross.reliability.search.parameter_densities import even_normals
+from outcross.reliability.search.search import search
+from outcross.reliability.targets import targets_of
 from outcross.runtime.checks import POSITIVE
 from outcross.runtime.frames import frame, stacked
 from outcross.runtime.lanes import Array, in_lanes
@@ -24,15 +29,10 @@ from outcross.ship.model.model import Model
 from outcross.ship.model.warm_up import Use
 from outcross.ship.seaway.settings import Settings
 
-from .adding import point_rate
 from .approximate import design_point
-from .clouds import even_normals
+from .conditional_rate import InnerPoints, InnerRate
 from .design_points import find_points, points_of
-from .guesses import limit_goal, with_capsizing
-from .inner import InnerPoints, InnerRate
-from .results import ByLimit, DesignPoint
-from .search import search
-from .targets import targets_of
+from .distinct_points import point_rate
 
 _TARGETS = 32
 _DIRECTIONS = 96

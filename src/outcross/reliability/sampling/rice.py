@@ -5,18 +5,18 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
+from outcross.reliability.results import Estimate
+from outcross.reliability.search.parameter_densities import WIDE_SCALE, WIDE_SHARE, Clouds
+from outcross.reliability.targets import Target
 from outcross.runtime.plain import Array
 from outcross.runtime.seeds import Stream, normal_rows
 from outcross.runtime.threads import Control
 from outcross.ship.case.limits import LinearLimit
 from outcross.ship.model.model import Model
 
-from .clouds import WIDE_SCALE, WIDE_SHARE, Clouds
 from .effort import Effort
-from .results import Estimate
 from .sampled import TRIALS, Sampled
 from .tally import Tally
-from .targets import Target
 
 _TINY = 1e-100  # per second; a rate below this is given as a bound
 _PILOT, _CENTRES, _ROUNDS = 192, 12, 3

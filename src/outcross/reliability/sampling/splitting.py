@@ -9,6 +9,7 @@ import math
 
 import numpy as np
 
+from outcross.reliability.targets import Target
 from outcross.runtime.lanes import Array
 from outcross.runtime.seeds import Stream
 from outcross.runtime.threads import Control
@@ -21,7 +22,6 @@ from outcross_kernels.reliability.ensemble import Plan, roll_ensemble
 from .effort import Effort
 from .sampled import TRIALS, Sampled
 from .tally import Tally
-from .targets import Target
 
 SHIPS = 96
 _BINS = 8.0  # to a unit of the amplitude's logarithm

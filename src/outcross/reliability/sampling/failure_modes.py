@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from outcross.reliability.search.exploration import Thoroughness, explore
+from outcross.reliability.search.initial_guesses import Goal
+from outcross.reliability.search.parameter_densities import Clouds, fit_clouds
+from outcross.reliability.search.starts import Starts, first_starts
+from outcross.reliability.search.wave_groups import Bank, Group
 from outcross.runtime.lanes import Array, in_lanes
 from outcross.runtime.threads import Control
 from outcross.ship.model.model import Model
 
-from .clouds import Clouds, fit_clouds
-from .exploration import Thoroughness, explore
-from .groups import Bank, Group
-from .guesses import Goal
 from .proposal import Draw, Proposal
-from .starts import Starts, first_starts
 
 _QUICK = Thoroughness(tolerance=0.03, evaluations=30, random_starts=6)
 _TANGENT = Thoroughness(tolerance=0.03, evaluations=3, random_starts=0)

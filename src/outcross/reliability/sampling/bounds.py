@@ -2,12 +2,12 @@
 
 from scipy import special
 
+from outcross.reliability.results import Estimate
+from outcross.reliability.targets import Target, watch_of
 from outcross.ship.model.model import Model
 
-from .results import Estimate
 from .sampled import TRIALS, Sampled
 from .tally import Tally
-from .targets import Target, watch_of
 
 _INFLATION, _RUNS = 3.0, 512
 _UNSEEN = 3.7  # runs that may cross, at 97.5 % confidence, where none was seen to

@@ -12,7 +12,7 @@ from outcross.ship.response import linear
 from outcross.ship.response.responses import single_term
 from outcross_kernels import layout
 
-from .groups import Group, filter_frequencies
+from .wave_groups import Group, filter_frequencies
 
 
 class Goal(NamedTuple):

@@ -6,17 +6,22 @@ from typing import NamedTuple
 import numpy as np
 
 from outcross.errors import ConvergenceError
+from outcross.reliability.search.exploration import Found
+from outcross.reliability.search.initial_guesses import Goal
+from outcross.reliability.search.parameter_densities import (
+    WIDE_SCALE,
+    WIDE_SHARE,
+    even_normals,
+    fit_clouds,
+)
+from outcross.reliability.search.search import BEYOND, RUNNING, search
+from outcross.reliability.search.wave_groups import FARTHEST, Bank
 from outcross.runtime.lanes import Array, in_lanes
 from outcross.runtime.threads import Control
 from outcross.ship.model.instant import LogResponse
 from outcross.ship.model.model import Model
 
-from .adding import counted, mean_frequency, point_rate
-from .clouds import WIDE_SCALE, WIDE_SHARE, even_normals, fit_clouds
-from .exploration import Found
-from .groups import FARTHEST, Bank
-from .guesses import Goal
-from .search import BEYOND, RUNNING, search
+from .distinct_points import counted, mean_frequency, point_rate
 from .second_order import second_order
 
 _MOST_WAYS = 8

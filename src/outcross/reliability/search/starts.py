@@ -9,9 +9,9 @@ from outcross.runtime.lanes import Array, in_lanes
 from outcross.runtime.seeds import Stream, normal_rows
 from outcross.ship.model.model import Model
 
-from .clouds import Clouds, fit_clouds, other_lobes
-from .groups import Bank
-from .guesses import Goal, guesses
+from .initial_guesses import Goal, guesses
+from .parameter_densities import Clouds, fit_clouds, other_lobes
+from .wave_groups import Bank
 
 REACH = 14.0  # a goal that is further away than this in every direction counts as out of reach
 _FARTHEST_START = 10.0

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 
 from outcross.errors import InputError
+from outcross.reliability.results import DesignPoint
+from outcross.reliability.search.initial_guesses import capsize_goal
 from outcross.runtime.checks import refuse
 from outcross.runtime.frames import frame
 from outcross.runtime.lanes import Array, in_lanes
@@ -23,9 +25,6 @@ from outcross.ship.response.parameters import HEADING
 from outcross.ship.response.transfer import Sea
 from outcross.ship.seaway.quadrature import Columns, Extras
 from outcross_kernels import layout
-
-from .guesses import capsize_goal
-from .results import DesignPoint
 
 _STATIONS, _STATIONS_AT_ONCE = 301, 12
 

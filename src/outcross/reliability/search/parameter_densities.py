@@ -10,7 +10,7 @@ from scipy import special
 from outcross.runtime.lanes import Array
 from outcross.ship.model.model import Model
 
-from .groups import Bank
+from .wave_groups import Bank
 
 _POINTS = 64
 _LOBED = ("tz", "tp", "heading_deg", "speed")  # these move the waves across a resonance

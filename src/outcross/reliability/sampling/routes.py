@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 
 from scipy import special
 
+from outcross.reliability.results import Estimate
+from outcross.reliability.targets import Target, watch_of
 from outcross.runtime.threads import Control
 from outcross.ship.model.model import Model, Watch
 
@@ -12,12 +14,10 @@ from .bounds import confirmed_bound
 from .effort import Effort
 from .importance import Importance
 from .monte_carlo import crude_runs, monte_carlo
-from .results import Estimate
 from .sampled import TRIALS, Sampled
 from .splitting import can_split, splitting
 from .subset import subset
 from .tally import Tally
-from .targets import Target, watch_of
 
 LOWEST_FLOOR = 1e-15  # per second: once in 30 million years
 

@@ -10,18 +10,18 @@ from dataclasses import replace
 
 import numpy as np
 
+from outcross.reliability.search.initial_guesses import limit_goal, with_capsizing
+from outcross.reliability.search.parameter_densities import Clouds
+from outcross.reliability.targets import Target, watch_of
 from outcross.runtime.lanes import Array
 from outcross.runtime.threads import Control, run_chunks
 from outcross.ship.model.model import Model
 
-from .clouds import Clouds
 from .effort import Effort
-from .guesses import limit_goal, with_capsizing
+from .failure_modes import Ways, first_proposal, fitted, searched_ways, taken_ways
 from .proposal import CRUDE_SHARE, Draw, Proposal
 from .sampled import TRIALS, Sampled
 from .tally import HEAVY, Tally
-from .targets import Target, watch_of
-from .ways import Ways, first_proposal, fitted, searched_ways, taken_ways
 
 _WAYS, _WAYS_A_GOAL, _NEW_WAYS, _LENT_WAYS = 6, 2, 4, 2
 _CURVE_GOALS = 4

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from outcross.errors import ConvergenceError
+from outcross.reliability.search.exploration import Found, Thoroughness, explore
+from outcross.reliability.search.initial_guesses import Goal
+from outcross.reliability.search.starts import Starts, first_starts
 from outcross.runtime.threads import Control
 from outcross.ship.model.model import Model
 
-from .adding import mean_frequency
-from .exploration import Found, Thoroughness, explore
-from .guesses import Goal
-from .starts import Starts, first_starts
+from .distinct_points import mean_frequency
 
 THOROUGH = Thoroughness(tolerance=3e-3, evaluations=200, random_starts=12)
 _SHIFTS = (-2.0, -1.0, -0.5, 0.5, 1.0, 2.0)  # in periods of the wave group

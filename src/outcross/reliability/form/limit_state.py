@@ -9,6 +9,7 @@ import numpy as np
 from scipy import special
 
 from outcross.errors import ConvergenceError, InputError, warn
+from outcross.reliability.search.search import search
 from outcross.runtime.checks import Range, as_list, choice, refuse
 from outcross.runtime.frames import frame_of_rows
 from outcross.runtime.lanes import Array
@@ -18,7 +19,6 @@ from outcross.runtime.stored import Stored
 from outcross.runtime.text import table_text
 
 from .curvature import principal_curvatures, second_order_beta
-from .search import search
 
 MOST_VARIABLES = 1000
 

@@ -12,13 +12,13 @@ import math
 
 import numpy as np
 
+from outcross.reliability.search.initial_guesses import Goal
 from outcross.runtime.lanes import Array, in_lanes
 from outcross.runtime.seeds import Stream, normal_rows
 from outcross.ship.model.instant import LogResponse
 from outcross.ship.model.model import Model
 
 from .curvature import principal_curvatures, second_order_beta
-from .guesses import Goal
 
 _DIFFERENCE = 0.1
 _MOST_AXES = 128

@@ -6,20 +6,20 @@ from typing import Any
 import numpy as np
 
 from outcross.errors import ConvergenceError
+from outcross.reliability.results import DesignPoint, Estimate
+from outcross.reliability.sampling.bounds import confirmed_bound
+from outcross.reliability.search.exploration import Found
+from outcross.reliability.search.initial_guesses import Goal, limit_goal, with_capsizing
+from outcross.reliability.targets import Target
 from outcross.runtime.lanes import in_lanes
 from outcross.runtime.plain import Array, frozen
 from outcross.runtime.threads import Control
 from outcross.ship.model.model import Model
 
-from .adding import counted, mean_frequency, point_rate
-from .bounds import confirmed_bound
+from .conditional_rate import InnerRate
 from .design_points import find_points, points_of
-from .exploration import Found
-from .guesses import Goal, limit_goal, with_capsizing
-from .inner import InnerRate
-from .results import DesignPoint, Estimate
+from .distinct_points import counted, mean_frequency, point_rate
 from .second_order import second_order
-from .targets import Target
 
 
 def design_point(model: Model, name: str, u: Array, encounter: Array, **fields: Any) -> DesignPoint:

@@ -4,13 +4,13 @@ from functools import cache
 
 import numpy as np
 
+from outcross.reliability.targets import Target, watch_of
 from outcross.runtime.threads import Control
 from outcross.ship.model.model import Model, Watch
 
 from .effort import Effort
 from .sampled import Sampled
 from .tally import Tally
-from .targets import Target, watch_of
 
 _FIRST_ROUND = 1000
 

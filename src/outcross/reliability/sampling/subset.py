@@ -11,16 +11,16 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import special
 
+from outcross.reliability.search.initial_guesses import capsize_goal
+from outcross.reliability.targets import Target, watch_of
 from outcross.runtime.lanes import Array, in_lanes
 from outcross.runtime.seeds import Stream, normal_rows
 from outcross.runtime.threads import Control
 from outcross.ship.model.model import Model
 
 from .effort import Effort
-from .guesses import capsize_goal
 from .sampled import TRIALS, Sampled, cluster_size
 from .tally import Tally
-from .targets import Target, watch_of
 
 PARTICLES = 256
 _SURVIVING = 0.2

@@ -13,6 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from outcross.reliability.search.parameter_densities import WIDE_SCALE, WIDE_SHARE, Clouds
+from outcross.reliability.search.wave_groups import Aim, Bank, Group
 from outcross.runtime.lanes import Array, empty_lanes, in_lanes
 from outcross.runtime.seeds import Stream, normal_rows
 from outcross.ship.model.model import Model, Watch
@@ -20,9 +22,6 @@ from outcross.ship.response.transfer import Sea
 from outcross.ship.seaway.encounter import Encounter
 from outcross_kernels.reliability.tilting import density_ratios, push
 from outcross_kernels.sea.harmonics import Harmonics
-
-from .clouds import WIDE_SCALE, WIDE_SHARE, Clouds
-from .groups import Aim, Bank, Group
 
 CRUDE_SHARE = 0.05
 # A share of the pushes is shorter. It reaches the runs that fail by a route which the

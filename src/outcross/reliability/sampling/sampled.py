@@ -8,13 +8,13 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from outcross.reliability.results import Estimate
+from outcross.reliability.targets import Target
 from outcross.runtime.threads import Control, run_chunks
 from outcross.ship.model.model import Model
 
 from .effort import Effort
-from .results import Estimate
 from .tally import Tally, gamma_interval
-from .targets import Target
 
 TRIALS = 2**44  # run numbers from here on are for trials, beyond any that an estimate uses
 UNSEEN = 3.0  # the next run that the interval allows for, over the largest weighted one so far

@@ -1,0 +1,1 @@
+"""First- and second-order reliability: design points, and the rates that they give."""

@@ -1,0 +1,1 @@
+"""Unbiased rates with intervals: one sampler, and the routes that it may take."""
