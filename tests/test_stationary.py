@@ -11,6 +11,7 @@ import outcross as oc
 import ships
 from outcross.ship.model.autoregression import fit_autoregression
 from outcross.ship.model.model import Model
+from outcross_kernels.sea.spline import spline_weights
 from references import STORM, agree
 
 RANDOM_SEAS = json.loads((Path(__file__).parents[1] / "benchmarks/random_seas.json").read_text())
@@ -96,7 +97,7 @@ def test_the_autoregression_has_the_variances_of_the_harmonics_in_either_precisi
     assert singles.dtype == np.float32
     assert ((singles - knots).std(axis=0) < 1e-4 * knots.std(axis=0)).all()
     rows = knots.reshape(400, -1, 4)
-    smooth = sum(weight * rows[:, tap : tap - 8] for tap, weight in enumerate(model.weights[0]))
+    smooth = sum(weight * rows[:, tap : tap - 8] for tap, weight in enumerate(spline_weights(1)[0]))
     expected = (np.abs(model.sea(None).amplitudes()[:, :4, 0]) ** 2).sum(axis=0)
     np.testing.assert_allclose((smooth**2).mean(axis=(0, 1))[1:], expected[1:], rtol=0.08)
 

@@ -35,5 +35,5 @@ def prepare() -> None:
     limit = VerticalLimit(response="vertical-motion", point=(0, 0, 0), level=1)
     own.linear_sea.moments(limit, own.parameters.table_at_means())
     rolling = Model(example("parametric_roll"))
-    calm = Autoregression(np.zeros((40, 4), np.float32), 1.0)
+    calm = Autoregression(np.zeros((40, 4), np.float32), rolling.grid)
     Ensembles(rolling, targets_of(rolling.case)[0], calm, 0).run(0, 0.1)

@@ -20,6 +20,7 @@ _EXP = tuple(1 / math.factorial(n) for n in range(12, -1, -1))
 _ATANH = tuple(2 / n for n in range(19, 0, -2))
 _SINE = tuple((-1) ** n / math.factorial(2 * n + 1) for n in range(7, -1, -1))
 _COSINE = tuple((-1) ** n / math.factorial(2 * n) for n in range(8, -1, -1))
+_SHORT_ATANH, _SHORT_SINE, _SHORT_COSINE = _ATANH[-4:], _SINE[-5:], _COSINE[-5:]
 
 
 @inline
@@ -43,13 +44,34 @@ def exp(x: Vector) -> Vector:
 
 
 @inline
-def log(x: Vector) -> Vector:
-    """The natural logarithm of a positive, normal number."""
+def _log(x: Vector, series: tuple[float, ...]) -> Vector:
     bits = reinterpret(x) + (_ONE_BITS - _ROOT_HALF_BITS)
     exponent = reinterpret((bits >> 52) | _TWO_52_BITS) - (2.0**52 + 1023)
     mantissa = reinterpret((bits & _MANTISSA) + _ROOT_HALF_BITS)
     s = (mantissa - 1.0) / (mantissa + 1.0)
-    return exponent * math.log(2) + s * horner(_ATANH, s * s)
+    return exponent * math.log(2) + s * horner(series, s * s)
+
+
+@inline
+def log(x: Vector) -> Vector:
+    """The natural logarithm of a positive, normal number."""
+    return _log(x, _ATANH)
+
+
+@inline
+def short_log(x: Vector) -> Vector:
+    """The same to 10⁻⁷."""
+    return _log(x, _SHORT_ATANH)
+
+
+@inline
+def short_sincos_turns(turns: Vector) -> tuple[Vector, Vector]:
+    """Sine and cosine of 2π · (turns - ½) to 10⁻⁶, for turns from 0 to 1, by doubling twice."""
+    x = (turns - 0.5) * (math.tau / 4)
+    sine, cosine = x * horner(_SHORT_SINE, x * x), horner(_SHORT_COSINE, x * x)
+    for _ in range(2):
+        sine, cosine = 2.0 * sine * cosine, 1.0 - 2.0 * sine * sine
+    return sine, cosine
 
 
 @inline

@@ -5,7 +5,7 @@ import numpy as np
 from outcross_kernels.cpu import LANES
 from outcross_kernels.jit import inline, kernel, routine
 
-from .elementary import log, sincos_turns
+from .elementary import log, short_log, short_sincos_turns, sincos_turns
 from .vector import Array, Vector, Vectors, count_from, reinterpret, sqrt, vectors
 
 _LOW = 0xFFFFFFFF
@@ -34,6 +34,11 @@ def _uniform(word: Vector) -> Vector:
 
 
 @inline
+def _short_uniform(word: Vector) -> Vector:
+    return reinterpret((word >> 32 << 20) | _ONE_BITS) - (1.0 - 2.0**-33)
+
+
+@inline
 def uniform(runs: Vector, pair: int, stream: int, seed: np.uint64) -> Vector:
     return _uniform(_philox(runs, pair, stream, seed)[0])
 
@@ -56,6 +61,22 @@ def draw_pairs(seed: np.uint64, stream: int, first_run: int, first_pair: int, ou
         for block in range(out.shape[2]):
             radius, (sine, cosine) = out[pair, 0, block], sincos_turns(out[pair, 1, block])
             out[pair, 0, block], out[pair, 1, block] = radius * cosine, radius * sine
+
+
+@routine
+def draw_fours(seed: np.uint64, stream: int, first_run: int, first: int, out: Vectors) -> None:
+    """Fill out[row, 4] for one block, to single precision: in 32 bits, a normal ends at 6.7."""
+    for row in range(len(out)):
+        radii, turns = _philox(count_from(first_run), first + row, stream, seed)
+        out[row, 0], out[row, 1] = _short_uniform(radii), _short_uniform(turns)
+        out[row, 2], out[row, 3] = _short_uniform(radii << 32), _short_uniform(turns << 32)
+    for row in range(len(out)):
+        for i in range(0, 4, 2):
+            out[row, i] = sqrt(-2.0 * short_log(out[row, i]))
+    for row in range(len(out)):
+        for i in range(0, 4, 2):
+            radius, (sine, cosine) = out[row, i], short_sincos_turns(out[row, i + 1])
+            out[row, i], out[row, i + 1] = radius * cosine, radius * sine
 
 
 @kernel

@@ -18,6 +18,7 @@ from outcross.ship.model.model import Model
 from outcross.ship.response import linear
 from outcross_kernels import layout
 from outcross_kernels.reliability.ensemble import Plan, roll_ensemble
+from outcross_kernels.sea.spline import spline_weights
 
 from .effort import Effort
 from .sampled import TRIALS, Sampled
@@ -27,7 +28,7 @@ SHIPS = 96
 _BINS = 8.0  # to a unit of the amplitude's logarithm
 _BEYOND = 1.3  # times the highest level: where a larger roll is worth no more
 _FLATTER = 0.9  # the power of that inverse, which leaves ships to look for new wave groups
-_STRETCH = 0.35  # periods of roll between two resamplings
+_STRETCH = 0.5  # periods of roll between two resamplings
 _FIRST_ROUND, _FEWEST, _MOST_TRIALS = 4, 20, 8  # ensembles
 _SEEN = 24  # crossings of the highest level, by which the trials are done
 _RAREST = 28.0  # minus the logarithm of the share of the time that is spent at the highest level
@@ -46,7 +47,7 @@ class Ensembles:
     """Those of one limit of roll, with what has been learnt of its amplitudes."""
 
     def __init__(self, model: Model, target: Target, sea: Autoregression, seed: int) -> None:
-        self.rarity = math.inf
+        self.rarity, self.grid = math.inf, sea.grid
         self.model, self.levels, self.seed = model, np.array(target.levels), seed
         natural, ship = float(model.survey.natural[0]), model.survey.coefficients[:, 0]
         top = min(self.levels[-1], float(linear.vanishing_angle(ship)))
@@ -55,9 +56,16 @@ class Ensembles:
         lowest = math.log(min(model.start.memory.typical, top / 2) / 3)
         bins = np.arange(math.ceil(_BINS * (math.log(_BEYOND * top) - lowest)))
         stretch = max(round(_STRETCH * math.tau / natural / sea.spacing), 2)
-        foresight = sea.foresight(natural, stiffness, decay)
+        foresight, news = sea.foresight(natural, stiffness, decay)
         self.plan = Plan(
-            sea.matrix, foresight, stretch, natural, lowest, _BINS, np.exp(bins * 3 / _BINS)
+            sea.matrix,
+            foresight,
+            news[:stretch].reshape(-1, 4),
+            stretch,
+            natural,
+            lowest,
+            _BINS,
+            np.exp(bins * 3 / _BINS),
         )
         self.stretch, self.coefficients = (
             stretch * sea.spacing,
@@ -66,7 +74,7 @@ class Ensembles:
 
     def run(self, first_run: int, windows: float) -> tuple[Tally, Array]:
         """One ensemble over so many warm-ups: its count in a window, and its time in each bin."""
-        model, settings = self.model, self.model.settings
+        settings = self.model.settings
         # What is left of the start after half a warm-up is spread over a far longer window.
         first = math.ceil(settings.warm_up * max(0.5, 1.2 / (1 + windows)) / self.stretch)
         counted = math.ceil(windows * settings.warm_up / self.stretch)
@@ -74,8 +82,8 @@ class Ensembles:
         roll_ensemble(
             self.plan,
             self.coefficients,
-            model.grid._replace(first=first, last=first + counted),
-            model.weights,
+            self.grid._replace(first=first, last=first + counted),
+            spline_weights(self.grid.stride),
             self.levels,
             np.uint64(self.seed),
             int(Stream.ENSEMBLES),

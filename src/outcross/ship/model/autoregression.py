@@ -10,12 +10,13 @@ from outcross.runtime.lanes import Array
 from outcross.ship.seaway.pivots import driving_energy, resonance_error
 from outcross.ship.seaway.quadrature import Bins
 from outcross.ship.seaway.settings import USABLE
-from outcross_kernels.layout import DRIVING, MOMENT
+from outcross_kernels.layout import DRIVING, MOMENT, TimeGrid
 from outcross_kernels.sea.spline import LEAD, TAPS
+from outcross_kernels.sea.whittle import filtered_spectrum, whittle
 
 from .model import Model
 
-_LAGS = (32, 44, 56, 68, 84, 104, 128, 160, 200, 256)
+_LAGS = (24, 32, 44, 56, 68, 84, 104, 128, 160, 200, 256)
 _POINTS, _TRIES = 1024, 4
 _EDGE = 0.05  # of the Nyquist frequency, over which the spectrum ends
 _TOLERANCE = 0.06  # in a resonance's variance, over the cov; a rate moves five times as much
@@ -32,10 +33,15 @@ class Autoregression(NamedTuple):
     """
 
     matrix: Array
-    spacing: float
+    grid: TimeGrid  # of which the step and the stride count
 
-    def foresight(self, natural: float, stiffness: Array, decay: float) -> Array:
-        """[history, 4]: G and F in z + G z̄ + F, the complex roll amplitude that is to be expected.
+    @property
+    def spacing(self) -> float:
+        return self.grid.stride * self.grid.step
+
+    def foresight(self, natural: float, stiffness: Array, decay: float) -> tuple[Array, Array]:
+        """G and F in z + G z̄ + F, the complex roll amplitude that is to be expected: as weights
+        [history, 4] on the signals so far, and [knot, normal, 4] on the normals of the next knots.
 
         It is the first order of the roll equation under the mean of the signals to come. The present
         is the last instant that the spline reaches, and what lies ahead fades by `decay` a second.
@@ -44,23 +50,21 @@ class Autoregression(NamedTuple):
             len(self.matrix) // DRIVING - 1,
             math.ceil(_HORIZON * math.tau / natural / self.spacing),
         )
-        blocks = self.matrix[:-DRIVING].reshape(lags, DRIVING, DRIVING).astype(float)
-        means = np.eye(DRIVING * (lags + ahead), DRIVING * lags).reshape(
-            -1, DRIVING, DRIVING * lags
-        )
-        for knot in range(ahead):
-            means[knot + lags] = np.einsum("kst,ksh->th", blocks, means[knot : knot + lags])
-        means = means[lags - 1 - LEAD :]
-        time = self.spacing * np.arange(len(means))
+        time = self.spacing * np.arange(ahead + LEAD + 1)
         weights = self.spacing * np.exp(-decay * time) * np.where(time, 1.0, 0.5)
-        turned = weights * np.exp(-1j * natural * np.outer([2, 1], time))
-        gain = (
-            0.5j
-            * natural
-            * np.einsum("k,kh->h", turned[0], np.einsum("s,ksh->kh", stiffness, means))
-        )
-        push = -1j / natural * np.einsum("k,kh->h", turned[1], means[:, MOMENT])
-        return np.column_stack([gain.real, gain.imag, push.real, push.imag]).astype(np.float32)
+        frequencies = natural * np.array([[2], [1]])
+        smoothing = np.sinc(frequencies * self.spacing / math.tau) ** TAPS
+        turned = smoothing * weights * np.exp(-1j * frequencies * time)
+        # [G/F, knot, signal]. Each knot to come hands its weights back to those that foretell it.
+        sums = np.zeros((2, lags + ahead, DRIVING), dtype=complex)
+        sums[0, -len(time) :] = 0.5j * natural * np.outer(turned[0], stiffness)
+        sums[1, -len(time) :, MOMENT] = -1j / natural * turned[1]
+        rows = sums.reshape(2, -1).T.copy().view(float)
+        for first in range(DRIVING * (ahead - 1), -1, -DRIVING):
+            own = rows[first : first + len(self.matrix)]
+            own[:-DRIVING] += self.matrix[:-DRIVING] @ own[-DRIVING:]
+        news = self.matrix[-DRIVING:] @ rows[DRIVING * lags :].reshape(ahead, DRIVING, 4)
+        return rows[: DRIVING * lags].astype(np.float32), news
 
 
 def _knot_spectrum(model: Model, spacing: float) -> Array:
@@ -83,23 +87,16 @@ def _floored(spectrum: Array, resonant: Array, share: float) -> Array:
 
 
 def _yule_walker(spectrum: Array, lags: int) -> tuple[Array, Array]:
-    """The matrix that has the spectrum's covariances up to its last lag, and its own real spectrum.
-
-    It is Whittle's (1963) recursion, whose small steps give the same bits on any number of threads.
-    """
-    covariance = np.fft.irfft(spectrum, axis=0) * (_POINTS / 2)
+    """The matrix that has the spectrum's covariances up to its last lag, and its own real spectrum."""
+    covariance = np.ascontiguousarray(np.fft.irfft(spectrum, axis=0)[: lags + 1] * (_POINTS / 2))
     # [forward/backward, lag, signal, signal], and the covariances of their errors
     filters, errors = np.zeros((2, lags + 1, DRIVING, DRIVING)), covariance[[0, 0]]
     filters[:, 0] = np.eye(DRIVING)
-    for lag in range(1, lags + 1):
-        misfit = (filters[0, :lag] @ covariance[lag:0:-1]).sum(axis=0)
-        misfits = np.array([misfit, misfit.T])
-        gains = np.linalg.solve(errors[::-1], misfits[::-1]).transpose(0, 2, 1)
-        filters[:, : lag + 1] -= gains[:, None] @ filters[::-1, lag::-1]
-        errors -= gains @ misfits[::-1]
-    innovation, filters = np.linalg.cholesky(errors[0]), filters.astype(np.float32).astype(float)
-    transfer = np.linalg.solve(np.fft.rfft(filters[0], _POINTS, axis=0), innovation[None])
-    fitted = (transfer @ transfer.conj().transpose(0, 2, 1)).real * (2 / _POINTS)
+    whittle(covariance, filters, errors)
+    innovation = np.linalg.cholesky(errors[0])
+    filters, fitted = filters.astype(np.float32).astype(float), np.empty(spectrum.shape)
+    transform = np.ascontiguousarray(np.fft.rfft(filters[0], _POINTS, axis=0))
+    filtered_spectrum(transform, innovation * math.sqrt(2 / _POINTS), fitted)
     rows = np.concatenate([-filters[0, :0:-1], innovation[None]]).transpose(0, 2, 1)
     return np.ascontiguousarray(rows.reshape(-1, DRIVING), np.float32), fitted
 
@@ -109,7 +106,8 @@ def fit_autoregression(model: Model) -> Autoregression | None:
 
     Energy that piles up at one frequency, as in following seas, may need more lags than would pay.
     """
-    survey, spacing = model.survey, model.grid.stride * model.grid.step
+    survey, grid = model.survey, model.steps.endless_grid(model.cov)
+    spacing = grid.stride * grid.step
     spectrum = _knot_spectrum(model, spacing)
     turns = np.arange(len(spectrum)) / _POINTS
     frequency, smoothing = math.tau * turns / spacing, np.sinc(turns)[:, None, None] ** (2 * TAPS)
@@ -129,7 +127,7 @@ def fit_autoregression(model: Model) -> Autoregression | None:
         for tries_left in range(_TRIES, 0, -1):
             matrix, fitted = _yule_walker(given, lags)
             if (off := error(fitted)) < 1:
-                return Autoregression(matrix, spacing)
+                return Autoregression(matrix, grid)
             if off > 1.6**tries_left:
                 break
             # A fit ripples about its spectrum. Leaning against that moves it off the resonance.

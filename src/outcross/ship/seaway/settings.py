@@ -20,6 +20,7 @@ _LEFT_OUT = 1e-4  # share of a variance beyond each end of a chosen band
 _SHORTEST = 2.4 * math.tau  # over Tz: the frequency below which 99 % of the waves' energy lies
 _ALIAS = 5e-4  # rms error that the spline may leave in a signal of given components
 _LOST = 2e-4  # share of a variance that matters, which harmonics may lose to the knots' spacing
+_LOST_A_COV = 0.06  # the same over the cov of a rate, where that is known
 USABLE = 0.85  # of the knots' Nyquist frequency: where the harmonics end
 SLIGHT = 30  # how much less the equivalent wave's short waves matter, which only add to its height
 
@@ -54,6 +55,7 @@ class Steps:
         self.case, self.survey, self.band = case, survey, case.waves.omega or _band(survey)
         rates = _rates(survey, self.band, bool(case.waves.components))
         self.for_roll = 1 / max(rates[0] / 1.8, *rates[1:])
+        self._for_equation = 1 / max(rates[0] / 1.8, *rates[1:-1])
         self.roll_only = survey.roll_only(survey.weights)
         self.longest = self.for_roll if self.roll_only else 1 / max(rates)
 
@@ -75,6 +77,19 @@ class Steps:
             )
         first = math.ceil(warm_up / step - 1e-6)
         return TimeGrid(step, self._stride(step, roll_only), first, first + round(window / step))
+
+    def endless_grid(self, cov: float) -> TimeGrid:
+        """For roll alone, in a sea of no period: the knots are as far apart as this `cov` allows."""
+        survey, inside = self.survey, in_band(self.survey, self.band)
+        frequency, energy = np.abs(survey.encounter[inside, 0]), self._mattering(True)[inside, :, 0]
+        order = np.argsort(-frequency, kind="stable")
+        lost = energy[order].cumsum(axis=0) / (energy.sum(axis=0) + 1e-20)
+        lost[:, [layout.WAVE_COS, layout.WAVE_SIN]] /= SLIGHT
+        highest = frequency[order][np.argmax(lost.max(axis=1) > _LOST_A_COV * cov)]
+        longest = self.case.simulation.step or self._for_equation
+        steps = USABLE * math.pi / max(highest, 4 * survey.natural[0]) / longest
+        stride = max(round(steps), 1)
+        return TimeGrid(float(longest * min(steps / stride, 1.0)), stride, 0, 0)
 
     def _stride(self, step: float, roll_only: bool) -> int:
         """The most steps from knot to knot at which the spline keeps what matters, in every probe."""
