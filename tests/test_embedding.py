@@ -108,7 +108,9 @@ def same(a, b):
         return a.dtype == b.dtype and np.array_equal(a, b, equal_nan=True)
     if hasattr(a, "__dataclass_fields__"):
         return type(a) is type(b) and all(
-            same(getattr(a, k), getattr(b, k)) for k in a.__dataclass_fields__
+            same(getattr(a, k), getattr(b, k))
+            for k, each in a.__dataclass_fields__.items()
+            if each.compare
         )
     if isinstance(a, dict):
         return list(a) == list(b) and same(tuple(a.values()), tuple(b.values()))

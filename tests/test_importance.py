@@ -4,9 +4,10 @@ from scipy import optimize
 
 import naive
 import outcross as oc
-from outcross.reliability.sampling import importance
+from outcross.reliability.sampling import choice
 from outcross.reliability.sampling.effort import Effort
-from outcross.reliability.sampling.subset import subset
+from outcross.reliability.sampling.routes import importance
+from outcross.reliability.sampling.routes.proposal import CRUDE_SHARE
 from outcross.reliability.targets import targets_of
 from outcross.runtime.threads import Control
 from outcross.ship.model.model import Model
@@ -37,11 +38,10 @@ def test_the_examples_give_the_reference_rates(name):
 def test_the_weights_have_a_mean_of_one(changes):
     model = Model(uncertain(oc.example("quartering_roll").replace(level_deg=8, **changes)))
     sampler = importance.Importance(model, targets_of(model.case), 1, Control())
-    sampler.adapt(Effort(None, 0.05, None), 0)
+    while not sampler.settled:
+        sampler.trial(Effort(None, 0.05, None), 0)
     y, _, normals = sampler.proposal.place(1, 0, 16_000)
-    weights = 1 / (
-        importance.CRUDE_SHARE + sampler.proposal.densities(y, normals)[:, 3].sum(axis=0)
-    )
+    weights = 1 / (CRUDE_SHARE + sampler.proposal.densities(y, normals)[:, 3].sum(axis=0))
     assert abs(weights.mean() - 1) < 3 * weights.std() / np.sqrt(len(weights)) < 0.1
 
 
@@ -99,19 +99,19 @@ def test_capsizing_counts_though_the_limit_is_deaf_to_roll():
     assert crude.capsized == crude.crossings > 20
 
 
-def test_subset_simulation_gives_rices_curve():
-    model = Model(on_axis(3.4))
-    (target,) = targets_of(model.case, levels=[1, 2.5])
-    sampled = subset(model, target, Effort(None, 0.1, None), 1, Control(threads=2), 0.0)
-    for level, estimate in sampled.estimates(model, target).items():
-        assert agree(estimate, naive.rice_rate(model.case, model.settings, 100, level))
+def test_subset_simulation_gives_rices_curve(monkeypatch):
+    monkeypatch.setattr(choice, "Aimed", choice.Subset)
+    rates = oc.crossing_rates(on_axis(3.4), cov=0.1, levels=[1, 2.5, 3.4], seed=1)
+    curve = rates["acceleration"].curve
+    truths = [naive.rice_rate(rates.case, rates.settings, 100, level) for level in curve.levels]
+    assert rates["acceleration"].method == "subset"
+    assert np.all(np.abs(curve.rates / truths - 1) < 3 * curve.cov)
 
 
 def test_a_proposal_that_misses_is_noticed_and_left(monkeypatch):
     """The sampler is aimed at the wrong point of the ship, and may not learn."""
     case = on_axis(3.7)
-    monkeypatch.setattr(importance.Importance, "adapt", lambda *_: None)
-    monkeypatch.setattr(importance.Importance, "review", lambda *_: False)
+    monkeypatch.setattr(importance.Importance, "_learn", lambda *_: False)
     elsewhere = Model(case.replace(point=(0, 0, 30))).survey.weights["acceleration"]
     right = importance.limit_goal
     monkeypatch.setattr(

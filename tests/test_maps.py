@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import outcross as oc
-from outcross.guidance import charting
+from outcross.guidance import tiles
 from outcross.runtime.text import KNOT
 from ships import on_axis
 
@@ -130,7 +130,7 @@ def test_a_large_map_in_blocks_equals_the_whole(monkeypatch):
         return oc.risk_map(on_axis(1), [9, 3, 6], [90, 250, 180, 110], "mcs", runs=64, seed=1)
 
     whole = compute()
-    monkeypatch.setattr(charting, "_MOST_TILES", 2)
+    monkeypatch.setattr(tiles, "_MOST_TILES", 2)
     assert compute().to_frame().equals(whole.to_frame())
 
 

@@ -1,20 +1,18 @@
 """Compiling and loading beforehand, so that no deadline is spent on it."""
 
 import importlib
-from dataclasses import replace
 
 import numpy as np
 
 from .guidance.charting import Chart
-from .guidance.tiles import Request
 from .io.cases import example
 from .reliability.sampling.effort import Effort
-from .reliability.sampling.splitting import Ensembles
-from .reliability.targets import targets_of
+from .reliability.sampling.route import Request
+from .reliability.sampling.routes.splitting import Ensembles
 from .runtime.threads import Control
 from .ship.case.limits import VerticalLimit
 from .ship.case.rao import MOTIONS, Rao
-from .ship.model.autoregression import Autoregression
+from .ship.model.autoregression import fit_autoregression
 from .ship.model.model import Model
 
 
@@ -27,13 +25,14 @@ def prepare() -> None:
     for name in ("advise", "crossing_rates", "risk_map", "simulate", "sweep"):
         getattr(package, name)
     case = example("nielsen_a")
-    request = Request(case, "importance", Effort(None, 0.5, None), 1e-9, 0, Control())
-    Chart(request, [9.0], [135.0]).fill()
-    Chart(replace(request, method="sorm", case=case.at_means()), [9.0], [135.0]).fill()
+    request = Request("importance", Effort(None, 0.5, None), 1e-9)
+    Chart(case, request, 0, [9.0], [135.0]).fill(Control())
+    Chart(case.at_means(), request._replace(method="sorm"), 0, [9.0], [135.0]).fill(Control())
     table = Rao([0.1, 1.0], [0, 180], dict.fromkeys(MOTIONS, np.ones((2, 2))))
     own = Model(case.replace({"ship.rao": table, "spectrum": "jonswap", "components": None}))
     limit = VerticalLimit(response="vertical-motion", point=(0, 0, 0), level=1)
     own.linear_sea.moments(limit, own.parameters.table_at_means())
-    rolling = Model(example("parametric_roll"))
-    calm = Autoregression(np.zeros((40, 4), np.float32), rolling.grid)
-    Ensembles(rolling, targets_of(rolling.case)[0], calm, 0).run(0, 0.1)
+    rolling = Model(example("parametric_roll").replace(components=None, omega=None, spreading=10))
+    sea = fit_autoregression(rolling)
+    assert sea
+    Ensembles(rolling, 0.4, sea, 0).run(0, 0.1, np.ones(1))

@@ -1,141 +1,184 @@
-"""Fills a map: by pooled sampling, and a cell at a time where that cannot do it."""
+"""Fills a map: a first look at every cell if time may run out, and then block by block."""
 
+import contextlib
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from outcross.errors import ConvergenceError, InputError
 from outcross.reliability.rates import model_for, solve
-from outcross.reliability.results import Estimate
+from outcross.reliability.sampling.lessons import Lessons
+from outcross.reliability.sampling.rounds import Rounds
+from outcross.reliability.sampling.route import Request
 from outcross.reliability.targets import targets_of
 from outcross.runtime.plain import Array
-from outcross.runtime.threads import run_chunks
+from outcross.runtime.threads import Control, Job, run_jobs
 from outcross.ship.case.case import Case
 from outcross.ship.case.limits import SimulatedLimit
 
 from .cells import cell_case, is_even, mirror_images
 from .figures import Figures, figures_of
-from .pooling import Pool
-from .tiles import MIRRORED, Request
+from .first_look import FirstLook
+from .maps import RiskMap
+from .priority import ranks
+from .tiles import MIRRORED, Tiling
 
-_MOST_TILES = 250  # at once; each holds a model and a proposal of a megabyte or two
+Ranked = list[tuple[float, Job]]
 
 
 class Chart:
     def __init__(
-        self, request: Request, speeds: Sequence[float], headings: Sequence[float]
+        self,
+        case: Case,
+        request: Request,
+        seed: int,
+        speeds: Sequence[float],
+        headings: Sequence[float],
     ) -> None:
-        self.request, self.speeds, self.headings = request, speeds, headings
-        self.figures = Figures.unknown(len(request.case.limits), len(speeds), len(headings))
+        self.case, self.request, self.seed = case, request, seed
+        self.speeds, self.headings = speeds, headings
+        self.figures = Figures.unknown(len(case.limits), len(speeds), len(headings))
         self.unfinished = np.zeros(self.figures.rate.shape, dtype=bool)
         self.runs = 0
-        self.warnings: list[str] = []
-        self.errors: list[Exception] = []
+        #: By the cell that they are from, so that their order does not depend on that of the work.
+        self.warnings: dict[tuple[int, ...], Sequence[str]] = {}
+        self.errors: dict[tuple[int, ...], Exception] = {}
+        self.lessons: dict[Any, Lessons] = {}
 
-    def fill(self) -> None:
-        control, left = self.request.control, np.ones_like(self.unfinished)
-        limits = self.request.case.limits
-        sampled = {name: each for name, each in limits.items() if isinstance(each, SimulatedLimit)}
-        if sampled and self.request.method not in ("form", "sorm"):
-            own = np.flatnonzero([name in sampled for name in limits])
-            # The linear limits go first: they are quick, and a deadline should not find them undone.
-            left[own], quiet = False, replace(control, progress=None)
-            self._one_by_one(np.argwhere(left).tolist(), replace(self.request, control=quiet))
-            left[:], case = False, self.request.case.model_copy(update={"limits": sampled})
-            # Mirror images stay together, so that they can share their runs.
-            folded = [abs(math.remainder(heading, 360)) for heading in self.headings]
-            blocks, done = self._blocks(case, np.argsort(self.speeds), np.argsort(folded)), 0.0
-            for rows, columns, pool in blocks:
-                share = len(rows) * len(columns) / left[0].size
-                where = np.ix_(own, rows, columns)
-                left[where] = self._take(pool, where, done, share)
-                done += share
-            control = quiet
-        self._one_by_one(np.argwhere(left).tolist(), replace(self.request, control=control))
+    def fill(self, control: Control, previous: RiskMap | None = None) -> None:
+        sampling, looked = self.request.method not in ("form", "sorm"), 0
+        if sampling and (control.cancel or control.stop_at < math.inf):
+            with contextlib.suppress(InputError):
+                look = FirstLook(self.case, self.speeds, self.headings, self.seed)
+                look.run(control)
+                self.figures, looked = look.figures(), look.runs
+        self.ranks = ranks(self.case, self.speeds, self.headings, self.figures, previous)
+        self._earlier: Mapping[Any, Lessons] = previous._lessons if previous else {}
+        stepped = [
+            isinstance(each, SimulatedLimit) and sampling for each in self.case.limits.values()
+        ]
+        self._left = np.ones_like(self.unfinished)
+        self._left[stepped] = False
+        jobs = self._one_by_one() + self._blocks(np.flatnonzero(stepped))
+        self._do(jobs, control)
+        self._do(self._one_by_one(), replace(control, progress=None))
+        if control.stopped:
+            self.runs, self.lessons = self.runs + looked, {**self._earlier, **self.lessons}
 
-    def _blocks(
-        self, case: Case, rows: Array, columns: Array
-    ) -> Iterator[tuple[Array, Array, Pool]]:
-        if self.request.control.stopped:
-            return
-        pool = Pool(
-            replace(self.request, case=case),
-            [self.speeds[i] for i in rows],
-            [self.headings[j] for j in columns],
+    def _do(self, jobs: Ranked, control: Control) -> None:
+        self._left[:] = False
+        if not control.stopped:
+            run_jobs([job for _, job in sorted(jobs, key=lambda each: each[0])], control)
+
+    def _blocks(self, limits: Array) -> Ranked:
+        if not len(limits):
+            return []
+        own = {n: each for n, each in self.case.limits.items() if isinstance(each, SimulatedLimit)}
+        case = self.case.model_copy(update={"limits": own})
+        tiling = Tiling(case, self.request, self.seed, self.speeds, self.headings)
+        return [
+            (self.ranks[np.ix_(*tiling.cells_of(i))].min(), partial(self._block, tiling, i, limits))
+            for i in range(len(tiling))
+        ]
+
+    def _block(
+        self, tiling: Tiling, number: int, limits: Array, control: Control
+    ) -> Callable[[], None]:
+        block = tiling.block(number)
+        for patch, motion, cells in block.tiles:
+            patch.rank, patch.lessons = self.ranks[cells].min(), Lessons(self._earlier.get(motion))
+        rounds = Rounds([tile.patch for tile in block.tiles], block.entry_of.max() + 1, control)
+        rounds.run()
+        found, runs = rounds.found(), rounds.runs
+        rate, cov, lower, upper, capsizing, below, finished, stuck = (
+            x[block.entry_of] for x in found
         )
-        if len(pool.rows) * len(pool.columns) <= _MOST_TILES:
-            yield rows, columns, pool
-        elif len(pool.rows) > len(pool.columns):
-            for half in np.array_split(rows, 2):
-                yield from self._blocks(case, half, columns)
-        else:
-            for half in np.array_split(columns, 2):
-                yield from self._blocks(case, rows, half)
+        bound, upper = below | (rate == 0), np.where(below, self.request.floor, upper)
+        figures = (
+            np.where(bound, upper, rate),
+            np.where(bound, np.inf, cov),
+            np.where(bound, 0.0, lower),
+            upper,
+            bound,
+            capsizing / (rate + 1e-300),
+        )
+        models = [tile.patch.model for tile in block.tiles if tile.patch.model]
+        warnings = [text.replace(MIRRORED, "") for model in models for text in model.warnings]
+        lessons = {tile.motion: tile.patch.lessons for tile in block.tiles}
+        where = np.ix_(limits, block.rows, block.columns)
 
-    def _take(self, pool: Pool, where: tuple[Array, ...], done: float, share: float) -> Array:
-        """Run a pool and keep its figures; return the entries that it is stuck on."""
-        found = pool.run(lambda own: done + share * own)
-        known, bound = np.isfinite(found.upper), found.below | (found.rate == 0)
-        upper = np.where(found.below, self.request.floor, found.upper)
-        rate = np.where(known, np.where(bound, upper, found.rate), np.nan)
-        cov = np.where(known, np.where(bound, np.inf, found.cov), np.nan)
-        capsizing = np.where(known, found.capsizing / (found.rate + 1e-300), np.nan)
-        lower = np.where(bound | ~known, 0.0, found.lower)
-        self.figures.put(where, (rate, cov, lower, upper, bound & known, capsizing))
-        self.unfinished[where] = ~found.finished
-        self.runs += sum(tile.made for tile in pool.tiles)
-        self.warnings += [text.replace(MIRRORED, "") for t in pool.tiles for text in t.warnings]
-        return found.stuck
+        def keep() -> None:
+            # What a stop has cut short may know less than the first look did.
+            better = (
+                (upper < self.figures.upper[where])
+                | finished
+                | (np.isfinite(upper) & (not control.stopped))
+            )
+            pairs = zip(figures, self.figures, strict=True)
+            self.figures.put(where, [np.where(better, new, old[where]) for new, old in pairs])
+            self.unfinished[where], self._left[where] = ~finished, stuck
+            self.runs, self.warnings[(number,)] = self.runs + runs, warnings
+            self.lessons |= lessons
 
-    def _one_by_one(self, entries: list[list[int]], request: Request) -> None:
-        case, alone = request.case, replace(request.control, threads=1, progress=None)
+        return keep
+
+    def _one_by_one(self) -> Ranked:
+        """For the entries that are left. Those that are mirror images share one job."""
+        case = self.case
         images, names = mirror_images(case), list(case.limits)
-        jobs: dict[tuple[int, float, float], list[tuple[int, ...]]] = {}
-        for k, i, j in entries:
+        even = [bool(images and images[name] == case.limits[name]) for name in names]
+        places: dict[tuple[int, float, float], list[tuple[int, ...]]] = {}
+        for k, i, j in np.argwhere(self._left).tolist():
             heading = math.remainder(self.headings[j], 360)
-            if (
-                images
-                and images[names[k]] == case.limits[names[k]]
-                and is_even(case.condition.heading_deg)
-            ):
-                heading = abs(heading)
-            jobs.setdefault((k, self.speeds[i], heading), []).append((k, i, j))
-        keys, places, done = list(jobs), iter(jobs.values()), [0]
+            heading = abs(heading) if even[k] and is_even(case.condition.heading_deg) else heading
+            places.setdefault((k, self.speeds[i], heading), []).append((k, i, j))
+        return [
+            (
+                min(self.ranks[place[1:]] for place in own),
+                partial(self._cell, names[k], speed, heading, own),
+            )
+            for (k, speed, heading), own in places.items()
+        ]
 
-        def work(index: int) -> tuple[Estimate, tuple[str, ...]] | Exception:
-            k, speed, heading = keys[index]
-            try:
-                own = case.model_copy(update={"limits": {names[k]: case.limits[names[k]]}})
-                model = model_for(cell_case(own, speed, heading), request.method, request.effort)
-                (target,) = targets_of(model.case)
-                found = solve(
-                    model,
-                    [target],
-                    request.method,
-                    request.effort,
-                    request.seed,
-                    alone,
-                    request.floor,
-                )
-            except (InputError, ConvergenceError) as error:
-                return error
-            return found[target.name], model.warnings
+    def _cell(
+        self,
+        name: str,
+        speed: float,
+        heading: float,
+        places: list[tuple[int, ...]],
+        control: Control,
+    ) -> Callable[[], None]:
+        (method, effort, floor), own = self.request, {name: self.case.limits[name]}
+        try:
+            case = cell_case(self.case.model_copy(update={"limits": own}), speed, heading)
+            model = model_for(case, method, effort)
+            estimate = solve(model, targets_of(case), method, effort, self.seed, control, floor)[
+                name
+            ]
+        except (InputError, ConvergenceError) as error:
+            return partial(self._fail, places, error.with_traceback(None))
+        warnings = estimate.warnings if estimate.is_approximation else model.warnings
+        below = estimate.upper <= floor and (estimate.is_bound or not estimate.is_approximation)
+        figures = figures_of(estimate)
+        if below and estimate.is_approximation:
+            figures = (floor, *figures[1:])
+        elif below:
+            figures = (floor, math.inf, 0.0, floor, True, estimate.capsize_share)
 
-        def keep(result: tuple[Estimate, tuple[str, ...]] | Exception) -> None:
-            own, done[0] = next(places), done[0] + 1
-            if isinstance(result, Exception):
-                self.errors.append(result)
-                return
-            estimate, shared = result
-            self.runs += estimate.runs
-            self.warnings += estimate.warnings if estimate.is_approximation else shared
-            below = not estimate.is_approximation and estimate.upper <= request.floor
-            floor = (request.floor, math.inf, 0.0, request.floor, True, estimate.capsize_share)
-            for place in own:
-                self.figures.put(place, floor if below else figures_of(estimate))
-                self.unfinished[place] = not below and (estimate.cov or 0) > request.effort.cov
+        def keep() -> None:
+            self.runs, self.warnings[places[0]] = self.runs + estimate.runs, warnings
+            for place in places:
+                if not (control.stopped and figures[3] > self.figures.upper[place]):
+                    self.figures.put(place, figures)
+                self.unfinished[place] = not below and (estimate.cov or 0) > effort.cov
 
-        if keys and not request.control.stopped:
-            run_chunks(work, len(keys), keep, request.control, lambda: done[0] / len(keys))
+        return keep
+
+    def _fail(self, places: list[tuple[int, ...]], error: Exception) -> None:
+        for place in places:
+            self.errors[place] = error
+            self.figures.put(place, (each[0] for each in Figures.unknown(1)))

@@ -1,7 +1,7 @@
 """What `risk_map` returns."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -53,6 +53,7 @@ class RiskMap(Stored):
     runs: int
     stopped: bool
     warnings: tuple[str, ...]
+    _lessons: Mapping[Any, Any] = field(default_factory=dict, compare=False)  # for `previous` alone
 
     @property
     def courses_deg(self) -> Array | None:
@@ -98,7 +99,7 @@ class RiskMap(Stored):
         parts = [
             pd.DataFrame(
                 {**place, "limit": name}
-                | {field: getattr(self, field)[name].ravel() for field in Figures._fields}
+                | {key: getattr(self, key)[name].ravel() for key in Figures._fields}
             )
             for name in self.rate
         ]

@@ -9,9 +9,9 @@ import numpy as np
 
 from outcross.errors import InputError, warn
 from outcross.reliability.rates import checked_method
-from outcross.reliability.sampling.routes import LOWEST_FLOOR
+from outcross.reliability.sampling.route import LOWEST_FLOOR, Request
 from outcross.reliability.targets import targets_of
-from outcross.runtime.checks import Range
+from outcross.runtime.checks import Range, refuse
 from outcross.runtime.plain import frozen
 from outcross.runtime.seeds import checked_seed
 from outcross.runtime.threads import Control, Progress
@@ -23,7 +23,6 @@ from .charting import Chart
 from .compass import heading_of
 from .figures import one_of_each_kind
 from .maps import ANGLES, SPEEDS, RiskMap
-from .tiles import Request
 
 MOST_CELLS, MOST_ENTRIES = 20_000, 200_000  # an entry is one limit in one cell
 DEFAULT_COV = 0.1
@@ -42,6 +41,7 @@ def risk_map(
     waves_from_deg: float | None = None,
     duration: float = 3600.0,
     floor: float = 1e-9,
+    previous: RiskMap | None = None,
     runs: int | None = None,
     cov: float | None = None,
     max_runs: int | None = None,
@@ -63,6 +63,8 @@ def risk_map(
             direction that the waves come from.
         duration: Seconds, over which the loss is expected.
         floor: A cell that is surely under this rate stops there, and is marked as a bound.
+        previous: An earlier map of this ship, whose searches and trials this one starts from where
+            the sea has moved but little. All runs are fresh, so any map gives a right result.
         cov: The coefficient of variation that each cell is to have; 0.1 by default.
         runs, max_runs: Count for each cell, or for each patch of the map that cells share.
 
@@ -73,6 +75,8 @@ def risk_map(
     effort, seed = replace(effort, cov=effort.cov if cov else DEFAULT_COV), checked_seed(seed)
     duration, floor = _DURATION.number(duration, "duration"), _FLOOR.number(floor, "floor")
     names = [target.name for target in targets_of(checked_case(case))]
+    if previous is not None and not isinstance(previous, RiskMap):
+        raise refuse("previous", previous, "a result of risk_map()")
     rows = SPEEDS.numbers(_usual_speeds(case) if speeds is None else speeds, "speeds", MOST_CELLS)
     if waves_from_deg is not None:
         waves_from_deg = ANGLES.number(waves_from_deg, "waves_from_deg") % 360
@@ -86,12 +90,13 @@ def risk_map(
 
     reserve = min(_ENTRY_TIME * cells * len(names), 0.1 * (deadline or 0))
     control = replace(control, stop_at=control.stop_at - reserve)
-    chart = Chart(Request(case, method, effort, floor, seed, control), rows, columns)
-    chart.fill()
+    chart = Chart(case, Request(method, effort, floor), seed, rows, columns)
+    chart.fill(control, previous)
     stopped = control.stopped
     if chart.errors and not stopped and np.isnan(chart.figures.rate).all():
-        raise chart.errors[0]
-    doubts = (*one_of_each_kind(chart.warnings), *_doubts(chart, names, stopped))
+        raise chart.errors[min(chart.errors)]
+    said = (text for _, texts in sorted(chart.warnings.items()) for text in texts)
+    doubts = (*one_of_each_kind(said), *_doubts(chart, names, stopped))
     result = RiskMap(
         case=case,
         options=effort.as_options(method),
@@ -104,6 +109,7 @@ def risk_map(
         runs=chart.runs,
         stopped=stopped,
         warnings=doubts,
+        _lessons=chart.lessons,
         **chart.figures.by_limit(names),
     )
     control.report(1.0)
@@ -135,7 +141,7 @@ def _doubts(chart: Chart, names: list[str], stopped: bool) -> Iterator[str]:
     figures = chart.figures
     failed, cells = np.isnan(figures.rate).any(axis=0), figures.rate[0].size
     if count := int(failed.sum()):
-        reasons = one_of_each_kind(map(str, chart.errors))[:3]
+        reasons = one_of_each_kind(str(chart.errors[place]) for place in sorted(chart.errors))[:3]
         reasons += ["The work was stopped before it came to them."] * stopped
         yield f"{count:,} of {cells:,} cells failed, and have no rate. {' '.join(reasons)}"
     count = int((chart.unfinished.any(axis=0) & ~failed).sum())

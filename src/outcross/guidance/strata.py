@@ -7,6 +7,7 @@ A stratum of headings also stands for its mirror image, its second *side*, if th
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -29,14 +30,27 @@ class Stratum(NamedTuple):
     value: Quantity
     cells: Array  # the indices of those that it counts for
     largest: Array  # [side, cell]: the largest ratio
-    densities: Callable[[Array, Array], Array] | None = None  # of (cells, values)
+    densities: Callable[[Array], Array] | None = None  # [side, cell, run] at values[run]
+
+    @property
+    def is_shared(self) -> bool:
+        return self.densities is not None
+
+    @property
+    def main_cells(self) -> Array:
+        most = self.largest.max(axis=0)
+        return np.asarray(self.cells[most > 0.3 * most.max()])
+
+    def among(self, cells: Array) -> "Stratum":
+        """With its cells by their numbers in a larger map."""
+        return self._replace(cells=cells[self.cells])
 
     def ratios(self, y: Array | None) -> Array:
         """[side, cell, run or 1] at the standard normals y[run] of its value."""
         if self.densities is None or y is None or isinstance(self.value, float):
             return self.largest[..., None]
         values = self.value._from_normal(y)
-        return np.asarray(self.densities(self.cells, values) / self.value._density(values))
+        return np.asarray(self.densities(values) / self.value._density(values))
 
 
 def speed_strata(speed: Quantity, speeds: Sequence[float], pool: bool) -> list[Stratum]:
@@ -117,7 +131,9 @@ def _pooled(
 ) -> list[Stratum]:
     strata, every = [], np.arange(cells)
     for value in values:
-        largest = Stratum(value, every, every, densities).ratios(_PROBES).max(axis=2)
+        largest = (
+            Stratum(value, every, every, partial(densities, every)).ratios(_PROBES).max(axis=2)
+        )
         if len(own := np.flatnonzero(largest.max(axis=0) > _NOTHING)):
-            strata.append(Stratum(value, own, largest[:, own], densities))
+            strata.append(Stratum(value, own, largest[:, own], partial(densities, own)))
     return strata

@@ -14,9 +14,8 @@ from outcross.ship.model.warm_up import Use
 from .form.approximate import approximate
 from .results import Estimate, Rates, with_curve
 from .sampling.effort import Effort
-from .sampling.monte_carlo import monte_carlo
-from .sampling.rice import rice
-from .sampling.routes import LOWEST_FLOOR, Router
+from .sampling.route import LOWEST_FLOOR, Request
+from .sampling.single import sample
 from .targets import Levels, Target, targets_of
 
 METHODS = ("auto", "mcs", "importance", "form", "sorm")
@@ -54,23 +53,11 @@ def solve(
     floor: float = LOWEST_FLOOR,
 ) -> dict[str, Estimate]:
     """The estimates by name, in the order of `targets`."""
-    unseeded, simulated = (
-        method in ("form", "sorm"),
-        [t for t in targets if t.name in model.survey.weights],
-    )
-    quiet = replace(control, progress=None) if simulated else control
-    found = {
-        t.name: rice(model, t, effort, 0 if unseeded else seed, quiet, floor)
-        for t in targets
-        if t not in simulated
-    }
-    if simulated and unseeded:
-        found |= approximate(model, simulated, method, control)
-    elif simulated and method == "mcs":
-        sampled = monte_carlo(model, simulated, effort, seed, control)
-        found |= {target.name: sampled.estimates(model, target) for target in simulated}
-    elif simulated:
-        found |= Router(model, effort, seed, control, method == "auto", floor).estimates(simulated)
+    searched = [t for t in targets if method in ("form", "sorm") and t.name in model.survey.weights]
+    request, rest = Request(method, effort, floor), [t for t in targets if t not in searched]
+    quiet = replace(control, progress=None) if searched else control
+    found = sample(model, rest, request, 0 if method in ("form", "sorm") else seed, quiet)
+    found |= approximate(model, searched, method, control)
     return {
         t.name: with_curve(found[t.name][t.level], [found[t.name][x] for x in t.curve])
         for t in targets

@@ -8,8 +8,8 @@ import math
 import os
 import threading
 import time
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from typing import Generic, TypeAlias, TypeVar
 
 from .checks import POSITIVE, Range, refuse
@@ -116,3 +116,26 @@ def run_chunks(
         helper.join()
     if job.errors:
         raise job.errors[0]
+
+
+#: Does some work on any thread, and returns what is then to be done with it, in turn.
+Job: TypeAlias = Callable[[Control], Callable[[], object]]
+
+
+def run_jobs(
+    jobs: Sequence[Job], control: Control, shares: tuple[float, float] = (0.0, 1.0)
+) -> None:
+    """Progress goes from one of the `shares` to the other. Fewer jobs than threads get several each."""
+    done, (first, last) = [0], shares
+
+    def share(own: float = 0.0) -> float:
+        return first + (last - first) * (done[0] + own) / len(jobs)
+
+    def fold(finish: Callable[[], object]) -> None:
+        finish()
+        done[0] += 1
+
+    inner = replace(control, threads=max(control.threads // max(len(jobs), 1), 1), progress=None)
+    if control.progress and len(jobs) == 1:
+        inner = replace(inner, progress=lambda own: control.report(share(own)))
+    run_chunks(lambda i: jobs[i](inner), len(jobs), fold, control, share)

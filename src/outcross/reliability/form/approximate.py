@@ -124,7 +124,7 @@ def _at_level(model: Model, name: str, level: float, method: str, control: Contr
         level=level,
         unit=model.case.limits[name].unit,
         method=method,
-        rate=bound.rate if bound else rate,
+        rate=bound or rate,
         cov=None,
         interval=None,
         is_bound=not rate,

@@ -2,30 +2,32 @@
 
 from scipy import special
 
-from outcross.reliability.results import Estimate
 from outcross.reliability.targets import Target, watch_of
 from outcross.ship.model.model import Model
 
-from .sampled import TRIALS, Sampled
-from .tally import Tally
+from .account import TRIALS, cluster_size
+from .tally import NONE_SEEN
 
-_INFLATION, _RUNS = 3.0, 512
-_UNSEEN = 3.7  # runs that may cross, at 97.5 % confidence, where none was seen to
+_INFLATION = 3.0
+_RUNS = (32, 128, 512)  # the fewest are made that would bound a rate well under the floor
 
 
-def confirmed_bound(model: Model, name: str, level: float, seed: int) -> Estimate | None:
+def confirmed_bound(
+    model: Model, name: str, level: float, seed: int, floor: float = 0.0
+) -> float | None:
     """None if some run crosses with all its normals, of waves and parameters, three times as large.
 
     Otherwise, the chance under that scaling is carried back as for a slab, which is the worst case
     among convex and symmetric safe regions; Latała & Oleszkiewicz (1999).
     """
-    target = Target(name, level, ())
-    y, normals = model.draw(seed, 4 * TRIALS, _RUNS)
+    crossings = cluster_size(model, name) / model.settings.window
+    for runs in _RUNS:
+        bound = (
+            2 * crossings * float(special.ndtr(_INFLATION * special.ndtri(NONE_SEEN / runs / 2)))
+        )
+        if bound < floor / 10:
+            break
+    y, normals = model.draw(seed, 4 * TRIALS, runs)
     normals *= _INFLATION
-    counts = model.count(model.sea(_INFLATION * y), normals, watch_of(model, [target]))
-    if counts.crossings.any():
-        return None
-    chance = _UNSEEN / _RUNS
-    weight = 2 * special.ndtr(_INFLATION * special.ndtri(chance / 2)) / chance
-    sampled = Sampled("importance", [target], Tally.of(counts.crossings, counts.capsized), weight)
-    return sampled.estimates(model, target)[level]
+    watch = watch_of(model, [Target(name, level, ())])
+    return None if model.count(model.sea(_INFLATION * y), normals, watch).crossings.any() else bound

@@ -1,134 +1,111 @@
 """Sums over runs, and the confidence interval of their mean."""
 
+import functools
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from outcross.runtime.plain import Array
+from outcross_kernels.reliability import tallies
+from outcross_kernels.reliability.tallies import tally_runs, variances
 
 _TAIL = 0.025
 
-#: The variance of a run's score over its squared mean, for each goal of a sampler, above which the
-#: weights have a long tail and their sample variance is too small.
-HEAVY = 20.0
-_TRUSTED = 250  # effective runs, from which that variance is believed even so
-_MOST_DOUBT = 3.0
+#: The upper end of the interval where no run has crossed, in scores that the next one may have.
+NONE_SEEN = -math.log(_TAIL)
+
+
+class Shares(NamedTuple):
+    """How much some runs count for each cell (i, j); the last axis is the run, or 1 for all alike."""
+
+    speeds: Array  # [i, run]
+    headings: Array  # [side, j, run]
+
+
+_NO_SIDES, _NO_CELLS = np.zeros(0, np.int64), Shares(np.ones((0, 1)), np.ones((0, 0, 1)))
 
 
 @dataclass
 class Tally:
-    """Each array has a row for each level. A run's score is its count, times its weight if any."""
+    """sums[row] is for a level or a cell. A run's score is its count, times its weight if any."""
 
     runs: int
-    total: Array
-    squares: Array
-    largest: Array
-    hits: Array  # runs with a crossing
-    crossings: Array  # unweighted
     capsized: int
-    capsizing: Array  # [2, level]: the part of `total` and of `squares` from those runs
+    sums: Array
 
     @classmethod
     def of(
-        cls, counts: Array, capsized: Array, weights: Array | None = None, runs: int = 0
+        cls,
+        counts: Array,
+        capsized: Array,
+        weights: Array | None = None,
+        runs: int = 0,
+        sides: Array = _NO_SIDES,
+        shares: Shares = _NO_CELLS,
     ) -> "Tally":
         """From counts[level, run], which may leave out those of `runs` that did not cross.
 
-        Sums of whole counts are exact, in any order.
+        The rows of the levels are followed by those of the cells, to which the levels `sides` count.
         """
-        scores = counts if weights is None else counts * weights
-        lost = scores[:, capsized > 0]
-        return cls(
-            runs or len(capsized),
-            scores.sum(axis=1),
-            (scores * scores).sum(axis=1),
-            scores.max(axis=1, initial=0.0),
-            (counts > 0).sum(axis=1),
-            counts.sum(axis=1),
-            lost.shape[1],
-            np.array([lost.sum(axis=1), (lost * lost).sum(axis=1)]),
+        rows = len(counts) + len(shares.speeds) * shares.headings.shape[1]
+        sums, weights = (
+            np.zeros((rows, tallies.COLUMNS)),
+            np.ones(len(capsized)) if weights is None else weights,
         )
+        tally_runs(np.ascontiguousarray(counts), weights, capsized, sides, *shares, sums)
+        return cls(runs or len(capsized), int(np.count_nonzero(capsized)), sums)
 
-    @classmethod
-    def empty(cls, levels: int) -> "Tally":
-        return cls.of(np.zeros((levels, 0)), np.zeros(0))
-
-    def take(self, rows: slice) -> "Tally":
-        arrays = (self.total, self.squares, self.largest, self.hits, self.crossings)
-        total, squares, largest, hits, crossings = (each[rows] for each in arrays)
-        lost = self.capsizing[:, rows]
-        return Tally(self.runs, total, squares, largest, hits, crossings, self.capsized, lost)
-
-    def add(self, other: "Tally") -> None:
-        self.runs += other.runs
-        self.total += other.total
-        self.squares += other.squares
-        self.largest = np.maximum(self.largest, other.largest)
-        self.hits += other.hits
-        self.crossings += other.crossings
-        self.capsized += other.capsized
-        self.capsizing += other.capsizing
+    def __add__(self, other: "Tally") -> "Tally":
+        sums = self.sums + other.sums
+        sums[:, tallies.LARGEST] = np.maximum(self.largest, other.largest)
+        return Tally(self.runs + other.runs, self.capsized + other.capsized, sums)
 
     @property
-    def variance(self) -> Array:
-        """Of the total, from the sample variance of the runs: crossings come in clusters."""
-        if self.runs < 2:
-            return self.squares
-        spread = np.maximum(self.squares - self.total**2 / self.runs, 0.0)
-        return np.asarray(spread * (self.runs / (self.runs - 1)))
+    def total(self) -> Array:
+        return self.sums[:, tallies.TOTAL]
 
     @property
-    def effective_size(self) -> Array:
+    def largest(self) -> Array:
+        return self.sums[:, tallies.LARGEST]
+
+    @property
+    def hits(self) -> Array:
+        """The runs with a crossing."""
+        return self.sums[:, tallies.HITS]
+
+    @property
+    def crossings(self) -> Array:
+        """Unweighted."""
+        return self.sums[:, tallies.CROSSINGS]
+
+    @property
+    def capsizing(self) -> Array:
+        """The part of the total that is from runs that capsized."""
+        return self.sums[:, tallies.LOST]
+
+    def effective_size(self, row: int) -> float:
         """The number of equal scores that would be as accurate; Kish (1965)."""
-        return _effective(self.total, self.squares)
+        return float(self.total[row] ** 2 / (self.sums[row, tallies.SQUARES] + 1e-300))
+
+    def variances(self, rows: slice, goals: int = 0) -> Array:
+        """Of the totals: the sample variance, and that by which runs with so many `goals` stop."""
+        sums = self.sums[rows]
+        out = np.empty((2, len(sums)))
+        variances(sums, self.runs, goals, out)
+        return out
 
     def cov(self, row: int) -> float:
         total = float(self.total[row])
-        return math.sqrt(self.variance[row]) / total if total else math.inf
-
-    def wary_variance(self, goals: int, pooled: int = 1) -> Array:
-        """The variance of weighted runs as far as it can be believed, for deciding when to stop.
-
-        Each `pooled` successive rows weigh the same scores, and so share what is known of them.
-        """
-
-        def known(effective: Array) -> Array:
-            return np.asarray(effective.reshape(-1, pooled).max(axis=1).repeat(pooled) + 1e-9)
-
-        effective = known(self.effective_size)
-        heavy = self.runs > HEAVY * goals * effective
-        doubt = np.where(heavy, np.clip(_TRUSTED / effective, 1.0, _MOST_DOUBT), 1.0)
-        # Runs capsize by many routes, and the first few that are seen understate the rest.
-        capsizes = np.clip(_TRUSTED / known(_effective(*self.capsizing)), 1.0, _MOST_DOUBT)
-        capsizing = capsizes * np.minimum(self.capsizing[1], self.variance)
-        single = (self.largest / np.where(heavy, 0.4, 0.7)) ** 2
-        return np.asarray(np.maximum(np.maximum(doubt * self.variance, capsizing), single))
-
-    def stopping_variance(self, goals: int) -> Array:
-        """The same, with the doubt on all scores but the largest.
-
-        Runs that are added to outweigh a large score bias the mean downward, so that score asks for
-        no more of them than its own variance does.
-        """
-        rest = replace(
-            self,
-            total=self.total - self.largest,
-            squares=np.maximum(self.squares - self.largest**2, 0.0),
-            largest=0 * self.largest,
-        )
-        return np.asarray(np.maximum(rest.wary_variance(goals), self.variance))
-
-    @property
-    def interval_variance(self) -> Array:
-        """Widened as Student's t is for few runs, and never below that of the largest one."""
-        widening = special.stdtrit(max(self.runs - 1, 1), _TAIL) / special.ndtri(_TAIL)
-        return np.asarray(np.maximum(self.variance * widening**2, self.largest**2))
+        return math.sqrt(self.variances(slice(row, row + 1))[0, 0]) / total if total else math.inf
 
 
-def _effective(total: Array, squares: Array) -> Array:
-    return np.asarray(total * total / (squares + 1e-300))
+@functools.lru_cache(maxsize=256)
+def student_widening(runs: int) -> float:
+    """Of a variance, so that a normal interval is as wide as Student's."""
+    return float(special.stdtrit(max(runs - 1, 1), _TAIL) / special.ndtri(_TAIL)) ** 2
 
 
 def gamma_interval(total: Array, variance: Array, unseen: Array) -> tuple[Array, Array]:

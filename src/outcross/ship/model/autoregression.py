@@ -36,6 +36,10 @@ class Autoregression(NamedTuple):
     grid: TimeGrid  # of which the step and the stride count
 
     @property
+    def lags(self) -> int:
+        return len(self.matrix) // DRIVING - 1
+
+    @property
     def spacing(self) -> float:
         return self.grid.stride * self.grid.step
 
@@ -47,7 +51,7 @@ class Autoregression(NamedTuple):
         is the last instant that the spline reaches, and what lies ahead fades by `decay` a second.
         """
         lags, ahead = (
-            len(self.matrix) // DRIVING - 1,
+            self.lags,
             math.ceil(_HORIZON * math.tau / natural / self.spacing),
         )
         time = self.spacing * np.arange(ahead + LEAD + 1)
@@ -101,7 +105,7 @@ def _yule_walker(spectrum: Array, lags: int) -> tuple[Array, Array]:
     return np.ascontiguousarray(rows.reshape(-1, DRIVING), np.float32), fitted
 
 
-def fit_autoregression(model: Model) -> Autoregression | None:
+def fit_autoregression(model: Model, fewest: int = 0) -> Autoregression | None:
     """The shortest that keeps the roll's resonances and the equivalent wave, if there is one.
 
     Energy that piles up at one frequency, as in following seas, may need more lags than would pay.
@@ -122,7 +126,7 @@ def fit_autoregression(model: Model) -> Autoregression | None:
     if (wanted := next((each for each in floored if error(each) < 0.5), None)) is None:
         return None
     stiffness, near = driving_energy(survey, wanted.real)[1], np.exp(-(((ratio - 2) / 0.25) ** 4))
-    for lags in _LAGS:
+    for lags in (each for each in _LAGS if each >= fewest):
         given = wanted
         for tries_left in range(_TRIES, 0, -1):
             matrix, fitted = _yule_walker(given, lags)

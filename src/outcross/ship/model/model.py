@@ -36,7 +36,8 @@ _CHUNK_BYTES = 3_000_000
 _ROWS_A_STEP = 16  # of a kernel's work space, at most
 
 USUAL_COV = 0.05
-_CRUDE_COV = 0.01  # whatever is asked for, so that a run is the same in every call
+# Whatever is asked for. A crude run is so the same in every call.
+_COVS = {Use.CRUDE_RUNS: 0.01, Use.FIRST_LOOK: 0.5}
 _RAMP = 2 * math.tau  # over the roll's frequency: the time in which the roll moment sets in
 _SMALL_HEEL = math.radians(0.5)  # from which the pairs show the usual roll, and not its decay
 _PILOT_RUNS = 2**50  # the number of the first
@@ -76,7 +77,7 @@ class Model:
         self.parameters = Parameters(case)
         self.survey = survey = Survey(case, self.parameters)
         self.steps = steps = Steps(case, survey)
-        self.cov = _CRUDE_COV if use is Use.CRUDE_RUNS else min(cov, USUAL_COV)
+        self.cov = _COVS.get(use, min(cov, USUAL_COV))
         self.initial_roll = math.radians(case.simulation.initial_roll_deg)
         self.spectra = None if case.waves.components else Spectra(case, survey, steps.band)
         self.start = Start(case, survey, use, self.cov, self._pairs)

@@ -80,7 +80,7 @@ class Memory(NamedTuple):
 class Use(enum.Enum):
     """What a model is laid out for."""
 
-    SAMPLING, CRUDE_RUNS, DESIGN_POINTS = range(3)
+    SAMPLING, CRUDE_RUNS, DESIGN_POINTS, FIRST_LOOK = range(4)
 
 
 class Start:
@@ -93,8 +93,12 @@ class Start:
         self.unforced = survey.unforced
         #: The warm-up after which the start moves no rate by a third of `cov`; 0 if none is sought.
         self.needed = 0.0
-        if case.simulation.warm_up is None and survey.weights and use is not Use.DESIGN_POINTS:
+        if case.simulation.warm_up is None and survey.weights and self._is_stationary:
             self.needed = self._needed(cov)
+
+    @property
+    def _is_stationary(self) -> bool:
+        return self.use in (Use.SAMPLING, Use.CRUDE_RUNS)
 
     @cached_property
     def memory(self) -> Memory:
@@ -135,6 +139,8 @@ class Start:
         window = given.window or (warm_up if self.needed else self.linear) / 2
         if self.use is Use.DESIGN_POINTS and harmonic:
             window = min(window, max(warm_up, self.linear))  # which only shows how an episode ends
+        if self.use is Use.FIRST_LOOK and harmonic and not given.window:
+            window *= _LONG
         if self.use is Use.CRUDE_RUNS and harmonic and not given.window and self.survey.weights:
             vanishing = linear.vanishing_angle(self.survey.coefficients).min()
             # A capsized run counts no further, so a long one would leave out much.
@@ -157,7 +163,7 @@ class Start:
             f"{warm_up + window:.4g} s after a start at {self.heel:g} deg of heel"
         )
         parametric = self.survey.coefficients[layout.WAVE_ARM :, 0].any()
-        if self.use is Use.DESIGN_POINTS:
+        if not self._is_stationary:
             return
         if (
             self.heel

@@ -4,23 +4,21 @@ A trial run fixes the thresholds and the step sizes. With those fixed, each inde
 unbiased, and the spread of the repeats gives the interval.
 """
 
-import dataclasses
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from scipy import special
 
+from outcross.reliability.sampling.account import TRIALS, Account, Scores, cluster_size
+from outcross.reliability.sampling.route import Route
+from outcross.reliability.sampling.tally import Tally
 from outcross.reliability.search.initial_guesses import capsize_goal
 from outcross.reliability.targets import Target, watch_of
 from outcross.runtime.lanes import Array, in_lanes
 from outcross.runtime.seeds import Stream, normal_rows
 from outcross.runtime.threads import Control
 from outcross.ship.model.model import Model
-
-from .effort import Effort
-from .sampled import TRIALS, Sampled, cluster_size
-from .tally import Tally
 
 PARTICLES = 256
 _SURVIVING = 0.2
@@ -85,8 +83,10 @@ class _Swarm:
         return taken
 
 
-def _repeat(swarm: _Swarm, ladder: list[tuple[float, float]], control: Control) -> Tally:
-    """Each rung adds the counts of the runs that stay behind on it."""
+def _repeat(
+    swarm: _Swarm, ladder: list[tuple[float, float]], control: Control
+) -> tuple[Array, Array]:
+    """The weighted and the plain counts. Each rung adds those of the runs that stay behind on it."""
     score, seen = np.zeros(len(swarm.counts)), np.zeros(len(swarm.counts))
     for threshold, step in [*ladder, (math.inf, 0.0)]:
         behind = (swarm.nearness <= threshold) | control.stopped
@@ -95,37 +95,58 @@ def _repeat(swarm: _Swarm, ladder: list[tuple[float, float]], control: Control) 
         if behind.all():
             break
         swarm.advance(threshold, step)
-    tally = Tally.of(score[:-1, None], score[-1:])
-    return dataclasses.replace(tally, crossings=seen[:-1], capsized=int(seen[-1]))
+    return score, seen
 
 
-def subset(
-    model: Model, target: Target, effort: Effort, seed: int, control: Control, floor: float
-) -> Sampled | None:
-    """None if stopped before the first repeat. Below the rate `floor` it settles for a bound."""
-    trial, step = _Swarm(model, target, seed, 2 * TRIALS), 0.6
-    ladder: list[tuple[float, float]] = []
-    least = floor * model.settings.window / (4 * _DOUBT * cluster_size(model, target.name))
-    while np.mean(trial.counts[-2] > 0) < _SURVIVING and trial.probability > least:
-        threshold = float(np.quantile(trial.nearness, 1 - _SURVIVING, method="lower"))
-        if control.stopped:
-            return None
-        if threshold >= trial.nearness.max():
-            break
-        ladder.append((threshold, step))
-        step = min(step * math.exp(1.5 * (trial.advance(threshold, step) - 0.35)), 0.95)
+class Subset(Route):
+    """A score is one repeat's."""
 
-    sampled = Sampled(
-        "subset", [target], Tally.empty(len(target.levels)), _DOUBT * trial.probability, trial.runs
-    )
-    repeats = max(effort.cap(model) // trial.runs, 2)
-    if not trial.counts[target.levels.index(target.level)].any() and trial.probability <= least:
-        effort = dataclasses.replace(effort, runs=min(repeats, 12 if target.curve else 1))
-    elif effort.runs:
-        effort = dataclasses.replace(effort, runs=repeats)
+    first_round, chunk = 12, 1
 
-    def work(first: int, _: int) -> Tally:
-        return _repeat(_Swarm(model, target, seed, first * PARTICLES), ladder, control)
+    def think(self, control: Control) -> list[Account]:
+        if self.is_ready:
+            return []
+        ((self.target,),), self.control = (account.targets for account in self.accounts), control
+        self.model = model = self.model.only([self.target.name])
+        trial, step, self.ladder = (
+            _Swarm(model, self.target, self.seed, 2 * TRIALS),
+            0.6,
+            list[tuple[float, float]](),
+        )
+        least = (
+            self.floor
+            * model.settings.window
+            / (4 * _DOUBT * cluster_size(model, self.target.name))
+        )
+        while np.mean(trial.counts[-2] > 0) < _SURVIVING and trial.probability > least:
+            threshold = float(np.quantile(trial.nearness, 1 - _SURVIVING, method="lower"))
+            if control.stopped:
+                return []
+            if threshold >= trial.nearness.max():
+                break
+            self.ladder.append((threshold, step))
+            step = min(step * math.exp(1.5 * (trial.advance(threshold, step) - 0.35)), 0.95)
+        self.scores = Scores("subset", _DOUBT * trial.probability, 1.0, runs_each=trial.runs)
+        self.is_ready, self.cost, self.trial_runs = True, trial.runs, trial.runs
+        own = trial.counts[self.accounts[0].sides[0]]
+        if not own.any() and trial.probability <= least and not self.target.curve:
+            self.first_round = 1  # which bounds the rate under the floor
+        return []
 
-    sampled.fulfil(work, effort, 12, repeats, 1, control, lambda: not sampled.below(model, floor))
-    return None if control.stopped and sampled.tally.runs < 2 * control.threads + 8 else sampled
+    @property
+    def cap(self) -> int:
+        return max(super().cap // self.scores.runs_each, 2)
+
+    def total_for(self, runs: int, growth: float) -> float:
+        return max(runs * growth, 12)
+
+    def work(self, accounts: Sequence[Account], first: int, runs: int) -> list[Tally]:
+        swarm = _Swarm(self.model, self.target, self.seed, first * PARTICLES)
+        score, seen = _repeat(swarm, self.ladder, self.control)
+        if self.control.stopped:
+            return []  # a repeat that is cut short has a far larger variance
+        tally = accounts[0].tally_of(
+            score[:-1, None], np.sign(score[-1:]), None, 1, np.empty((0, 1))
+        )
+        tally.crossings[: len(seen) - 1], tally.capsized = seen[:-1], int(seen[-1])
+        return [tally]

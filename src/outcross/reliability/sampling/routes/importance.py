@@ -5,30 +5,30 @@ weighed by the proposal that drew it, and so is unbiased.
 """
 
 import math
-from collections.abc import Callable, Container, Sequence
+from collections.abc import Callable, Container
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
+from outcross.reliability.sampling.account import TRIALS
+from outcross.reliability.sampling.effort import Effort
 from outcross.reliability.search.initial_guesses import limit_goal, with_capsizing
-from outcross.reliability.search.parameter_densities import Clouds
 from outcross.reliability.targets import Target, watch_of
 from outcross.runtime.lanes import Array
 from outcross.runtime.threads import Control, run_chunks
 from outcross.ship.model.model import Model
+from outcross_kernels.reliability.tallies import HEAVY
 
-from .effort import Effort
 from .failure_modes import Ways, first_proposal, fitted, searched_ways, taken_ways
-from .proposal import CRUDE_SHARE, Draw, Proposal
-from .sampled import TRIALS, Sampled
-from .tally import HEAVY, Tally
+from .proposal import Draw, Proposal
 
-_WAYS, _WAYS_A_GOAL, _NEW_WAYS, _LENT_WAYS = 6, 2, 4, 2
+_WAYS, _WAYS_A_GOAL, _NEW_WAYS = 6, 2, 4
 _CURVE_GOALS = 4
 _KNOWN = 12  # effective runs
 _TRIAL_RUNS, _ROUNDS = 192, 4
 _GOOD = 7.0  # variance of a run's score over its squared mean, below which no refit pays
-_LESSON_VALUES = 1_000_000  # normals in the runs of one round that are kept to learn from
+_KEPT_VALUES = 1_000_000  # normals in the runs of one round that are kept to learn from
 
 
 def _goal_levels(target: Target) -> list[float]:
@@ -39,21 +39,36 @@ def _goal_levels(target: Target) -> list[float]:
     return [target.level, *sorted(nearest - {target.level})]
 
 
-class Importance:
-    """The sampler of some limits of one case, which share its runs."""
+class Lesson(NamedTuple):
+    proposal: Proposal | None
+    unreached: set[tuple[str, float]]  # the goals that no search reached, not even by capsizing
+    variance: float = math.inf
 
-    def __init__(self, model: Model, targets: list[Target], seed: int, control: Control) -> None:
-        self.model, self.targets, self.seed, self.control = model, targets, seed, control
+
+class Importance:
+    """The proposal for some limits of one case, and how it learns. A `lesson` spares the searches."""
+
+    def __init__(
+        self,
+        model: Model,
+        targets: list[Target],
+        seed: int,
+        control: Control,
+        lesson: Lesson | None = None,
+    ) -> None:
+        self.model, self.seed, self.control = model, seed, control
         self.watch = watch_of(model, targets)
         aims = [(target.name, level) for target in targets for level in _goal_levels(target)]
         self.goals = with_capsizing(model, [limit_goal(model, *aim) for aim in aims])
-        rows = self._empty().rows
-        self._rows = [rows[name][level] for name, level in aims]
-        ways = searched_ways(model, self.goals, control)
-        usable = ways.groups and not control.stopped
-        self._proposal = first_proposal(model, self.goals, ways) if usable else None
-        #: The (name, level) of the goals that no search reached, not even by capsizing.
-        self.unreached = {aim for i, aim in enumerate(aims) if not {i, len(aims)} & {*ways.goal}}
+        levels = [(target.name, level) for target in targets for level in target.levels]
+        self._rows = list(map(levels.index, aims))
+        if not lesson:
+            ways = searched_ways(model, self.goals, control)
+            usable = ways.groups and not control.stopped
+            unreached = {aim for i, aim in enumerate(aims) if not {i, len(aims)} & {*ways.goal}}
+            lesson = Lesson(first_proposal(model, self.goals, ways) if usable else None, unreached)
+        self._proposal = lesson.proposal and replace(lesson.proposal, model=model)
+        self.unreached = lesson.unreached
         #: Of the worst goal's score over its squared mean, here and in crude Monte Carlo.
         self.variance = self.crude_variance = math.inf
         #: Whether trials no longer pay.
@@ -61,13 +76,19 @@ class Importance:
         #: worth(y)[goal, run]: how much a crossing at these parameters matters, if not all alike.
         self.worth: Callable[[Array], Array] | None = None
         self._trials = self._trial_runs = 0
-        self._lessons: dict[int, Draw] = {}
+        self._kept: dict[int, Draw] = {}
         self._names = [name for name, _ in aims]
         self._wanted = np.ones((len(aims), 1))  # 0 for the goals of a limit that is known
 
-    def _empty(self) -> Sampled:
-        tally = Tally.empty(len(self.watch.levels))
-        return Sampled("importance", self.targets, tally, largest_weight=1 / CRUDE_SHARE)
+    @property
+    def lesson(self) -> Lesson:
+        """It holds no model, and so little memory."""
+        proposal = self._proposal and replace(self._proposal, model=None)  # type: ignore[arg-type]
+        return Lesson(proposal, self.unreached, self.variance)
+
+    @property
+    def wanted_goals(self) -> int:
+        return int(self._wanted.sum())
 
     @property
     def proposal(self) -> Proposal:
@@ -83,13 +104,9 @@ class Importance:
     def chunk(self) -> int:
         return min(max(int(self.model.chunk / self.cost) // 32, 1) * 32, 512)
 
-    def adapt(self, effort: Effort, floor: float) -> None:
-        while not (self.settled or self.control.stopped):
-            self.trial(effort, floor)
-
     def trial(self, effort: Effort, floor: float) -> Draw:
         """One round of trial runs, and what they teach."""
-        goals, chunk, first = len(self._rows), self.chunk, TRIALS + self._trial_runs
+        goals, chunk, first = self.wanted_goals, self.chunk, TRIALS + self._trial_runs
         runs = int(_TRIAL_RUNS * 1.5**self._trials)
         runs = min(runs * (1 + goals) // 2, 4 * self.model.chunk + runs)
         parts: list[Draw] = []
@@ -119,13 +136,14 @@ class Importance:
         if self.control.stopped:
             return True
         goals, (scores, totals) = len(self._rows), self._scores(draw)
+        wanted = self.wanted_goals
         matters = totals > 1e-3 * floor * self.model.settings.window * draw.runs
         variances = (draw.runs * (scores * scores).sum(axis=1) - 1) * matters
         crude = (
             draw.runs * (scores * draw.crossings[self._rows]).sum(axis=1) / (totals + 1e-300) - 1
         )
         self.variance = float(variances.max()) if totals.any() else math.inf
-        self.crude_variance = float(crude.max()) if totals.all() else math.inf
+        self.crude_variance = float(crude.max()) if np.count_nonzero(totals) == wanted else math.inf
         # Capsizing gets runs of its own until it is known well or known not to matter.
         lost = (scores * draw.capsized).max(axis=0)
         share = lost.sum()
@@ -134,7 +152,7 @@ class Importance:
         most_ways = _WAYS + _WAYS_A_GOAL * goals
         self._proposal = self.proposal.refitted(draw, scores.sum(axis=0) + lost, most_ways)
 
-        scores = scores * (variances[:, None] >= good * goals) + lost
+        scores = scores * (variances[:, None] >= good * wanted) + lost
         best = scores.max(axis=0)
         if len(runs := np.argsort(-best, kind="stable")[: min(_NEW_WAYS, np.count_nonzero(best))]):
             goal = np.where(draw.capsized[runs], goals, scores[:, runs].argmax(axis=0))
@@ -145,58 +163,29 @@ class Importance:
         if ways.groups and not self.control.stopped:
             self._proposal = self.proposal.joined(fitted(self.model, ways, any_time)[0], 0.25)
 
-    def borrow(self, lenders: Sequence[Proposal]) -> None:
-        """Add the main ways of proposals for cases much like this one."""
-        lent = [each.reshared(each.shares, _LENT_WAYS) for each in lenders]
-        if groups := [group for each in lent for group in each.groups]:
-            clouds = Clouds.about(np.concatenate([each.clouds.mean for each in lent]))
-            any_time = np.concatenate([each.any_time for each in lent])
-            self._add(Ways(groups, np.zeros(len(groups)), clouds), any_time)
-
     def draw(self, first: int, runs: int, round_start: int) -> Draw:
         """Runs for the estimate. The early ones of a round are kept for `review`."""
         draw = self.proposal.draw(self.watch, self.seed, first, runs)
-        if (first - round_start) * 2 * self.model.components < _LESSON_VALUES:
-            self._lessons[first] = draw
+        if (first - round_start) * 2 * self.model.components < _KEPT_VALUES:
+            self._kept[first] = draw
         return draw
 
     def review(self, effort: Effort, floor: float) -> None:
         """Learn from the last round, if its weights were wild."""
-        lessons, self._lessons = self._lessons, {}
-        if not lessons:
+        kept, self._kept = self._kept, {}
+        if not kept:
             return
-        draw = Draw.joined([lessons[first] for first in sorted(lessons)])
+        draw = Draw.joined([kept[first] for first in sorted(kept)])
         scores, _ = self._scores(draw)
         variance = draw.runs * (scores * scores).sum(axis=1).max()
-        if variance >= (_GOOD if self.worth else HEAVY * len(self._rows)):
+        if variance >= (_GOOD if self.worth else HEAVY * self.wanted_goals):
             self._learn(draw, effort, floor, HEAVY)
 
-    def _retire(self, known: Container[str]) -> None:
+    def retire(self, known: Container[str]) -> None:
         """Give the runs that were aimed at these limits to the others."""
         wanted = np.array([[float(name not in known)] for name in self._names])
-        if (wanted != self._wanted).any() and self._lessons:
-            self._wanted, draw = wanted, Draw.joined([d for _, d in sorted(self._lessons.items())])
+        changed, self._wanted = (wanted != self._wanted).any(), wanted
+        if changed and self._kept:
+            draw = Draw.joined([d for _, d in sorted(self._kept.items())])
             scores, ways = self._scores(draw)[0].sum(axis=0), len(self.proposal.shares)
             self._proposal = self.proposal.refitted(draw, scores, ways)
-
-    def first_round(self, cov: float) -> int:
-        return math.ceil(min(max(0.8 * self.variance / cov**2, 160), 2000))
-
-    def sample(self, effort: Effort, floor: float, carry_on: Callable[[Sampled], bool]) -> Sampled:
-        sampled, effort = self._empty(), replace(effort, goals=len(self._rows))
-        round_start = 0
-
-        def work(first: int, runs: int) -> Tally:
-            draw = self.draw(first, runs, round_start)
-            return Tally.of(draw.crossings, draw.capsized, draw.weights, runs)
-
-        def between_rounds() -> bool:
-            nonlocal round_start
-            self._retire(sampled.known)
-            self.review(effort, floor)
-            round_start = sampled.tally.runs
-            return carry_on(sampled)
-
-        first_round, cap = self.first_round(effort.cov), effort.cap(self.model)
-        sampled.fulfil(work, effort, first_round, cap, self.chunk, self.control, between_rounds)
-        return sampled

@@ -1,0 +1,44 @@
+"""Which route each account takes: at first, and after one has given it up."""
+
+from collections.abc import Sequence
+
+from .account import Account
+from .route import Patch, Route
+from .routes.aimed import SUBSET_VARIANCE, Aimed
+from .routes.crude import Crude
+from .routes.rice import Rice
+from .routes.splitting import Splitting, can_split
+from .routes.subset import Subset
+
+
+def _kind(patch: Patch, account: Account) -> type[Route] | None:
+    model, request, ruled_out = account.model, patch.request, account.ruled_out
+    if account.targets[0].name not in model.survey.weights:
+        return Rice
+    if request.method == "mcs" or not account.scouts or account.crude_is_cheaper:
+        return Crude
+    if account.is_bounded:
+        return None
+    # A memory that is longer than that of the damping is the mark of parametric roll.
+    if (account.is_wild or model.start.needed > model.start.linear) and can_split(patch, account):
+        return Splitting
+    if "importance" not in ruled_out:
+        return Aimed
+    if account.crude_variance < SUBSET_VARIANCE or account.scouts_crossed:
+        return Crude
+    return None if account.sharing else Subset
+
+
+def routes_for(patch: Patch, accounts: Sequence[Account]) -> list[Route]:
+    """Accounts share crude runs, and aimed ones where they need the same waves."""
+    assert patch.model
+    groups: dict[tuple[type[Route], object], list[Account]] = {}
+    for account in accounts:
+        if (kind := _kind(patch, account)) is None:
+            account.is_stuck = True
+            continue
+        company: object = None if kind is Crude else account
+        if kind is Aimed and not account.wants_own_runs:
+            company = patch.model.only([target.name for target in account.targets])
+        groups.setdefault((kind, company), []).append(account)
+    return [kind(patch, own, patch.model) for (kind, _), own in groups.items()]

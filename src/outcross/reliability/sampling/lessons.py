@@ -1,0 +1,54 @@
+"""What the routes of a patch have learnt, for the same patch of a later call to start from.
+
+A lesson only shapes how runs are drawn. The runs are fresh, so the estimate stays unbiased.
+"""
+
+from collections.abc import Hashable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from outcross.runtime.plain import Array
+from outcross.ship.model.model import Model
+from outcross.ship.response.parameters import HEADING, SPEED
+
+_NEAR = 0.1  # by which any number of a case may have changed since its search
+
+
+class Origin(NamedTuple):
+    """The case in which a lesson was first learnt."""
+
+    numbers: Array
+    kind: tuple[Any, ...]  # what must be the same
+
+    @classmethod
+    def of(cls, model: Model) -> "Origin":
+        case, survey = model.case, model.survey
+        table = survey.table[:, : len(survey.natural)].copy()
+        table[[HEADING, SPEED]] = 0.0  # these are the patch's own
+        waves = case.waves.model_copy(update={"swell": None})
+        swell = case.waves.swell and case.waves.swell.model_copy(update={"hs": 1, "tz": 1, "tp": 1})
+        given = (case.ship, waves, swell, case.simulation, case.limits)
+        return cls(np.vstack([table, survey.hs]), (*given, model.parameters.names))
+
+    def is_near(self, other: "Origin") -> bool:
+        if self.kind != other.kind or self.numbers.shape != other.numbers.shape:
+            return False
+        return bool((np.abs(self.numbers - other.numbers) <= _NEAR * np.abs(self.numbers)).all())
+
+
+class Lessons:
+    """A sea that has changed by more may fail the ship in new ways, which only a search would find."""
+
+    def __init__(self, earlier: "Lessons | None" = None) -> None:
+        self._kept: dict[Hashable, tuple[Origin, Any]] = dict(earlier._kept) if earlier else {}
+
+    def recall(self, key: Hashable, model: Model) -> Any:
+        """None if there is none for a case that is near enough."""
+        if key in self._kept and not self._kept[key][0].is_near(Origin.of(model)):
+            del self._kept[key]
+        return self._kept[key][1] if key in self._kept else None
+
+    def keep(self, key: Hashable, model: Model, lesson: Any) -> None:
+        origin = self._kept[key][0] if key in self._kept else Origin.of(model)
+        self._kept[key] = origin, lesson

@@ -1,0 +1,71 @@
+"""Crude Monte Carlo: draw runs as they come, and count. Its first runs scout for the other routes."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from outcross.reliability.sampling.account import Account
+from outcross.reliability.sampling.route import Patch, Route, tallies_of, targets_in
+from outcross.reliability.sampling.tally import Tally
+from outcross.reliability.targets import watch_of
+from outcross.runtime.threads import Control
+from outcross.ship.model.model import Model, Watch
+
+_SCOUTS = 128
+_SEARCH_COST = 2000  # in crude runs, with its trials
+
+
+def _is_common(account: Account, scouts: Tally) -> bool:
+    """Whether crude runs reach the target for less than the searches would cost."""
+    variance = scouts.runs * max(map(scouts.cov, _highest(account))) ** 2
+    cheap = variance < 4 or variance / account.cov**2 < _SEARCH_COST
+    return bool(cheap and (scouts.hits[_highest(account)] >= 5).all())
+
+
+def _highest(account: Account) -> list[int]:
+    return [account.levels.index((target, target.levels[-1])) for target in account.targets]
+
+
+class Crude(Route):
+    """All limits and levels from the same runs, which get cheaper as limits become known."""
+
+    def __init__(self, patch: Patch, accounts: Sequence[Account], model: Model) -> None:
+        super().__init__(patch, accounts, model)
+        self.is_ready, self._watches = True, dict[tuple[Account, ...], tuple[Model, Watch]]()
+        # It does so once, when its first runs have scouted.
+        self.must_think = patch.request.method != "mcs" and not accounts[0].scouts
+        self.first_round = (
+            min(_SCOUTS, model.chunk) if self.must_think else self.effort.runs or _SCOUTS
+        )
+
+    @property
+    def cap(self) -> int:
+        return _SCOUTS + 1 if self.must_think else super().cap
+
+    def think(self, control: Control) -> list[Account]:
+        if not self.must_think:
+            return []
+        self.must_think, free = False, self.patch.request.method == "auto"
+        for account in self.accounts:
+            assert account.tally
+            account.scouts = account.tally
+            account.crude_is_cheaper = free and _is_common(account, account.tally)
+        if self.made > self.cap:  # fewer runs were asked for than the scouts made
+            return self.accounts
+        return [account for account in self.accounts if not account.crude_is_cheaper]
+
+    def _watching(self, accounts: tuple[Account, ...]) -> tuple[Model, Watch]:
+        if accounts not in self._watches:
+            targets = targets_in(accounts)
+            # Where the runs are counted, they are those of `simulate`.
+            own = self.model if self.effort.runs else self.model.only([t.name for t in targets])
+            self._watches[accounts] = own, watch_of(own, targets)
+        return self._watches[accounts]
+
+    def work(self, accounts: Sequence[Account], first: int, runs: int) -> list[Tally]:
+        model, watch = self._watching(tuple(accounts))
+        y, normals = model.draw(self.seed, first, runs)
+        counts = model.count(model.sea(y), normals, watch)
+        hits = np.flatnonzero(counts.crossings[:, :runs].any(axis=0))
+        crossings, capsized = counts.crossings.take(hits, 1), counts.capsized[hits]
+        return tallies_of(accounts, crossings, capsized, None, runs, y.take(hits, 1))

@@ -1,0 +1,213 @@
+"""Splitting on the roll's amplitude, for roll that builds up over many wave groups.
+
+No one wave group stands for such roll, so importance sampling does little for it. Trial ensembles
+learn how rare each amplitude is. Each further ensemble is an independent, unbiased estimate.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from outcross.reliability.sampling.account import TRIALS, Account, Scores
+from outcross.reliability.sampling.route import Patch, Route
+from outcross.reliability.sampling.tally import Tally
+from outcross.runtime.lanes import Array
+from outcross.runtime.seeds import Stream
+from outcross.runtime.threads import Control
+from outcross.ship.model.autoregression import Autoregression, fit_autoregression
+from outcross.ship.model.model import Model
+from outcross.ship.response import linear
+from outcross.ship.response.parameters import SHIP
+from outcross_kernels import layout
+from outcross_kernels.reliability import tallies
+from outcross_kernels.reliability.ensemble import Plan, roll_ensemble
+from outcross_kernels.sea.spline import spline_weights
+
+SHIPS, _FEWEST_SHIPS = 96, 32
+_BINS = 8.0  # to a unit of the amplitude's logarithm
+_BEYOND = 1.3  # times the highest level: where a larger roll is worth no more
+_FLATTER = 0.9  # the power of that inverse, which leaves ships to look for new wave groups
+_STRETCH = 0.5  # periods of roll between two resamplings
+_FIRST_ROUND, _FEWEST, _MOST_TRIALS = 4, 20, 8  # ensembles
+_SEEN = 24  # crossings of the highest level, by which the trials are done
+_LOWER = np.array([0.3, 0.42, 0.55, 0.7, 0.85])  # shares of the level, which trials count too
+_FAR_UNDER = 30.0  # by which the rate of a lower level must lie under the floor, to bound the rate
+_RAREST = 28.0  # minus the logarithm of the share of the time that is spent at the highest level
+_LENGTH = 15_000  # an ensemble counts for (rarity / cov)² over this many warm-ups
+
+
+def can_split(patch: Patch, account: Account) -> bool:
+    """Whether this is a stationary rate of roll in one known sea, by a method of our choice."""
+    model, request = account.model, patch.request
+    free = request.method == "auto" and not request.effort.runs
+    start, fixed = model.start, model.spectra and not len(model.parameters)
+    stationary = start.needed and not start.unforced and not start.memory.capsized
+    rolls = model.survey.roll_only([target.name for target in account.targets])
+    return bool(free and stationary and fixed and rolls and "splitting" not in account.ruled_out)
+
+
+class Counted(NamedTuple):
+    """By one ensemble, in a window."""
+
+    counts: Array  # [level], weighted
+    lost: float  # the part of each that is capsizing
+    crossings: Array  # [level], unweighted
+    capsized: int
+    mass: Array  # the time in each bin
+
+
+class Ensembles:
+    """Those of one limit of roll, with what has been learnt of its amplitudes."""
+
+    def __init__(self, model: Model, level: float, sea: Autoregression, seed: int) -> None:
+        self.rarity, self.grid = math.inf, sea.grid
+        self.model, self.seed = model, seed
+        natural, ship = float(model.survey.natural[0]), model.survey.coefficients[:, 0]
+        top = min(level, float(linear.vanishing_angle(ship)))
+        decay = 2 * natural * float(linear.equivalent_damping(ship, top / 2))
+        stiffness = linear.stiffness_weights(ship, top / 2, layout.DRIVING)
+        lowest = math.log(min(model.start.memory.typical, top / 2) / 3)
+        bins = np.arange(math.ceil(_BINS * (math.log(_BEYOND * top) - lowest)))
+        stretch = max(round(_STRETCH * math.tau / natural / sea.spacing), 2)
+        foresight, news = sea.foresight(natural, stiffness, decay)
+        self.plan = Plan(
+            sea.matrix,
+            foresight,
+            news[:stretch].reshape(-1, 4),
+            stretch,
+            natural,
+            lowest,
+            _BINS,
+            np.exp(bins * 3 / _BINS),
+        )
+        self.stretch = stretch * sea.spacing
+        self.coefficients = model.parameters.table_at_means()[SHIP:]
+
+    def run(self, number: int, windows: float, levels: Array, ships: int = SHIPS) -> Counted:
+        """One ensemble over so many warm-ups."""
+        settings = self.model.settings
+        # What is left of the start after half a warm-up is spread over a far longer window.
+        first = math.ceil(settings.warm_up * max(0.5, 1.2 / (1 + windows)) / self.stretch)
+        counted = math.ceil(windows * settings.warm_up / self.stretch)
+        scores, mass = np.zeros((2, len(levels) + 1)), np.zeros(len(self.plan.worth))
+        roll_ensemble(
+            self.plan,
+            self.coefficients,
+            self.grid._replace(first=first, last=first + counted),
+            spline_weights(self.grid.stride),
+            levels,
+            np.uint64(self.seed),
+            int(Stream.ENSEMBLES),
+            number * SHIPS,
+            ships,
+            scores,
+            mass,
+        )
+        rates, plain = scores[0] / (counted * self.stretch), scores[1]
+        # As in any other run, a capsize counts in the warm-up too.
+        lost = rates[-1] * (settings.warm_up + settings.window)
+        return Counted(
+            rates[:-1] * settings.window + lost, lost, plain[:-1] + plain[-1], int(plain[-1]), mass
+        )
+
+    def learn(self, mass: Array) -> None:
+        """A ship is worth about the inverse of the time spent at its amplitude or above."""
+        tail = np.log(np.cumsum(mass[mass.nonzero()[0][-1] :: -1])[::-1] / mass.sum())
+        slope = np.diff(tail[-6:-2]).min(initial=-0.3)
+        beyond = tail[-1] + slope * np.arange(1, len(mass) - len(tail) + 1)
+        tail = np.maximum(np.append(tail, beyond), -100.0)
+        self.rarity, self.plan = (
+            -float(tail[-1]),
+            self.plan._replace(worth=np.exp(-_FLATTER * tail)),
+        )
+
+
+class Splitting(Route):
+    """A score is one ensemble's. It gives up if no autoregression fits, or a level is too rare."""
+
+    first_round, chunk = _FIRST_ROUND, 1
+    scores = Scores("splitting", surprise=1.0, fewest=_FEWEST, runs_each=SHIPS, is_even=True)
+
+    def __init__(self, patch: Patch, accounts: Sequence[Account], model: Model) -> None:
+        super().__init__(patch, accounts, model)
+        ((self.target,),) = (account.targets for account in accounts)
+        self.levels, self.windows = np.array(self.target.levels), 1.0
+        self._key, self._masses = ("splitting", self.target), dict[int, Array]()
+
+    def think(self, control: Control) -> list[Account]:
+        if not self.is_ready and not self._prepare(control):
+            self.accounts[0].ruled_out.add("splitting")
+            return self.accounts
+        self._masses = {-1: np.sum([mass for _, mass in sorted(self._masses.items())], axis=0)}
+        self.ensembles.learn(self._masses[-1])
+        self.patch.lessons.keep(self._key, self.model, (self.lags, self._places, self._masses[-1]))
+        return []
+
+    @property
+    def _places(self) -> Array:
+        """The logarithm of the amplitude at each bin."""
+        plan = self.ensembles.plan
+        return np.asarray(plan.lowest + np.arange(len(plan.worth)) / plan.bins)
+
+    def _prepare(self, control: Control) -> bool:
+        lesson = self.patch.lessons.recall(self._key, self.model)
+        if not (sea := fit_autoregression(self.model, lesson[0] if lesson else 0)):
+            return False
+        self.lags, self.ensembles = sea.lags, Ensembles(self.model, self.levels[-1], sea, self.seed)
+        if lesson:
+            # It counts as much as one ensemble, so that those to come soon outweigh it.
+            mass = np.exp(np.interp(self._places, lesson[1], np.log(lesson[2] + 1e-300)))
+            self._masses[-1] = (
+                mass / mass.sum() * self.model.settings.warm_up / self.ensembles.stretch
+            )
+            self.ensembles.learn(self._masses[-1])
+        if not lesson and not self._try(control):
+            return False
+        # The variance grows as the square of the rarity; the fewest ensembles should about suffice.
+        length = SHIPS * self.ensembles.rarity**2 / (_LENGTH * self.effort.cov**2)
+        ships = min(max(round(length / _FEWEST_SHIPS), 1) * _FEWEST_SHIPS, SHIPS)
+        self.windows, self.is_ready = min(max(length / ships, 1.0), 12.0), True
+        self.scores, self.cost = self.scores._replace(runs_each=ships), ships * self.windows
+        return True
+
+    def _try(self, control: Control) -> bool:
+        """Whether trials reach every level. They end early on a bound that is far under the floor."""
+        levels, mass = np.append(_LOWER * self.levels[0], self.levels), np.zeros(1)
+        crossings = 0.0
+        for trial in range(_MOST_TRIALS):
+            found = self.ensembles.run(TRIALS + trial, 0.6 * 1.4**trial, levels)
+            mass, crossings = 0.5 * mass + found.mass, crossings + found.crossings[-1]
+            self.trial_runs, self._masses = self.trial_runs + SHIPS, {-1: mass}
+            self.ensembles.learn(mass)
+            if control.stopped:
+                break
+            if not trial:
+                continue
+            seen = (found.crossings >= _SEEN)[: len(_LOWER) + 1]
+            rate = (
+                found.counts[: len(seen)][seen].min(initial=math.inf) / self.model.settings.window
+            )
+            if rate * _FAR_UNDER < self.floor and not self.accounts[0].scouts_crossed:
+                self.accounts[0].bound(self.target, self.floor / 3, "splitting")
+                return False
+            if crossings >= _SEEN:
+                return self.ensembles.rarity <= _RAREST
+        return False
+
+    @property
+    def cap(self) -> int:
+        each = self.scores.runs_each * (1 if self.effort.max_runs else self.windows)
+        return max(int(super().cap / each), 2)
+
+    def total_for(self, runs: int, growth: float) -> float:
+        return 0.5 * runs * (1 + growth)  # an ensemble is too dear to make one to spare
+
+    def work(self, accounts: Sequence[Account], first: int, runs: int) -> list[Tally]:
+        found = self.ensembles.run(first, self.windows, self.levels, self.scores.runs_each)
+        self._masses[first] = found.mass
+        tally = accounts[0].tally_of(found.counts[:, None], np.zeros(1), None, 1, np.empty((0, 1)))
+        tally.crossings[: len(self.levels)], tally.capsized = found.crossings, found.capsized
+        tally.sums[:, tallies.LOST] = found.lost * (tally.total > 0)
+        return [tally]
