@@ -6,11 +6,12 @@ import naive
 import outcross as oc
 from outcross.reliability.sampling import choice
 from outcross.reliability.sampling.effort import Effort
+from outcross.reliability.sampling.route import Request
 from outcross.reliability.sampling.routes import importance
-from outcross.reliability.sampling.routes.proposal import CRUDE_SHARE
 from outcross.reliability.targets import targets_of
 from outcross.runtime.threads import Control
 from outcross.ship.model.model import Model
+from outcross_kernels.reliability.aiming import weigh_runs
 from references import MONTE_CARLO, agree
 from ships import on_axis, random_case, uncertain, with_rare_levels
 
@@ -37,11 +38,16 @@ def test_the_examples_give_the_reference_rates(name):
 )
 def test_the_weights_have_a_mean_of_one(changes):
     model = Model(uncertain(oc.example("quartering_roll").replace(level_deg=8, **changes)))
-    sampler = importance.Importance(model, targets_of(model.case), 1, Control())
-    while not sampler.settled:
-        sampler.trial(Effort(None, 0.05, None), 0)
-    y, _, normals = sampler.proposal.place(1, 0, 16_000)
-    weights = 1 / (CRUDE_SHARE + sampler.proposal.densities(y, normals)[:, 3].sum(axis=0))
+    sampler = importance.Importance(
+        model, targets_of(model.case), Request("auto", Effort(None, 0.05, None)), 1, Control()
+    )
+    while not sampler.settle():
+        sampler.trial()
+    y, sea, normals = sampler.source.place(0, 16_000)
+    crossed = np.ones((1, 16_000))
+    weights = weigh_runs(
+        sampler.source.mixture, sea[:], y, normals, crossed, 0 * crossed[0], 16_000
+    )[4]
     assert abs(weights.mean() - 1) < 3 * weights.std() / np.sqrt(len(weights)) < 0.1
 
 

@@ -9,7 +9,7 @@ import pytest
 import long_twin
 import outcross as oc
 import ships
-from outcross.ship.model.autoregression import fit_autoregression
+from outcross.ship.model.autoregression import Fitting
 from outcross.ship.model.model import Model
 from outcross_kernels.sea.spline import spline_weights
 from references import STORM, agree
@@ -86,7 +86,7 @@ def test_splitting_gives_the_curve_of_crude_runs_and_the_same_bits_on_any_thread
 
 def test_the_autoregression_has_the_variances_of_the_harmonics_in_either_precision():
     model = Model(ships.near_onset())
-    sea, rng = fit_autoregression(model), np.random.default_rng(0)
+    sea, rng = Fitting(model).shortest(), np.random.default_rng(0)
     knots = np.zeros((400, len(sea.matrix) - 4))
     singles = knots.astype(np.float32)
     for normals in rng.standard_normal((400, 400, 4), np.float32):

@@ -26,6 +26,7 @@ from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 from .cpu import WIDTH
+from .linking import links_of
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -134,13 +135,16 @@ class _Cache(NullCache):  # type: ignore[misc]
                 stored = (folder / self._file_name(signature, context.codegen())).read_bytes()
                 checksum, payload = stored[:32], stored[32:]
                 if hashlib.sha256(payload).digest() == checksum:
-                    return CompileResult._rebuild(context, *pickle.loads(payload))
+                    links, parts = pickle.loads(payload)
+                    for link in links:
+                        link.resolve()
+                    return CompileResult._rebuild(context, *parts)
         for listener in compile_listeners:
             listener(self._name)
         return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
-        payload = dumps(result._reduce())
+        payload = dumps((links_of(result.library), result._reduce()))
         for folder in _folders():
             with contextlib.suppress(OSError):
                 folder.mkdir(parents=True, exist_ok=True)

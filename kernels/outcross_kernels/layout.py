@@ -26,3 +26,9 @@ class TimeGrid(NamedTuple):
     stride: int  # steps between the instants at which the components are summed
     first: int  # the sample at which the window opens
     last: int  # the sample at which it closes
+
+
+# A distribution is a *law*: a row with these columns. A normal one is cut at LOW and HIGH standard
+# deviations, and has the chances BELOW, WITHIN and ABOVE them.
+KIND, PLACE, SCALE, SHAPE, LOW, HIGH, BELOW, WITHIN, ABOVE = range(9)
+LOGNORMAL, NORMAL, UNIFORM, WEIBULL = range(4)

@@ -12,7 +12,7 @@ from .reliability.sampling.routes.splitting import Ensembles
 from .runtime.threads import Control
 from .ship.case.limits import VerticalLimit
 from .ship.case.rao import MOTIONS, Rao
-from .ship.model.autoregression import fit_autoregression
+from .ship.model.autoregression import Fitting
 from .ship.model.model import Model
 
 
@@ -26,13 +26,15 @@ def prepare() -> None:
         getattr(package, name)
     case = example("nielsen_a")
     request = Request("importance", Effort(None, 0.5, None), 1e-9)
-    Chart(case, request, 0, [9.0], [135.0]).fill(Control())
+    Chart(case, request, 0, [9.0], [125.0, 130.0, 135.0, 140.0, 145.0, 150.0, 155.0]).fill(
+        Control()
+    )
     Chart(case.at_means(), request._replace(method="sorm"), 0, [9.0], [135.0]).fill(Control())
     table = Rao([0.1, 1.0], [0, 180], dict.fromkeys(MOTIONS, np.ones((2, 2))))
     own = Model(case.replace({"ship.rao": table, "spectrum": "jonswap", "components": None}))
     limit = VerticalLimit(response="vertical-motion", point=(0, 0, 0), level=1)
     own.linear_sea.moments(limit, own.parameters.table_at_means())
     rolling = Model(example("parametric_roll").replace(components=None, omega=None, spreading=10))
-    sea = fit_autoregression(rolling)
+    sea = Fitting(rolling).shortest()
     assert sea
     Ensembles(rolling, 0.4, sea, 0).run(0, 0.1, np.ones(1))

@@ -6,6 +6,8 @@ line search on an augmented Lagrangian keeps them from cycling. The caller evalu
 gradient at `u` between calls, so the surface may be a kernel or any Python function.
 """
 
+from typing import NamedTuple
+
 from outcross_kernels.jit import inline, kernel, routine
 from outcross_kernels.simd.vector import (
     Array,
@@ -21,7 +23,7 @@ from outcross_kernels.simd.vector import (
 )
 
 RUNNING, CONVERGED, BEYOND, FAILED = range(4)
-MEMORY = 10
+MEMORY = 10  # the most steps whose curvature is kept
 
 # Rows of state[row, lane], all 0 at first. BEST is the last accepted point's distance.
 (
@@ -41,14 +43,28 @@ MEMORY = 10
 _ALPHA = _RHO + MEMORY
 STATE_ROWS = _ALPHA + MEMORY
 
-# Rows of work[row, dimension, lane], all 0 at first.
-_BASE, _GRADIENT, _DIRECTION, _SCRATCH, _MOVES = range(5)
-_CHANGES = _MOVES + MEMORY
-WORK_ROWS = _CHANGES + MEMORY
+# Rows of work[row, dimension, lane]. Those before MOVES are 0 at first. Each step that is kept has two.
+_BASE, _GRADIENT, _DIRECTION, _SCRATCH, MOVES = range(5)
 
 _LEAST_CURVATURE = 0.03
 _SHORTEST_STEP = 1e-3
 _PATIENCE = 12.0  # evaluations on the surface without progress, as at a kink, that end a search
+
+
+class Searches(NamedTuple):
+    """The last axis is the lane, padded."""
+
+    u: Array  # [dimension, lane], where the surface is to be evaluated next
+    targets: Array
+    farthest: Array
+    tolerance: float
+    state: Array
+    work: Array
+
+
+@inline
+def _memory(work: Vectors) -> int:
+    return (len(work) - MOVES) // 2
 
 
 @inline
@@ -66,21 +82,21 @@ def _solve(
     """out = B⁻¹x for the Lagrangian's Hessian B, by the two-loop recursion."""
     for i in range(len(x)):
         out[i, block] = x[i, block]
-    held = min(newest + 1, MEMORY)
+    held = min(newest + 1, _memory(work))
     for age in range(held):
-        k = (newest - age) % MEMORY
+        k = (newest - age) % _memory(work)
         alpha = state[_ALPHA + k, block] = state[_RHO + k, block] * _dot(
-            work[_MOVES + k], out, block
+            work[MOVES + 2 * k], out, block
         )
         for i in range(len(x)):
-            out[i, block] -= alpha * work[_CHANGES + k, i, block]
+            out[i, block] -= alpha * work[MOVES + 2 * k + 1, i, block]
     for age in range(held - 1, -1, -1):
-        k = (newest - age) % MEMORY
+        k = (newest - age) % _memory(work)
         share = state[_ALPHA + k, block] - state[_RHO + k, block] * _dot(
-            work[_CHANGES + k], out, block
+            work[MOVES + 2 * k + 1], out, block
         )
         for i in range(len(x)):
-            out[i, block] += share * work[_MOVES + k, i, block]
+            out[i, block] += share * work[MOVES + 2 * k, i, block]
 
 
 @routine
@@ -94,7 +110,7 @@ def _accept(
     slot: int,
 ) -> None:
     """Move the base to u in the `accepted` lanes, and remember the curvature met on the way."""
-    move, change = work[_MOVES + slot], work[_CHANGES + slot]
+    move, change = work[MOVES + 2 * slot], work[MOVES + 2 * slot + 1]
     learns = accepted & (state[_STARTED, block] > 0.0)
     for i in range(len(u)):
         moved = u[i, block] - work[_BASE, i, block]
@@ -142,34 +158,22 @@ def _aim(
 
 @kernel
 def advance_search(
-    values: Array,
-    targets: Array,
-    gradients: Array,
-    farthest: Array,
-    tolerance: float,
-    iteration: int,
-    trials: Array,
-    state_rows: Array,
-    work_rows: Array,
+    searches: Searches, values: Array, gradients: Array, iteration: int, last: bool
 ) -> int:
-    """Take c = values - targets and gradients[dimension, lane] at `trials`, and move those on.
+    """Take c = values - targets and gradients[dimension, lane] at `u`, and move that on unless `last`.
 
     A lane has converged when it lies within `tolerance` of the surface, and of the normal through
     the origin. One that passes `farthest`, or finds no gradient, is beyond. Either then keeps its
-    trial. Returns how many blocks still run.
+    place. Returns how many blocks still run.
     """
-    u, gradient, state, work = (
-        vectors(trials),
-        vectors(gradients),
-        vectors(state_rows),
-        vectors(work_rows),
-    )
+    u, gradient, tolerance = vectors(searches.u), vectors(gradients), searches.tolerance
+    state, work = vectors(searches.state), vectors(searches.work)
     busy = 0
     for block in range(u.shape[1]):
         running = state[STATUS, block] == RUNNING
         if not any_lane(running):
             continue
-        c = vectors(values)[block] - vectors(targets)[block]
+        c = vectors(values)[block] - vectors(searches.targets)[block]
         squared, steepness = _dot(u, u, block), _dot(gradient, gradient, block)
         fresh, step = state[_STARTED, block] == 0.0, state[_STEP, block]
         merit = 0.5 * squared + c * (state[_MULTIPLIER, block] + 0.5 * state[_PENALTY, block] * c)
@@ -188,7 +192,9 @@ def advance_search(
         settled = (residual < tolerance) | ((state[_IDLE, block] > patience) & (off < tolerance))
         flat = running & fresh & finite & (steepness <= 1e-300)
         status = where(
-            flat | (accepted & (distance > vectors(farthest)[block])), BEYOND, state[STATUS, block]
+            flat | (accepted & (distance > vectors(searches.farthest)[block])),
+            BEYOND,
+            state[STATUS, block],
         )
         status = where(running & ~fresh & (step < 1e-9), FAILED, status)
         state[STATUS, block] = where(accepted & settled, CONVERGED, status)
@@ -196,7 +202,9 @@ def advance_search(
         state[RESIDUAL, block] = where(accepted, residual, state[RESIDUAL, block])
         state[BEST, block] = where(accepted, distance, state[BEST, block])
 
-        _accept(u, gradient, accepted, work, state, block, iteration % MEMORY)
+        if last:
+            continue
+        _accept(u, gradient, accepted, work, state, block, iteration % _memory(work))
         _aim(c, accepted, work, state, block, iteration)
         state[_STARTED, block] += where(accepted, 1.0, 0.0)
         running, fresh = state[STATUS, block] == RUNNING, state[_STARTED, block] == 0.0

@@ -3,17 +3,42 @@
 A run's score is its count of crossings, times its weight. sums[row] has the columns below.
 """
 
-from outcross_kernels.jit import inline, kernel, routine
-from outcross_kernels.simd.vector import Array
+import math
+from typing import NamedTuple
+
+from outcross_kernels.jit import inline, kernel
+from outcross_kernels.simd.vector import Array, new_array
+
+from .shares import Axis, ratios_at
 
 COLUMNS = 7
 TOTAL, SQUARES, HITS, CROSSINGS, LOST, LOST_SQUARES, LARGEST = range(COLUMNS)
 
+# The rows of what `measure` finds: rates per second, and their variances. WARY is the variance as far
+# as it is believed, and UNSEEN the next run that an interval allows for.
+MEASURES = 6
+RATE, CAPSIZING, VARIANCE, FOR_INTERVAL, WARY, UNSEEN = range(MEASURES)
+
+#: The upper end of the interval where no run has crossed, in scores that the next one may have.
+NONE_SEEN = -math.log(0.025)
 #: The variance of a run's score over its squared mean, for each goal of a sampler, above which the
 #: weights have a long tail and their sample variance is too small.
 HEAVY = 20.0
 _TRUSTED = 250.0  # effective runs, from which that variance is believed even so
 _MOST_DOUBT = 3.0
+_FEW = 5  # runs that count for a cell, under which its own largest score says little
+
+
+class Scores(NamedTuple):
+    """What kind of scores a tally holds."""
+
+    largest_weight: float = 1.0  # that a run may have
+    surprise: float = 0.0  # the next score that the interval allows for, over the largest so far
+    goals: int = 0  # that weighted runs are aimed at
+    fewest: int = 30  # with a crossing, before their variance is believed
+    runs_each: int = 1
+    is_trial: bool = False  # if so, the next tally takes its place
+    is_even: bool = False  # whether all are about their mean, so that only an excess is a surprise
 
 
 @inline
@@ -31,32 +56,39 @@ def _add(sums: Array, row: int, count: float, weight: float, capsized: float) ->
 @kernel
 def tally_runs(
     counts: Array,
-    weights: Array,
     capsized: Array,
+    weights: Array,
+    y: Array,
     sides: Array,
-    speeds: Array,
-    headings: Array,
+    speeds: Axis,
+    headings: Axis,
     sums: Array,
-) -> None:
-    """Add counts[row, run] to the first rows of `sums`, and each cell's share of them to the rest.
+) -> int:
+    """Add counts[level, run] to the first rows of `sums`, and each cell's share of them to the rest.
 
-    The cell (i, j) counts Σ counts[sides[side]] · speeds[i] · headings[side, j]. The last axis of
-    those two is the run, and has one value if all runs are alike.
+    The levels `sides` count for the cells. Returns how many of the runs with `weights` capsized.
     """
-    rows, columns = len(counts), headings.shape[1]
+    levels, rows, columns = len(counts), speeds.largest.shape[1], headings.largest.shape[1]
+    along, across, lost = new_array((1, rows)), new_array((len(sides), columns)), 0
     for run in range(len(weights)):
-        for row in range(rows):
-            if counts[row, run] > 0.0:
-                _add(sums, row, counts[row, run], weights[run], capsized[run])
+        crossed, lost = False, lost + (capsized[run] > 0.0)
+        for level in range(levels):
+            if counts[level, run] > 0.0:
+                _add(sums, level, counts[level, run], weights[run], capsized[run])
+                crossed = True
+        if not crossed:
+            continue
+        ratios_at(speeds, y, run, along)
+        ratios_at(headings, y, run, across)
         for j in range(columns):
             count = 0.0
             for side in range(len(sides)):
-                count += (
-                    counts[sides[side], run] * headings[side, j, min(run, headings.shape[2] - 1)]
+                count += counts[sides[side], run] * across[side, j]
+            for i in range(rows if count > 0.0 else 0):
+                _add(
+                    sums, levels + i * columns + j, count * along[0, i], weights[run], capsized[run]
                 )
-            for i in range(len(speeds) if count > 0.0 else 0):
-                share = speeds[i, min(run, speeds.shape[1] - 1)]
-                _add(sums, rows + i * columns + j, count * share, weights[run], capsized[run])
+    return lost
 
 
 @inline
@@ -69,7 +101,7 @@ def _doubt(effective: float) -> float:
     return min(max(_TRUSTED / (effective + 1e-9), 1.0), _MOST_DOUBT)
 
 
-@routine
+@inline
 def _rest(sums: Array, row: int) -> tuple[float, float]:
     """The total and the squares without the largest score."""
     largest = sums[row, LARGEST]
@@ -77,48 +109,58 @@ def _rest(sums: Array, row: int) -> tuple[float, float]:
 
 
 @kernel
-def variances(sums: Array, runs: int, goals: int, out: Array) -> None:
-    """out[0, row] is the variance of the total, and out[1, row] that by which to stop.
+def measure(
+    sums: Array,
+    runs: int,
+    scores: Scores,
+    sides: Array,
+    speeds: Axis,
+    headings: Axis,
+    clusters: Array,
+    ceilings: Array,
+    asked: tuple[float, float, float],
+    out: Array,
+) -> None:
+    """out[measure, row], for a target cov, a window and a widening of the intervals that are `asked`.
 
-    Runs that are aimed at some `goals` have weights with a tail, so few of them understate the variance,
-    and so do the first few capsizes. The largest score is left out of that doubt: runs that are added
-    to outweigh it would bias the mean downward. All rows weigh the same runs, and share what is known.
+    A level's run may have clusters[level] crossings, and its rate is under ceilings[level] if none has.
+
+    Weights have a tail, so few runs understate their variance, and so do the first few capsizes. The
+    largest score is left out of that doubt: runs that are added to outweigh it would bias the mean
+    downward. All cells weigh the same runs, and share what is known.
     """
-    effective = capsizes = 0.0
-    for row in range(len(sums)):
+    (cov, window, widening), levels, columns = asked, len(clusters), headings.largest.shape[1]
+    scale, effective, capsizes = 1 / (runs * window), 0.0, 0.0
+    for row in range(levels, len(sums)):
         total, squares = _rest(sums, row)
         effective = max(effective, total * total / (squares + 1e-300))
         capsizes = max(capsizes, sums[row, LOST] ** 2 / (sums[row, LOST_SQUARES] + 1e-300))
-    doubt = _doubt(effective) if runs > HEAVY * goals * effective else 1.0
+    doubt = _doubt(effective) if runs > HEAVY * scores.goals * effective else 1.0
+    is_shared = max(speeds.parameter, headings.parameter) >= 0
     for row in range(len(sums)):
-        out[0, row] = out[1, row] = _variance(sums[row, TOTAL], sums[row, SQUARES], runs)
-        if goals:
-            total, squares = _rest(sums, row)
-            rest = _variance(total, squares, runs)
-            lost = _doubt(capsizes) * min(sums[row, LOST_SQUARES], rest)
-            out[1, row] = max(out[0, row], max(doubt * rest, lost))
+        total, hits = sums[row, TOTAL], sums[row, HITS]
+        largest = scale * (sums[row, LARGEST] - scores.is_even * total / runs)
+        unseen = max(scores.surprise, 1.0) * largest
+        if row < levels:
+            # Weighted runs that cross are aimed to, so only a bound need fear the largest weight.
+            if not (hits and scores.surprise):
+                unseen = max(unseen, scale * scores.largest_weight * clusters[row])
+            unseen = unseen if hits else min(unseen, ceilings[row] / NONE_SEEN)
+        elif hits < _FEW or not (scores.surprise and is_shared):
+            (i, j), most = divmod(row - levels, columns), 0.0
+            for side in range(len(sides)):
+                most += out[UNSEEN, sides[side]] * headings.largest[side, j]
+            unseen = max(unseen, most * speeds.largest[0, i])
 
-
-@kernel
-def cheapest_growth(need: Array, entry: Array, owner: Array, costs: Array, weights: Array) -> None:
-    """Turn `costs` into the factors by which each owner's runs should grow, so as to cost least.
-
-    Part k adds need[k] over its owner's factor to an entry, whose sum is to be 1 at most. A factor is
-    then in proportion to the root of the parts' needs over the cost, with the entries weighted by
-    multipliers that grow until every sum is small enough. `weights` is [2, entry], of zeros.
-    """
-    spent = costs.copy()
-    for k in range(len(need)):
-        weights[1, entry[k]] += (need[k] * spent[owner[k]]) ** 0.5
-    for e in range(weights.shape[1]):
-        weights[0, e] = weights[1, e] ** 2
-    for _ in range(40):
-        costs[:], weights[1] = 0.0, 0.0
-        for k in range(len(need)):
-            costs[owner[k]] += weights[0, entry[k]] * need[k] / spent[owner[k]]
-        for i in range(len(costs)):
-            costs[i] = max(costs[i] ** 0.5, 1.0)
-        for k in range(len(need)):
-            weights[1, entry[k]] += need[k] / costs[owner[k]]
-        for e in range(weights.shape[1]):
-            weights[0, e] *= min(max(1.01 * weights[1, e], 0.1), 10.0) ** 1.5
+        variance = wary = _variance(total, sums[row, SQUARES], runs)
+        if scores.goals:
+            others, squares = _rest(sums, row)
+            rest = _variance(others, squares, runs)
+            wary = max(
+                wary, max(doubt * rest, _doubt(capsizes) * min(sums[row, LOST_SQUARES], rest))
+            )
+        wary = scale * scale * max(wary, (cov * total) ** 2 * scores.fewest / max(hits, 1.0))
+        out[RATE, row], out[CAPSIZING, row] = scale * total, scale * sums[row, LOST]
+        out[VARIANCE, row], out[UNSEEN, row] = scale * scale * variance, unseen
+        out[FOR_INTERVAL, row] = max(widening * out[VARIANCE, row], largest * largest)
+        out[WARY, row] = max(wary, (0.5 * unseen) ** 2) if scores.is_trial or hits < _FEW else wary

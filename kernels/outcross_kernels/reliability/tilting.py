@@ -6,18 +6,24 @@ given mean and spread in place of a standard one. As in `runs`, one block of `en
 `directions` and `means` may stand for all.
 """
 
+import math
+from typing import TypeAlias
+
 from outcross_kernels.cpu import GROUPS
 from outcross_kernels.jit import kernel, routine
+from outcross_kernels.layout import GM, GRAVITY, GYRADIUS
 from outcross_kernels.sea.harmonics import Harmonics, sum_harmonics
 from outcross_kernels.sea.seaway import Workspace, new_workspace
 from outcross_kernels.sea.synthesis import OVERRUN, sum_four_signals
-from outcross_kernels.simd.elementary import exp, sincos
+from outcross_kernels.simd.elementary import exp, log, sincos
 from outcross_kernels.simd.vector import (
     Array,
     Vectors,
     floor,
     gather,
+    maximum,
     minimum,
+    new_lanes,
     new_table,
     registers,
     splat,
@@ -27,36 +33,52 @@ from outcross_kernels.simd.vector import (
     where,
 )
 
+# A share of the pushes is shorter. It reaches the runs that fail by a route which the
+# group catches only in part, and which would otherwise have rare and very large weights.
+GENTLE = (0.3, 0.78, 1.0)  # share, mean over that of a full push, and spread
+
+#: encounter, transfer and coefficients, as in `runs`.
+Sea: TypeAlias = tuple[Array, Array, Array]
+#: Linear filters[filter, bin, signal] of the signals, complex; the bins of each to the natural frequency
+#: of roll; and their thresholds.
+Bank: TypeAlias = tuple[Array, Array, Array]
+#: directions[component, slot, V/W, run], the distances[slot, run] along them to the threshold, and the
+#: logarithms of the rates at which it is passed.
+Aim: TypeAlias = tuple[Array, Array, Array]
+
 
 @kernel
-def aim_groups(
-    encounter: Array,
-    transfer: Array,
-    natural: Array,
-    filters: Array,
-    bins: Array,
-    which: Array,
-    directions_out: Array,
-    moments_out: Array,
-) -> None:
-    """The wave group that makes a linear filter of the signals largest, in each run's own sea.
+def aim_groups(sea: Sea, bank: Bank, which: Array) -> Aim:
+    """The wave groups that make the filters largest, in each run's own sea.
 
-    filters[filter, bin, signal] is complex, and has bins[filter] bins to the natural frequency of
-    roll. Slot j of a run takes the filter which[j, run]. moments_out[j, :, run] takes the standard
-    deviation of the filtered signals, and their mean frequency.
+    There is one slot for the filter which[run], or one for each filter if `which` is empty.
     """
-    omega, h, chosen = registers(encounter), registers(transfer), registers(which)
-    d, moments = registers(directions_out), registers(moments_out)
-    last, signals = filters.shape[1] - 1.0, filters.shape[2]
+    (filters, bins, thresholds), runs = bank, sea[0].shape[1]
+    slots = 1 if len(which) else len(bins)
+    aim = (
+        new_lanes((len(sea[0]), slots, 2, runs)),
+        new_lanes((slots, runs)),
+        new_lanes((slots, runs)),
+    )
+    for j in range(slots):
+        for run in range(runs):
+            aim[1][j, run] = max(which[min(run, len(which) - 1)], 0) if len(which) else j
+    omega, h, ship = registers(sea[0]), registers(sea[1]), registers(sea[2])
+    d, beta, log_rate = registers(aim[0]), registers(aim[1]), registers(aim[2])
+    last, signals = filters.shape[1] - 1.0, min(filters.shape[2], h.shape[1])
     for block in range(omega.shape[1]):
-        for j in range(len(which)):
-            resolution = gather(bins, chosen[j, block], 0) / registers(natural)[block]
-            first = chosen[j, block] * filters.shape[1]
+        slowness = ship[GYRADIUS, block] / sqrt(GRAVITY * ship[GM, block])
+        for j in range(slots):
+            chosen = beta[j, block]
+            resolution = gather(bins, chosen, 0) * slowness
+            first = chosen * filters.shape[1]
             variance, second = splat_register(0.0), splat_register(0.0)
             for n in range(len(omega)):
                 frequency = omega[n, block]
                 row = (
-                    2 * signals * (first + floor(minimum(abs(frequency) * resolution + 0.5, last)))
+                    2
+                    * filters.shape[2]
+                    * (first + floor(minimum(abs(frequency) * resolution + 0.5, last)))
                 )
                 # The constant keeps the vector's length at 1 in a sea that the filter is deaf to.
                 real, imaginary = splat_register(1e-100), splat_register(0.0)
@@ -68,11 +90,15 @@ def aim_groups(
                 d[n, j, 0, block], d[n, j, 1, block] = real, -imaginary
                 energy = real * real + imaginary * imaginary
                 variance, second = variance + energy, second + energy * frequency * frequency
-            moments[j, 0, block], moments[j, 1, block] = sqrt(variance), sqrt(second / variance)
             scale = 1.0 / sqrt(variance)
+            beta[j, block] = own = maximum(minimum(gather(thresholds, chosen, 0) * scale, 1e3), 0.0)
+            log_rate[j, block] = (
+                log(sqrt(second) * scale * (1 / math.tau) + 1e-100) - 0.5 * own * own
+            )
             for n in range(len(omega)):
                 d[n, j, 0, block] *= scale
                 d[n, j, 1, block] *= scale
+    return aim
 
 
 @kernel
@@ -136,28 +162,35 @@ def density_ratios(
     encounter: Array,
     harmonics: Harmonics,
     directions: Array,
+    first: int,
     means: Array,
     spreads: Array,
-    gentle: tuple[float, float, float],
-    times: tuple[float, float, int],
-    conjugates: Array,
+    instants_at: Array,
+    normals: Array,
     out: Array,
 ) -> None:
     """out[group, 3, run]: the density of runs pushed along a group, over the standard normal one.
 
-    The push is with equal chance at any of the `times`: the last, their spacing and their number.
-    With the normals' `conjugates`, V - iW, a group's coordinate is a signal that runs back from the
-    last, as which `harmonics` are to sum it. Rows 0 to 2 are the part of the full pushes, times 1, s
-    and s², for s the coordinate less its mean. `gentle` is the share of the other pushes, their mean
-    over the full one, and their spread.
+    It is filled from the group `first` on. The push is with equal chance at any of some instants: the
+    first, their spacing and their number. Rows 0 to 2 are the part of the full pushes, times 1, s and
+    s², for s the coordinate less its mean. With the normals' conjugates, V - iW, a group's coordinate is
+    a signal that runs back from the last instant, as which `harmonics` are to sum it.
     """
+    sums, instants, groups = vectors(out), int(instants_at[2]), len(out)
+    times = (instants_at[0] + (instants - 1) * instants_at[1], instants_at[1], instants)
+    conjugates = new_lanes(normals.shape)
     omega, d, u = registers(encounter), registers(directions), registers(conjugates)
-    sums, instants, groups = vectors(out), times[2], len(out)
+    for n in range(len(u)):
+        for column in range(u.shape[2]):
+            u[n, 0, column], u[n, 1, column] = (
+                registers(normals)[n, 0, column],
+                -registers(normals)[n, 1, column],
+            )
     room = new_workspace(len(omega), 4, len(harmonics.places))
     series = new_table(instants + OVERRUN, 4)
-    gentle_share, gentle_reach, gentle_spread = gentle
+    gentle_share, gentle_reach, gentle_spread = GENTLE
     for block in range(sums.shape[2]):
-        for start in range(0, groups, 4):
+        for start in range(first, groups, 4):
             if len(harmonics.places):
                 sum_harmonics(
                     harmonics, directions, start, conjugates, block, room.spectrum, series

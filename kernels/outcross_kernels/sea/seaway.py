@@ -7,7 +7,7 @@ from numba.extending import register_jitable
 from outcross_kernels.cpu import GROUPS, WIDTH
 from outcross_kernels.jit import routine
 from outcross_kernels.layout import DRIVING, TimeGrid
-from outcross_kernels.simd.vector import Array, Vectors, aligned, new_table, registers
+from outcross_kernels.simd.vector import Array, Vectors, new_array, new_table, registers
 
 from .harmonics import Harmonics, sum_harmonics
 from .spline import LEAD, TAPS, gain
@@ -28,14 +28,10 @@ def new_workspace(components: int, signals: int, points: int) -> Workspace:
     """For a transform of so many `points`, or if there are none, for plain sums."""
     components = 0 if points else components
     return Workspace(
-        registers(aligned(components * WIDTH)),
-        registers(
-            aligned(components * signals * 2 * WIDTH).reshape(components, signals, 2 * WIDTH)
-        ),
-        registers(
-            aligned(2 * components * WORK_ROWS * WIDTH).reshape(2, components, WORK_ROWS * WIDTH)
-        ),
-        registers(aligned(GROUPS * points * 2 * WIDTH).reshape(GROUPS, points, 2 * WIDTH)),
+        registers(new_array((components * WIDTH,))),
+        registers(new_array((components, signals, 2 * WIDTH))),
+        registers(new_array((2, components, WORK_ROWS * WIDTH))),
+        registers(new_array((GROUPS, points, 2 * WIDTH))),
     )
 
 

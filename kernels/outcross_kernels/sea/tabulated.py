@@ -14,7 +14,14 @@ from outcross_kernels.layout import (
     MOMENT,
     YAW_ACCELERATION,
 )
-from outcross_kernels.simd.vector import Array, Vectors, aligned, gather, registers, splat_register
+from outcross_kernels.simd.vector import (
+    Array,
+    Vectors,
+    gather,
+    new_array,
+    registers,
+    splat_register,
+)
 
 #: Doubles at each node of a table: real and imaginary parts of the roll moment over the squared roll
 #: frequency, and of heave, pitch, sway and yaw; then padding, so that a node is whole registers.
@@ -71,7 +78,7 @@ def tabulated(
     """
     nodes, amplitude, ship = registers(table), registers(sigma), registers(roll_coefficients)
     omega, out = registers(encounter), registers(transfer_out)
-    found = aligned(WIDTH * NODE).reshape(WIDTH, NODE)
+    found = new_array((WIDTH, NODE))
     rows, lanes = registers(found), registers(np.arange(WIDTH) * float(NODE))[0]
     for n in range(len(frequency)):
         f = int(frequency[n])

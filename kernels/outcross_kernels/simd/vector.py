@@ -5,6 +5,7 @@ axis of an array as vectors of `LANES` runs, which LLVM spreads over `GROUPS` re
 independent chains hide each other's latency. `registers(array)` views it a register at a time.
 """
 
+import functools
 import operator
 from collections.abc import Callable
 from typing import Any, TypeAlias
@@ -274,7 +275,7 @@ def gather(_typing: Any, array: Any, index: Any, offset: Any) -> Any:
 
 
 def _array(context: Any, builder: Any, kind: Any, data: Any, shape: Any, owner: Any) -> Any:
-    strides = [cgutils.intp_t(_SCALARS[kind.dtype.kind].bitwidth // 8 * kind.dtype.width)]
+    strides = [cgutils.intp_t(context.get_abi_sizeof(context.get_data_type(kind.dtype)))]
     for extent in shape[:0:-1]:
         strides.insert(0, builder.mul(strides[0], extent))
     array = context.make_array(kind)(context, builder)
@@ -336,7 +337,49 @@ def aligned(size: int) -> Array:
     return room[start : start + size]
 
 
+@primitive
+def reshaped(_typing: Any, array: Any, shape: Any) -> Any:
+    """A view of a C array. Unchecked, and far quicker to compile than `reshape`."""
+    result = types.Array(array.dtype, len(shape), "C")
+
+    def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        source = context.make_array(array)(context, builder, values[0])
+        extents = cgutils.unpack_tuple(builder, values[1])
+        return _array(context, builder, result, source.data, extents, source.meminfo)
+
+    return result(array, types.UniTuple(types.intp, len(shape))), emit
+
+
+def _new(multiple: int) -> Any:
+    def allocate(typing: Any, shape: Any) -> Any:
+        result, room = (
+            types.Array(types.float64, len(shape), "C"),
+            typing.resolve_value_type(aligned),
+        )
+        call = typing.resolve_function_type(room, (types.intp,), {})
+
+        def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+            *extents, last = cgutils.unpack_tuple(builder, values[0])
+            whole = builder.add(last, cgutils.intp_t(multiple - 1))
+            extents.append(builder.and_(whole, cgutils.intp_t(-multiple)))
+            flat = context.get_function(room, call)(
+                builder, [functools.reduce(builder.mul, extents)]
+            )
+            source = context.make_array(call.return_type)(context, builder, flat)
+            array = _array(context, builder, result, source.data, extents, source.meminfo)
+            context.nrt.decref(builder, call.return_type, flat)
+            return array
+
+        return result(types.UniTuple(types.intp, len(shape))), emit
+
+    return primitive(allocate)
+
+
+#: Uninitialised doubles of a shape; `new_lanes` pads the last axis to whole vectors.
+new_array, new_lanes = _new(1), _new(LANES)
+
+
 @register_jitable  # type: ignore[untyped-decorator]
 def new_table(rows: int, columns: int) -> Vectors:
     """Uninitialised vectors[rows, columns]."""
-    return vectors(aligned(rows * columns * LANES).reshape(rows, columns * LANES))
+    return vectors(new_array((rows, columns * LANES)))

@@ -20,7 +20,7 @@ from outcross.ship.case.case import Case
 from outcross.ship.case.distributions import Quantity, Uniform
 from outcross.ship.model.model import Model
 from outcross.ship.model.warm_up import Use
-from outcross.ship.response.parameters import HEADING, SPEED
+from outcross.ship.response.parameters import HEADING, SPEED, values_of
 
 from .cells import heading_at, is_even, speed_at, with_motion
 from .figures import Figures
@@ -33,7 +33,9 @@ _FIRST_RUN = 5 * TRIALS
 
 
 def _drawn(values: Sequence[Quantity], y: Array) -> Array:
-    return np.array([0 * y + x if isinstance(x, float) else x._from_normal(y) for x in values])
+    return np.array(
+        [0 * y + x if isinstance(x, float) else values_of([x], y[None])[0] for x in values]
+    )
 
 
 class FirstLook:

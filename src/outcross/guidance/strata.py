@@ -6,15 +6,17 @@ A stratum of headings also stands for its mirror image, its second *side*, if th
 """
 
 import math
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from outcross.reliability.sampling.tally import fixed_axis
 from outcross.runtime.plain import Array
 from outcross.ship.case.distributions import Distribution, Quantity, Uniform, Weibull
+from outcross.ship.response.parameters import laws_of, values_of
+from outcross_kernels.reliability.shares import Axis, axis_ratios
 
 from .cells import heading_at, is_even, speed_at
 
@@ -29,28 +31,20 @@ _NOTHING = 1e-20
 class Stratum(NamedTuple):
     value: Quantity
     cells: Array  # the indices of those that it counts for
-    largest: Array  # [side, cell]: the largest ratio
-    densities: Callable[[Array], Array] | None = None  # [side, cell, run] at values[run]
+    axis: Axis  # with a target for each side, and with its own value as parameter 0 if it is shared
 
     @property
     def is_shared(self) -> bool:
-        return self.densities is not None
+        return self.axis.parameter == 0
 
     @property
     def main_cells(self) -> Array:
-        most = self.largest.max(axis=0)
+        most = self.axis.largest.max(axis=0)
         return np.asarray(self.cells[most > 0.3 * most.max()])
 
     def among(self, cells: Array) -> "Stratum":
         """With its cells by their numbers in a larger map."""
         return self._replace(cells=cells[self.cells])
-
-    def ratios(self, y: Array | None) -> Array:
-        """[side, cell, run or 1] at the standard normals y[run] of its value."""
-        if self.densities is None or y is None or isinstance(self.value, float):
-            return self.largest[..., None]
-        values = self.value._from_normal(y)
-        return np.asarray(self.densities(values) / self.value._density(values))
 
 
 def speed_strata(speed: Quantity, speeds: Sequence[float], pool: bool) -> list[Stratum]:
@@ -58,7 +52,7 @@ def speed_strata(speed: Quantity, speeds: Sequence[float], pool: bool) -> list[S
     if isinstance(speed, float) or not pool:
         return apart
     cells = [c for value in speeds if not isinstance(c := speed_at(speed, value), float)]
-    if not cells or not all(map(_is_tame, cells)):
+    if len(cells) < len(speeds) or not all(map(_is_tame, cells)):
         return apart
     spread, highest = _deviation(speed), max(getattr(c, "upper", None) or math.inf for c in cells)
     lowest = min(cell.lower or 0.0 for cell in cells)
@@ -69,11 +63,7 @@ def speed_strata(speed: Quantity, speeds: Sequence[float], pool: bool) -> list[S
     values = _intervals([lowest] * (first > lowest) + np.linspace(first, last, count + 1).tolist())
     if highest > last:
         values.append(Weibull(shape=1.0, scale=1.5 * spread, lower=last))
-
-    def densities(which: Array, x: Array) -> Array:
-        return np.array([[cells[i]._density(x) for i in which]])
-
-    return _pooled(values, len(speeds), densities)
+    return _pooled(values, cells, np.zeros(len(cells)), 0, 1)
 
 
 def heading_strata(
@@ -91,27 +81,23 @@ def heading_strata(
     count = math.ceil(360 / sides / (_HEADING_WIDTH * _deviation(shape)))
     if count > 1000:
         return apart
-    wraps = np.abs(shape._from_normal(np.array([-8.0, 8.0]))).max() > 180
-    turns = np.array([0.0, -360.0, 360.0])[: 3 if wraps else 1, None, None, None]
-    signs = np.array([1, -1])[:sides]
-
-    def densities(which: Array, x: Array) -> Array:
-        off = signs[:, None, None] * x - centres[which, None]
-        return np.asarray(shape._density(off - 360 * np.round(off / 360) + turns).sum(axis=0))
-
+    turns = 3 if np.abs(values_of([shape], np.array([[-8.0, 8.0]]))).max() > 180 else 1
     edges = np.linspace(0, 360 / sides, count + 1).tolist()
-    pooled = _pooled(_intervals(edges), len(headings), densities)
+    pooled = _pooled(_intervals(edges), [shape] * len(headings), centres, turns, sides)
     return pooled if len(pooled) <= _WORTH_POOLING * len(apart) else apart
 
 
 def _deviation(value: Distribution) -> float:
     """After any truncation."""
     y = np.linspace(-5, 5, 41)
-    return math.sqrt(np.cov(value._from_normal(y), aweights=np.exp(-0.5 * y * y), ddof=0))
+    return math.sqrt(np.cov(values_of([value], y[None])[0], aweights=np.exp(-0.5 * y * y), ddof=0))
 
 
 def _is_tame(cell: Distribution) -> bool:
-    return bool(cell._density(cell._from_normal(_PROBES)).max() * _deviation(cell) < _PEAK)
+    """The slope of its value by the standard normal is the ratio of the two densities."""
+    here, further = values_of([cell] * 2, np.array([_PROBES, _PROBES + 1e-3]))
+    bell = np.exp(-0.5 * _PROBES**2) / math.sqrt(math.tau)
+    return bool((1e-3 * bell * _deviation(cell) < _PEAK * (further - here)).all())
 
 
 def _intervals(edges: list[float]) -> list[Distribution]:
@@ -123,17 +109,29 @@ def _apart(values: Sequence[Quantity], flipped: Sequence[bool]) -> list[Stratum]
     for index, value in enumerate(values):
         cells.setdefault(value, []).append(index)
     sides = np.array([np.logical_not(flipped), flipped], dtype=float)
-    return [Stratum(value, np.array(own), sides[:, own]) for value, own in cells.items()]
+    return [
+        Stratum(value, np.array(own), fixed_axis(sides[:, own])) for value, own in cells.items()
+    ]
 
 
 def _pooled(
-    values: Sequence[Distribution], cells: int, densities: Callable[[Array, Array], Array]
+    values: Sequence[Distribution],
+    cells: Sequence[Distribution],
+    centres: Array,
+    turns: int,
+    sides: int,
 ) -> list[Stratum]:
-    strata, every = [], np.arange(cells)
+    strata, ratios = [], np.empty((len(_PROBES), sides, len(cells)))
     for value in values:
-        largest = (
-            Stratum(value, every, every, partial(densities, every)).ratios(_PROBES).max(axis=2)
+        every = Axis(
+            np.ones(ratios.shape[1:]), 0, laws_of([*cells, value]), centres, turns, np.arange(sides)
         )
-        if len(own := np.flatnonzero(largest.max(axis=0) > _NOTHING)):
-            strata.append(Stratum(value, own, largest[:, own], partial(densities, own)))
+        axis_ratios(every, _PROBES[None], ratios)
+        largest = ratios.max(axis=0)
+        largest[largest < _NOTHING] = 0.0
+        if len(own := np.flatnonzero(largest.any(axis=0))):
+            axis = every._replace(
+                largest=largest.take(own, 1), laws=every.laws[[*own, -1]], centres=centres[own]
+            )
+            strata.append(Stratum(value, own, axis))
     return strata

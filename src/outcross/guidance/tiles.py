@@ -12,7 +12,6 @@ import numpy as np
 from outcross.reliability.rates import model_for
 from outcross.reliability.sampling.account import Account
 from outcross.reliability.sampling.route import Patch, Request
-from outcross.reliability.sampling.tally import Shares
 from outcross.reliability.targets import Target
 from outcross.runtime.plain import Array
 from outcross.ship.case.case import Case
@@ -145,7 +144,7 @@ class Tiling:
     def _own(self, heading: Stratum) -> tuple[list[Account], Array]:
         """An account for each limit that some cell sees, and entries[limit, cell]."""
         seen = [
-            [self.names[side][k] for side in heading.largest.argmax(axis=0)]
+            [self.names[side][k] for side in heading.axis.largest.argmax(axis=0)]
             for k in range(len(self.names[0]))
         ]
         names = list(dict.fromkeys(name for each in seen for name in each))
@@ -156,24 +155,14 @@ class Tiling:
         return accounts, np.array([list(map(names.index, each)) for each in seen])
 
     def _shared(self, limit: int, entries: Array, speed: Stratum, heading: Stratum) -> Account:
-        sides = [
-            self.names[side][limit] if each.any() else ""
-            for side, each in enumerate(heading.largest)
-        ]
+        """A limit that is its own mirror image takes both sides through one target."""
+        largest = heading.axis.largest
+        sides = [self.names[side][limit] if each.any() else "" for side, each in enumerate(largest)]
         names = list(dict.fromkeys(filter(None, sides)))
-        adding = np.array([[float(name == side) for side in sides] for name in names])
-
-        def sharing(model: Model, y: Array | None) -> Shares:
-            def along(stratum: Stratum, name: str) -> Array:
-                return stratum.ratios(
-                    y[model.parameters.names.index(name)]
-                    if y is not None and stratum.is_shared
-                    else None
-                )
-
-            headings = along(heading, "heading_deg")
-            if len(names) < len(sides):
-                headings = np.einsum("ts,sjr->tjr", adding, headings)
-            return Shares(along(speed, "speed")[0], headings)
-
-        return Account(list(map(self._target, names)), entries, self.request.effort.cov, sharing)
+        targets = np.array([names.index(name) if name else -1 for name in sides])
+        summed = np.array([largest[targets == target].sum(axis=0) for target in range(len(names))])
+        axes = (
+            speed.axis._replace(largest=speed.axis.largest[:1]),
+            heading.axis._replace(largest=summed, targets=targets),
+        )
+        return Account(list(map(self._target, names)), entries, self.request.effort.cov, axes)

@@ -9,17 +9,16 @@ from outcross.errors import ConvergenceError
 from outcross.reliability.search.exploration import Found
 from outcross.reliability.search.initial_guesses import Goal
 from outcross.reliability.search.parameter_densities import (
-    WIDE_SCALE,
-    WIDE_SHARE,
     even_normals,
     fit_clouds,
 )
-from outcross.reliability.search.search import BEYOND, RUNNING, search
+from outcross.reliability.search.search import Thoroughness, search_response
 from outcross.reliability.search.wave_groups import FARTHEST, Bank
 from outcross.runtime.lanes import Array, in_lanes
 from outcross.runtime.threads import Control
 from outcross.ship.model.instant import LogResponse
 from outcross.ship.model.model import Model
+from outcross_kernels.reliability.clouds import WIDE_SCALE, WIDE_SHARE
 
 from .distinct_points import counted, mean_frequency, point_rate
 from .second_order import second_order
@@ -54,11 +53,15 @@ class InnerRate:
     ) -> None:
         self.model, self.control, groups = model, control, found.groups(lanes)
         clouds, log_means = fit_clouds(
-            model, Bank(groups), found.starts.clouds.take(lanes), (1.3, 1.15)
+            model,
+            Bank.of(groups),
+            np.arange(len(lanes)),
+            found.starts.clouds.take(lanes),
+            (1.3, 1.15),
         )
         shares = np.exp(log_means - log_means.max())
         kept = np.argsort(-shares, kind="stable")[: min(_MOST_WAYS, (shares > _NEGLIGIBLE).sum())]
-        self.bank, self.clouds = Bank([groups[i] for i in kept]), clouds.take(kept)
+        self.bank, self.clouds = Bank.of([groups[i] for i in kept]), clouds.take(kept)
         self.shares = shares[kept] / shares[kept].sum()
         self.goals = [goals[found.starts.goal[lanes[i]]] for i in kept]
 
@@ -82,12 +85,10 @@ class InnerRate:
         if near is not None:
             starts = np.where(near.converged.ravel(), np.hstack(list(near.u)), starts)
 
-        def watch(status: Array, *_: Array) -> None:
-            if self.control.stopped:
-                status[status == RUNNING] = BEYOND
-
         levels = np.log([goal.level for goal in self.goals]).repeat(points)
-        ends = search(response, starts, levels, FARTHEST, tolerance, 100, watch)
+        ends = search_response(
+            response, starts, levels, FARTHEST, Thoroughness(tolerance, 100), self.control
+        )
         usable = ends.on_surface(0.02)
         u = np.stack(np.hsplit(np.where(usable, ends.u, starts), ways))
         beta = np.where(usable, ends.beta, math.inf).reshape(ways, points)

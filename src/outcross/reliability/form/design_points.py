@@ -6,8 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from outcross.errors import ConvergenceError
-from outcross.reliability.search.exploration import Found, Thoroughness, explore
+from outcross.reliability.search.exploration import Found, explore
 from outcross.reliability.search.initial_guesses import Goal
+from outcross.reliability.search.search import Thoroughness
 from outcross.reliability.search.starts import Starts, first_starts
 from outcross.runtime.threads import Control
 from outcross.ship.model.model import Model

@@ -66,7 +66,7 @@ def _is_design_point(model: Model, point: DesignPoint) -> bool:
     """Whether the response rises along the point's normals, as it does at any design point."""
     if len(point.normals) != model.components or point.limit not in model.survey.weights:
         return False
-    sea = model.sea_of(model.parameters.table_of(point.parameters, 1))
+    sea = model.sea_of(model.parameters.table_at(point.parameters))
     weights = capsize_goal(model).weights if point.capsizes else model.survey.weights[point.limit]
     waves = point.normals @ [1, 1j] * np.exp(1j * sea.encounter[:, 0] * model.settings.warm_up)
     u = waves.view(float)
@@ -109,7 +109,7 @@ def critical_episode(case: Case, design_point: DesignPoint) -> Episode:
     if not isinstance(design_point, DesignPoint):
         raise refuse("design_point", design_point, "one of a result's design_points")
     model, normals = _model_of(case, design_point), design_point.normals
-    table, recorder = model.parameters.table_of(design_point.parameters, 1), Recorder(model)
+    table, recorder = model.parameters.table_at(design_point.parameters), Recorder(model)
     further = np.zeros((recorder.model.components - len(normals), 2))
     series, _ = recorder.record(table, in_lanes(np.vstack([normals, further])[..., None]), 1)
     x = case.ship.length * np.linspace(-1.5, 1.5, _STATIONS)

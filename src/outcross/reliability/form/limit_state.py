@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from outcross.errors import ConvergenceError, InputError, warn
-from outcross.reliability.search.search import search
+from outcross.reliability.search.search import Thoroughness, search
 from outcross.runtime.checks import Range, as_list, choice, refuse
 from outcross.runtime.frames import frame_of_rows
 from outcross.runtime.lanes import Array
@@ -179,7 +179,7 @@ def limit_state(
     safe = space(first[:, :1])[0]
     if math.isnan(safe):
         raise InputError("function is NaN at the variables' medians")
-    ends = search(space.surface, first, 0.0, _FARTHEST, 1e-6, _EVALUATIONS)
+    ends = search(space.surface, first, 0.0, _FARTHEST, Thoroughness(1e-6, _EVALUATIONS))
     lanes = [lane for lane in np.argsort(ends.beta, kind="stable") if ends.on_surface(1e-4)[lane]]
     if not lanes:
         raise ConvergenceError(

@@ -15,7 +15,7 @@ from outcross.errors import ConvergenceError, InputError, warn
 from outcross.reliability.results import ByLimit, DesignPoint
 from outcross.reliability.search.initial_guesses import limit_goal, with_capsizing
 from outcross.reliability.search.parameter_densities import even_normals
-from outcross.reliability.search.search import search
+from outcross.reliability.search.search import Thoroughness, search
 from outcross.reliability.targets import targets_of
 from outcross.runtime.checks import POSITIVE
 from outcross.runtime.frames import frame, stacked
@@ -173,7 +173,7 @@ def _distribution(model: Model, name: str, level: float, control: Control) -> Ra
         with np.errstate(divide="ignore"):
             return in_lanes(np.log(latest[0].rate)), in_lanes(inner.slope(own, latest[0]))
 
-    ends = search(surface, y, targets, 15.0, 0.02, 40) if len(targets) else None
+    ends = search(surface, y, targets, 15.0, Thoroughness(0.02, 40)) if len(targets) else None
     settled = ends.on_surface(0.02) if ends else np.zeros(0, dtype=bool)
     if ends is None or settled.sum() < max(len(targets) / 2, 4):
         raise ConvergenceError(

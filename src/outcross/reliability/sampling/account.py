@@ -1,8 +1,7 @@
 """What the runs of one case have counted for one limit, and the estimates that follow from it."""
 
 import math
-from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
 
 import numpy as np
 from scipy import special
@@ -11,18 +10,17 @@ from outcross.reliability.results import Estimate
 from outcross.reliability.targets import Target
 from outcross.runtime.plain import Array
 from outcross.ship.model.model import Model
+from outcross_kernels.reliability import tallies
+from outcross_kernels.reliability.allotment import ALLOWED
+from outcross_kernels.reliability.shares import Axis, worth_of_runs
+from outcross_kernels.reliability.tallies import Scores, measure, tally_runs
 
-from .tally import NONE_SEEN, Shares, Tally, gamma_interval, student_widening
+from .tally import Tally, fixed_axis, gamma_interval, student_widening
 
 TRIALS = 2**44  # run numbers from here on are for trials, beyond any that an estimate uses
 
-_FEW = 5  # runs that count for a cell, under which its own largest score says little
 _RULED_OUT = 1e-4  # the chance of the scouts' crossings, at which they contradict an estimate
-
-#: The shares of the runs y[parameter, run] of a model; without `y`, the largest that there are.
-Sharing = Callable[[Model, Array | None], Shares]
-
-_WHOLE = Shares(np.ones((1, 1)), np.ones((1, 1, 1)))
+_WHOLE = fixed_axis(np.ones((1, 1)))
 
 
 def cluster_size(model: Model, name: str) -> float:
@@ -36,44 +34,22 @@ def cluster_size(model: Model, name: str) -> float:
     )
 
 
-class Scores(NamedTuple):
-    """What kind of scores a tally holds."""
-
-    method: str
-    largest_weight: float = 1.0  # that a run may have
-    surprise: float = 0.0  # the next score that the interval allows for, over the largest so far
-    goals: int = 0  # that weighted runs are aimed at
-    fewest: int = 30  # with a crossing, before their variance is believed
-    runs_each: int = 1
-    is_trial: bool = False  # if so, the next tally takes its place
-    is_even: bool = False  # whether all are about their mean, so that only an excess is a surprise
-
-
-CRUDE = Scores("mcs")
-
-
-class Part(NamedTuple):
-    """What an account adds to each of its entries, as rates and their variances."""
-
-    rate: Array
-    capsizing: Array
-    variance: Array
-    for_interval: Array
-    wary: Array  # the variance as far as it is believed
-    unseen: Array  # the next run that the interval allows for
-
-
 class Account:
     """An *entry* is one limit in one cell. A single rate has one, which its runs count for in whole.
 
-    In a map, a run may count for many cells by its `sharing`, and through two `targets`: the limit
+    In a map, a run may count for many cells by its `axes`, and through two `targets`: the limit
     and its mirror image. The tally has a row for each level of each target, and then for each entry.
     """
 
     def __init__(
-        self, targets: Sequence[Target], entries: Array, cov: float, sharing: Sharing | None = None
+        self,
+        targets: Sequence[Target],
+        entries: Array,
+        cov: float,
+        axes: tuple[Axis, Axis] | None = None,
     ) -> None:
-        self.targets, self.entries, self.cov, self.sharing = list(targets), entries, cov, sharing
+        self.targets, self.entries, self.cov = list(targets), entries, cov
+        self.is_shared, self._axes = axes is not None, axes or (_WHOLE, _WHOLE)
         self.levels = [(target, level) for target in targets for level in target.levels]
         #: The row of each target's own level.
         self.sides = np.array([self.levels.index((target, target.level)) for target in targets])
@@ -81,46 +57,60 @@ class Account:
         self.ceilings = np.full(len(targets), math.inf)
         self.tally: Tally | None = None
         self.scouts: Tally | None = None
-        self.scores, self._source = CRUDE, object()
-        #: Set for each round: by what factor its runs should grow, and each entry's claim on them.
-        self.growth, self.urgency = math.inf, np.ones(len(entries))
+        self.method, self.scores, self._source = "mcs", Scores(), object()
+        #: Set for each round: by what factor its runs should grow, and all accounts' totals[row, entry].
+        self.growth, self.totals = math.inf, np.empty((0, 0))
         # What the routes have found out, from which the next one is chosen.
         self.ruled_out: set[str] = set()
         self.crude_is_cheaper = self.is_wild = self.wants_own_runs = self.lower_is_reached = False
         self.crude_variance = math.inf
         self.is_stuck = False  # whether no route is left, or none can reach its entries
-        self._part: Part | None = None
+        self._measures: Array | None = None
 
     def open(self, model: Model) -> None:
-        self.model, self._largest = model, self.shares(model, None)
+        self.model, names = model, model.parameters.names
+        self._axes = tuple(  # type: ignore[assignment]
+            axis if axis.parameter < 0 else axis._replace(parameter=names.index(name))
+            for axis, name in zip(self._axes, ("speed", "heading_deg"), strict=True)
+        )
         clusters = {target: cluster_size(model, target.name) for target in self.targets}
         self._clusters = np.array([clusters[target] for target, _ in self.levels])
         self._target_of = np.array([self.targets.index(target) for target, _ in self.levels])
 
-    def shares(self, model: Model, y: Array | None) -> Shares:
-        return self.sharing(model, y) if self.sharing else _WHOLE
-
     def tally_of(
-        self, counts: Array, capsized: Array, weights: Array | None, runs: int, y: Array
+        self, counts: Array, capsized: Array, weights: Array, y: Array, runs: int
     ) -> Tally:
-        """From counts[level, run] of those among `runs` that may have crossed."""
-        shares = self.shares(self.model, y) if len(capsized) else self._largest
-        return Tally.of(counts, capsized, weights, runs, self.sides, shares)
+        """From counts[level, run] of the first runs, which have `weights` and stand for `runs`."""
+        sums = np.zeros((len(self.levels) + len(self.entries), tallies.COLUMNS))
+        return Tally(
+            runs, tally_runs(counts, capsized, weights, y, self.sides, *self._axes, sums), sums
+        )
 
-    def record(self, source: object, scores: Scores, tally: Tally) -> None:
+    def worth(self, y: Array) -> Array:
+        """[target, run]: how much a crossing at y[parameter, run] adds to the variances still sought."""
+        wary, allowed = (self.totals[row, self.entries] for row in (tallies.WARY, ALLOWED))
+        urgency, out = (
+            np.clip(wary / allowed, 0.1, 10.0) / allowed,
+            np.empty((len(self.sides), y.shape[1])),
+        )
+        worth_of_runs(*self._axes, urgency / urgency.max(), y, out)
+        return out
+
+    def record(self, source: object, method: str, scores: Scores, tally: Tally) -> None:
         """Runs from another source than the last take the place of those."""
         if self.tally and self.runs_from(source) and not scores.is_trial:
             tally = self.tally + tally
-        self._source, self.scores, self.tally, self._part = source, scores, tally, None
+        self._source, self.method, self.scores = source, method, scores
+        self.tally, self._measures = tally, None
 
     def runs_from(self, source: object) -> int:
         counts = self.tally and source is self._source and not self.scores.is_trial
         return self.tally.runs if self.tally and counts else 0
 
     def bound(self, target: Target, rate: float, method: str) -> None:
-        self.ceilings[self.targets.index(target)], self._part = rate, None
+        self.ceilings[self.targets.index(target)], self._measures = rate, None
         if self.is_bounded:
-            self.scores = self.scores._replace(method=method)
+            self.method = method
 
     @property
     def is_bounded(self) -> bool:
@@ -136,70 +126,47 @@ class Account:
         if not (self.tally and self.scouts and self.scores.goals and self.scouts_crossed):
             return False
         hits, most = self.scouts.hits[self.sides], self._intervals()[1, self.sides]
-        chances = special.pdtrc(hits - 1, most * self.scouts.runs / self.tally.runs)
+        chances = special.pdtrc(hits - 1, most * self.scouts.runs * self.window)
         return bool((chances[hits > 0] < _RULED_OUT).any())
-
-    def _unseen(self, tally: Tally) -> tuple[Array, Array]:
-        """For each row, its largest score as a surprise; for each level, the next score to allow for."""
-        scores, levels = self.scores, len(self.levels)
-        largest = tally.largest - tally.total / tally.runs if scores.is_even else tally.largest
-        own, crossed = max(scores.surprise, 1.0) * largest[:levels], tally.hits[:levels] > 0
-        ceilings = self.ceilings[self._target_of] * (tally.runs * self.window / NONE_SEEN)
-        # Weighted runs that cross are aimed to, so only a bound need fear the largest weight.
-        unseen = np.maximum(own, scores.largest_weight * self._clusters)
-        return largest, np.where(
-            crossed, own if scores.surprise else unseen, np.minimum(unseen, ceilings)
-        )
 
     @property
     def window(self) -> float:
         return self.model.settings.window
 
     @property
-    def part(self) -> Part:
-        self._part = self._part or self._measure()
-        return self._part
+    def part(self) -> Array:
+        """[measure, entry]: what it adds to each of its entries."""
+        return self._measured()[:, len(self.levels) :]
 
-    def _measure(self) -> Part:
-        if not (tally := self.tally):
-            nothing, unknown = np.zeros(len(self.entries)), np.full(len(self.entries), np.inf)
-            return Part(nothing, nothing, nothing, nothing, unknown, unknown)
-        scores, rows = self.scores, slice(len(self.levels), None)
-        (largest, most), hits, total = self._unseen(tally), tally.hits[rows], tally.total[rows]
-        most = np.outer(self._largest.speeds, most[self.sides] @ self._largest.headings[..., 0])
-        known = hits >= (_FEW if scores.surprise and self.sharing else math.inf)
-        unseen = np.maximum(
-            max(scores.surprise, 1.0) * largest[rows], np.where(known, 0.0, most.ravel())
-        )
-        variance, wary = tally.variances(rows, scores.goals)
-        wary = np.maximum(wary, (self.cov * total) ** 2 * scores.fewest / np.maximum(hits, 1))
-        wary = np.maximum(wary, (0.5 * unseen * (scores.is_trial | (hits < _FEW))) ** 2)
-        for_interval = np.maximum(variance * student_widening(tally.runs), largest[rows] ** 2)
-        scale = 1 / (tally.runs * self.window)
-        squares = (scale**2 * each for each in (variance, for_interval, wary))
-        return Part(scale * total, scale * tally.capsizing[rows], *squares, scale * unseen)  # type: ignore[call-arg]
+    def _measured(self) -> Array:
+        if self._measures is None:
+            out = self._measures = np.zeros(
+                (tallies.MEASURES, len(self.levels) + len(self.entries))
+            )
+            out[tallies.WARY :] = np.inf
+            if tally := self.tally:
+                asked = (self.cov, self.window, student_widening(tally.runs))
+                rest = (*self._axes, self._clusters, self.ceilings[self._target_of], asked)
+                measure(tally.sums, tally.runs, self.scores, self.sides, *rest, out)
+        return self._measures
 
     def _intervals(self) -> Array:
-        """[low/high, level], of the totals."""
-        assert self.tally
-        tally, rows = self.tally, slice(len(self.levels))
-        largest, unseen = self._unseen(tally)
-        variance = tally.variances(rows)[0] * student_widening(tally.runs)
-        variance = np.maximum(variance, largest[rows] ** 2)
-        return np.array(gamma_interval(tally.total[rows], variance, unseen))
+        """[low/high, level]"""
+        rows = [tallies.RATE, tallies.FOR_INTERVAL, tallies.UNSEEN]
+        return np.array(gamma_interval(*self._measured()[rows, : len(self.levels)]))
 
     def estimates(self, capped: bool) -> dict[float, Estimate]:
         """Of a single rate, at each of its levels; `capped` if the cap came before its target."""
         assert self.tally
         (target,), tally, doubts = self.targets, self.tally, self._doubts(self.tally, capped)
-        scale, found = 1 / (tally.runs * self.window), {}
-        for row, (low, high) in enumerate((scale * self._intervals()).T.tolist()):
+        found = {}
+        for row, (low, high) in enumerate(self._intervals().T.tolist()):
             level, total = self.levels[row][1], float(tally.total[row])
             found[level] = Estimate(
                 limit=target.name,
                 level=level,
                 unit=self.model.case.limits[target.name].unit,
-                method=self.scores.method,
+                method=self.method,
                 rate=total / tally.runs / self.window if total else high,
                 cov=tally.cov(row),
                 interval=(low, high),
@@ -216,7 +183,7 @@ class Account:
     def _doubts(self, tally: Tally, capped: bool) -> tuple[str, ...]:
         name, row = self.targets[0].name, self.sides[0]
         runs, doubts = tally.runs * self.scores.runs_each, list(self.model.warnings)
-        if tally.capsized and self.scores.method == "mcs":
+        if tally.capsized and self.method == "mcs":
             doubts.append(
                 f"The ship capsized in {tally.capsized:,} of {runs:,} runs. Each counts as one "
                 "crossing of every limit, but is far worse than one."

@@ -19,26 +19,23 @@ def _kind(patch: Patch, account: Account) -> type[Route] | None:
         return Crude
     if account.is_bounded:
         return None
-    # A memory that is longer than that of the damping is the mark of parametric roll.
-    if (account.is_wild or model.start.needed > model.start.linear) and can_split(patch, account):
+    if (account.is_wild or model.start.is_slow) and can_split(patch, account):
         return Splitting
     if "importance" not in ruled_out:
         return Aimed
     if account.crude_variance < SUBSET_VARIANCE or account.scouts_crossed:
         return Crude
-    return None if account.sharing else Subset
+    return None if account.is_shared else Subset
 
 
 def routes_for(patch: Patch, accounts: Sequence[Account]) -> list[Route]:
-    """Accounts share crude runs, and aimed ones where they need the same waves."""
+    """Accounts share crude runs and aimed ones."""
     assert patch.model
     groups: dict[tuple[type[Route], object], list[Account]] = {}
     for account in accounts:
         if (kind := _kind(patch, account)) is None:
             account.is_stuck = True
             continue
-        company: object = None if kind is Crude else account
-        if kind is Aimed and not account.wants_own_runs:
-            company = patch.model.only([target.name for target in account.targets])
-        groups.setdefault((kind, company), []).append(account)
+        together = kind is Crude or (kind is Aimed and not account.wants_own_runs)
+        groups.setdefault((kind, None if together else account), []).append(account)
     return [kind(patch, own, patch.model) for (kind, _), own in groups.items()]

@@ -13,15 +13,14 @@ import numpy as np
 from outcross.errors import InputError
 from outcross.runtime.plain import Array
 from outcross.runtime.threads import Control, Job, run_jobs
-from outcross_kernels.reliability.tallies import cheapest_growth
+from outcross_kernels.reliability.allotment import ALLOWED, STEP, cheapest_growth, sum_parts
+from outcross_kernels.reliability.tallies import WARY
 
-from .account import Account, Part
+from .account import Account
 from .choice import routes_for
 from .route import Patch, Route
 from .tally import gamma_interval
 
-_SURELY = 6.0  # wary standard deviations by which twice a rate must lie under the floor
-_STEP = 6.0  # by which a round is planned to lower a variance, at most
 _FADING = 0.75  # doubt fades as runs come in, so a wary variance asks for this power of its excess
 
 
@@ -45,7 +44,7 @@ class Rounds:
         self.patches, self.control = sorted(patches, key=lambda patch: patch.rank), control
         self.effort, self.floor = patches[0].request.effort, patches[0].request.floor
         self.accounts = [account for patch in patches for account in patch.accounts]
-        self.size, sizes = entries, [len(account.entries) for account in self.accounts]
+        sizes = [len(account.entries) for account in self.accounts]
         #: For each entry of each account, in a row.
         self.entry = np.concatenate([account.entries for account in self.accounts])
         self.owner = np.arange(len(sizes)).repeat(sizes)
@@ -97,7 +96,7 @@ class Rounds:
         def record() -> None:
             route.made += runs
             for account, tally in zip(accounts, tallies, strict=False):
-                account.record(route, route.scores, tally)
+                account.record(route, route.method, route.scores, tally)
 
         return record
 
@@ -139,31 +138,12 @@ class Rounds:
         self._each(jobs, share)
         return bool(thinking or jobs)
 
-    def _parts(self) -> Part:
-        """All accounts' parts in a row, as `entry` and `owner` index them."""
-        return Part(*np.concatenate([account.part for account in self.accounts], axis=1))
-
-    def _sum(self, values: Array) -> Array:
-        return np.bincount(self.entry, values, self.size)
-
-    def _interval(self, parts: Part) -> tuple[Array, Array]:
-        unseen = np.zeros(self.size)
-        np.maximum.at(unseen, self.entry, parts.unseen)
-        known, rate = np.isfinite(unseen), self._sum(parts.rate)
-        lower, upper = gamma_interval(
-            rate, self._sum(parts.for_interval), np.where(known, unseen, 0)
-        )
-        return lower, np.where(known, upper, np.inf)
-
-    def _allowed(self, parts: Part) -> Array:
-        """The wary variance at which each entry is finished: accurate, or surely under the floor."""
-        rate, wary = self._sum(parts.rate), self._sum(parts.wary)
-        accurate = (self.cov * rate) ** 2
-        under = (np.maximum(self.floor - 2 * rate, 0.0) / _SURELY) ** 2
-        if (sure := (accurate < wary) & (wary <= under)).any():
-            over = self._interval(parts)[1][sure] / self.floor
-            under[sure] = np.where(over > 1, wary[sure] / (over + 0.1), under[sure])
-        return np.asarray(np.maximum(accurate, under))
+    def _totals(self) -> tuple[Array, Array]:
+        """All accounts' parts in a row, as `entry` and `owner` index them, and totals[row, entry]."""
+        parts = np.ascontiguousarray(np.concatenate([each.part for each in self.accounts], axis=1))
+        totals = np.zeros((ALLOWED + 1, len(self.cov)))
+        sum_parts(parts, self.entry, self.cov, self.floor, totals)
+        return parts, totals
 
     def _allot(self) -> None:
         """Set by how much each account's runs should grow, so that all entries finish at least cost."""
@@ -172,39 +152,24 @@ class Rounds:
             for account in route.accounts:
                 if account.runs_from(route) < route.cap:
                     spent[account] = route.cost * (account.tally.runs if account.tally else 1)
-        costs = np.array(list(spent.values()))
+        (parts, totals), growth = self._totals(), np.ones(len(spent))
         if self.effort.runs or not all(a.tally for a in self.accounts if spent[a]):
-            for account, cost in spent.items():
-                wanted = cost and (self.effort.runs or not account.tally)
-                account.growth = _STEP if wanted else 1.0
-            return
-        parts, free = self._parts(), costs[self.owner] > 0
-        allowed, wary = (
-            self._allowed(parts),
-            self._sum(np.where(free, parts.wary, 0)),
-        )
-        room = allowed - self._sum(np.where(free, 0.0, parts.wary))
-        own = free & ((wary > room) & (room > 0))[self.entry]
-        # A step at a time: most of a large variance goes when its route learns.
-        entry, room = self.entry[own], np.maximum(room, wary / _STEP)
-        growth = costs + 1e-300
-        cheapest_growth(
-            parts.wary[own] / room[entry], entry, self.owner[own], growth, np.zeros((2, self.size))
-        )
-        urgency = np.clip(wary / allowed, 0.1, 10.0) / allowed
+            growth[[bool(spent[a] and (self.effort.runs or not a.tally)) for a in spent]] = STEP
+        else:
+            costs = np.array([*spent.values()], float)
+            cheapest_growth(parts, self.entry, self.owner, totals[ALLOWED], costs, growth)
         for account, factor in zip(self.accounts, growth.tolist(), strict=True):
             account.growth = factor**_FADING if factor > 1.5 and account.scores.goals else factor
-            account.urgency = urgency[account.entries]
+            account.totals = totals
 
     def found(self) -> Found:
-        parts = self._parts()
-        rate, wary, allowed = self._sum(parts.rate), self._sum(parts.wary), self._allowed(parts)
-        lower, upper = self._interval(parts)
-        known = np.isfinite(upper)
+        parts, (rate, capsizing, variance, for_interval, wary, unseen, allowed) = self._totals()
+        known = np.isfinite(unseen)
+        lower, upper = gamma_interval(rate, for_interval, np.where(known, unseen, 0))
+        upper[~known] = np.inf
         below = (wary <= allowed) & (upper <= self.floor)
-        finished = (wary <= allowed) | (known & bool(self.effort.runs))
+        finished = known & ((wary <= allowed) | bool(self.effort.runs))
         lost = np.array([each.is_stuck or not each.tally for each in self.accounts])[self.owner]
-        stuck = ~finished & (self._sum(np.where(lost, parts.wary, 0.0)) > allowed)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            cov = np.where(rate > 0, np.sqrt(self._sum(parts.variance)) / rate, np.inf)
-        return Found(rate, cov, lower, upper, self._sum(parts.capsizing), below, finished, stuck)
+        stuck = ~finished & (np.bincount(self.entry[lost], parts[WARY, lost], len(rate)) > allowed)
+        cov = np.where(rate > 0, np.sqrt(variance) / (rate + 1e-300), np.inf)
+        return Found(rate, cov, lower, upper, capsizing, below, finished, stuck)

@@ -9,8 +9,9 @@ from outcross.reliability.targets import Target
 from outcross.runtime.plain import Array
 from outcross.runtime.threads import Control
 from outcross.ship.model.model import Model
+from outcross_kernels.reliability.tallies import Scores
 
-from .account import CRUDE, Account
+from .account import Account
 from .effort import Effort
 from .lessons import Lessons
 from .tally import Tally
@@ -48,7 +49,7 @@ class Route:
     Between rounds, `think` prepares it or reviews its runs. In a round, `work` makes them.
     """
 
-    scores = CRUDE
+    method, scores = "mcs", Scores()
     cost = 1.0  # of a run, in crude runs. A count and not a time, so that a seed gives one result
     first_round = 128
     must_think = False  # even if its accounts need no more runs

@@ -36,7 +36,7 @@ def sample(
         (target,) = account.targets
         capped = not (finished or control.stopped or account.is_stuck)
         found[target.name] = own = account.estimates(capped)
-        if account.scores.method == "rice":
+        if account.method == "rice":
             own |= {x: exact(model, target.name, x, 0.0) for x, e in own.items() if e.rate <= TINY}
         if account.is_bounded and account.lower_is_reached:
             lower = tuple(level for level in target.curve if level < target.level)

@@ -3,29 +3,22 @@
 import functools
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from outcross.runtime.plain import Array
 from outcross_kernels.reliability import tallies
-from outcross_kernels.reliability.tallies import tally_runs, variances
+from outcross_kernels.reliability.shares import Axis
 
 _TAIL = 0.025
 
-#: The upper end of the interval where no run has crossed, in scores that the next one may have.
-NONE_SEEN = -math.log(_TAIL)
 
-
-class Shares(NamedTuple):
-    """How much some runs count for each cell (i, j); the last axis is the run, or 1 for all alike."""
-
-    speeds: Array  # [i, run]
-    headings: Array  # [side, j, run]
-
-
-_NO_SIDES, _NO_CELLS = np.zeros(0, np.int64), Shares(np.ones((0, 1)), np.ones((0, 0, 1)))
+def fixed_axis(shares: Array) -> Axis:
+    """On which every run has the same shares[target, cell]."""
+    return Axis(
+        np.ascontiguousarray(shares), -1, np.empty((0, 0)), np.empty(0), 0, np.empty(0, np.int64)
+    )
 
 
 @dataclass
@@ -35,28 +28,6 @@ class Tally:
     runs: int
     capsized: int
     sums: Array
-
-    @classmethod
-    def of(
-        cls,
-        counts: Array,
-        capsized: Array,
-        weights: Array | None = None,
-        runs: int = 0,
-        sides: Array = _NO_SIDES,
-        shares: Shares = _NO_CELLS,
-    ) -> "Tally":
-        """From counts[level, run], which may leave out those of `runs` that did not cross.
-
-        The rows of the levels are followed by those of the cells, to which the levels `sides` count.
-        """
-        rows = len(counts) + len(shares.speeds) * shares.headings.shape[1]
-        sums, weights = (
-            np.zeros((rows, tallies.COLUMNS)),
-            np.ones(len(capsized)) if weights is None else weights,
-        )
-        tally_runs(np.ascontiguousarray(counts), weights, capsized, sides, *shares, sums)
-        return cls(runs or len(capsized), int(np.count_nonzero(capsized)), sums)
 
     def __add__(self, other: "Tally") -> "Tally":
         sums = self.sums + other.sums
@@ -86,20 +57,22 @@ class Tally:
         """The part of the total that is from runs that capsized."""
         return self.sums[:, tallies.LOST]
 
-    def effective_size(self, row: int) -> float:
-        """The number of equal scores that would be as accurate; Kish (1965)."""
-        return float(self.total[row] ** 2 / (self.sums[row, tallies.SQUARES] + 1e-300))
-
-    def variances(self, rows: slice, goals: int = 0) -> Array:
-        """Of the totals: the sample variance, and that by which runs with so many `goals` stop."""
-        sums = self.sums[rows]
-        out = np.empty((2, len(sums)))
-        variances(sums, self.runs, goals, out)
-        return out
+    def effective_size(self, row: int, rest: bool = False) -> float:
+        """As many equal scores would be as accurate (Kish 1965). The `rest` lack the largest."""
+        total, squares, largest = (
+            self.total[row],
+            self.sums[row, tallies.SQUARES],
+            rest * self.largest[row],
+        )
+        return float((total - largest) ** 2 / max(squares - largest**2, 1e-12 * squares + 1e-300))
 
     def cov(self, row: int) -> float:
-        total = float(self.total[row])
-        return math.sqrt(self.variances(slice(row, row + 1))[0, 0]) / total if total else math.inf
+        if not self.total[row]:
+            return math.inf
+        squared = 1 / self.effective_size(row)
+        return math.sqrt(
+            max(squared * self.runs - 1, 0.0) / (self.runs - 1) if self.runs > 1 else squared
+        )
 
 
 @functools.lru_cache(maxsize=256)

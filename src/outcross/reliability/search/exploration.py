@@ -1,6 +1,5 @@
 """Searches for every way in which some goals can be reached, from many starts at once."""
 
-import itertools
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -11,21 +10,14 @@ from outcross.runtime.lanes import Array, in_lanes
 from outcross.runtime.threads import Control
 from outcross.ship.model.instant import LogResponse
 from outcross.ship.model.model import Model
+from outcross_kernels.reliability.exploration import NEAR, Rivals
 
 from .initial_guesses import Goal
-from .search import BEYOND, CONVERGED, RUNNING, Ends, search
+from .search import Ends, Thoroughness, search_response
 from .starts import REACH, Starts
 from .wave_groups import Group, tangent_groups
 
 _SAME_PLACE = 1.5  # in standard deviations of the parameters
-_SAME_POINT, _PATIENCE = 0.99, 12  # a cosine, and the steps before it is looked at
-_MARGIN = 4.5  # a point at hypot(β, this) has 4·10⁻⁵ of the rate of one at β
-
-
-class Thoroughness(NamedTuple):
-    tolerance: float
-    evaluations: int
-    random_starts: int  # for each goal that roll can reach
 
 
 class Found(NamedTuple):
@@ -33,7 +25,7 @@ class Found(NamedTuple):
     ends: Ends
     response: LogResponse
 
-    def near_surface(self, within: float = 0.1) -> Array:
+    def near_surface(self, within: float = NEAR) -> Array:
         """The lanes that ended on their goal, converged or not."""
         with np.errstate(invalid="ignore"):
             steep = np.isfinite(self.ends.gradient).all(axis=0) & self.ends.gradient.any(axis=0)
@@ -70,37 +62,21 @@ def explore(
     how: Thoroughness,
     control: Control,
     sample: int | None = None,
+    floor: float = math.inf,
 ) -> Found:
-    """Search from all starts, and give up on those that settle far beyond the best, or where another
-    has already ended."""
+    """Search from all starts, and give up on those that settle far beyond the best or the distance
+    `floor`, or where another has already ended."""
     responses = np.array([goals[i].weights for i in starts.goal])
     response = LogResponse(
         model, model.sea_of(in_lanes(starts.table)), responses, sample, sensitivities=True
     )
     levels = np.log([goals[i].level for i in starts.goal])
-    calls, apart = itertools.count(), (starts.clouds.mean**2).sum(axis=1)
-    earlier = np.linalg.norm(starts.u, axis=0)
-
-    def watch(status: Array, beta: Array, u: Array) -> None:
-        if control.stopped:
-            status[status == RUNNING] = BEYOND
-        if (call := next(calls)) > 4 and call % 2:
-            best, distance = np.full(len(goals), math.inf), np.sqrt(beta * beta + apart)
-            np.minimum.at(best, starts.goal[status == CONVERGED], distance[status == CONVERGED])
-            best[-1] = min(best[-1], best[:-1].max())
-            hopeless = distance > np.hypot(best[starts.goal], _MARGIN) + 0.7
-            status[(status == RUNNING) & hopeless & (beta > 0.96 * earlier)] = BEYOND
-            earlier[:] = beta
-            if call > _PATIENCE and (done := status == CONVERGED).any():
-                alike = u.T @ u[:, done] > _SAME_POINT * np.outer(beta, beta[done])
-                alike &= (starts.goal[:, None] == starts.goal[done]) & (
-                    apart[:, None] == apart[done]
-                )
-                status[
-                    (status == RUNNING) & (alike & (beta[:, None] >= 0.999 * beta[done])).any(1)
-                ] = BEYOND
-
+    apart, lengths = (
+        (starts.clouds.mean**2).sum(axis=1),
+        np.sqrt(np.einsum("ij,ij->j", starts.u, starts.u)),
+    )
     # A random start is as long as any draw, which says nothing of where it will end.
-    farthest = np.maximum(REACH, 1.3 * earlier)
-    ends = search(response, starts.u, levels, farthest, how.tolerance, how.evaluations, watch)
+    farthest = np.maximum(REACH, 1.3 * lengths)
+    rivals = Rivals(np.ascontiguousarray(starts.goal), apart, lengths, np.empty(len(goals)), floor)
+    ends = search_response(response, starts.u, levels, farthest, how, control, rivals)
     return Found(starts, ends, response)

@@ -12,7 +12,7 @@ from outcross.ship.response import linear
 from outcross.ship.response.responses import single_term
 from outcross_kernels import layout
 
-from .wave_groups import Group, filter_frequencies
+from .wave_groups import Group, filter_frequencies, last_sample
 
 
 class Goal(NamedTuple):
@@ -46,7 +46,10 @@ def with_capsizing(model: Model, goals: Sequence[Goal]) -> list[Goal]:
 
 def guesses(model: Model, goal: Goal, vanishing: float) -> Iterator[Guess]:
     """The linear response, and if roll can reach the level, what a varying righting arm does."""
-    omega, ship = filter_frequencies(model), model.survey.coefficients[:, 0]
+    omega, ship = (
+        filter_frequencies(model, last_sample(model) // 2),
+        model.survey.coefficients[:, 0],
+    )
     natural, rolls = float(model.survey.natural[0]), goal.roll <= vanishing
     amplitude = 0.6 * goal.roll if rolls else math.radians(5)
     damping = max(float(linear.equivalent_damping(ship, amplitude)), 0.01)

@@ -7,18 +7,15 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from outcross.runtime.lanes import Array
+from outcross.runtime.lanes import Array, empty_lanes, in_lanes
 from outcross.ship.model.model import Model
+from outcross_kernels.reliability.clouds import cloud_ratios, fit_to_rates, place_in_clouds
 
 from .wave_groups import Bank
 
 _POINTS = 64
 _LOBED = ("tz", "tp", "heading_deg", "speed")  # these move the waves across a resonance
 _LINE = np.sinh(np.linspace(-2.5, 2.5, 24))
-_NARROWEST, _WIDEST = 0.45, 2.5  # variances
-
-# A share of the draws is spread wider, which keeps the weights' tails light.
-WIDE_SHARE, WIDE_SCALE = 0.15, 1.8
 
 
 @functools.cache
@@ -32,7 +29,7 @@ def even_normals(dimensions: int, count: int) -> Array:
     points = np.stack([half, -half], axis=-1).reshape(dimensions, -1)
     # Whitened, so that the first two moments are exact.
     whiten = np.linalg.cholesky(points @ points.T / count + 1e-9 * np.eye(dimensions))
-    return np.asarray(np.linalg.solve(whiten, points))
+    return np.ascontiguousarray(np.linalg.solve(whiten, points))
 
 
 class Clouds(NamedTuple):
@@ -45,7 +42,11 @@ class Clouds(NamedTuple):
     @classmethod
     def about(cls, mean: Array, spread: float = 1.0) -> "Clouds":
         ways, size = mean.shape
-        return cls(mean, np.tile(np.eye(size), (ways, 1, 1)), np.full(mean.shape, spread))
+        return cls(
+            np.ascontiguousarray(mean),
+            np.eye(size)[None].repeat(ways, 0),
+            np.full(mean.shape, spread),
+        )
 
     @classmethod
     def joined(cls, parts: Sequence["Clouds"]) -> "Clouds":
@@ -54,81 +55,52 @@ class Clouds(NamedTuple):
     def take(self, ways: Array | Sequence[int]) -> "Clouds":
         return Clouds(*(part[ways] for part in self))
 
+    def copy(self) -> "Clouds":
+        return Clouds(*(part.copy() for part in self))
+
     def place(self, ways: Array, z: Array) -> Array:
         """y[parameter, run] from standard z[parameter, run], each run in the cloud ways[run]."""
-        scaled = z * self.spread[ways].T
-        return np.asarray(self.mean[ways].T + np.einsum("rpa,ar->pr", self.axes[ways], scaled))
+        y = np.empty((len(z), len(ways)))
+        place_in_clouds(self[:], ways, np.ascontiguousarray(z), y)
+        return y
 
     def density_ratio(self, y: Array) -> Array:
         """[way, run]: the density of a cloud with its wide share, over the standard normal one."""
-        whiten = self.axes.transpose(0, 2, 1) / self.spread[..., None]
-        z = whiten @ y - whiten @ self.mean[..., None]
-        squared = np.einsum("war,war->wr", z, z)
-        base = 0.5 * np.einsum("pr,pr->r", y, y) - np.log(self.spread).sum(axis=1)[:, None]
-        wide = WIDE_SHARE / WIDE_SCALE ** len(y) * np.exp(base - squared * (0.5 / WIDE_SCALE**2))
-        return np.asarray((1 - WIDE_SHARE) * np.exp(base - 0.5 * squared) + wide)
-
-    def refitted(self, y: Array, weights: Array, inertia: float) -> "Clouds":
-        """Moved toward the moments of y[way or 1, parameter, run] under weights[way, run].
-
-        A present cloud counts as much as `inertia` runs, and its shape as more.
-        """
-        size = self.mean.shape[1]
-        if not size:
-            return self
-        weights = weights / (weights.sum(axis=1, keepdims=True) + 1e-300)
-        effective = weights.sum(axis=1) / ((weights * weights).sum(axis=1) + 1e-300)
-        mean = (y * weights[:, None]).sum(axis=2)
-        centred = y - mean[..., None]
-        fitted = (centred * weights[:, None]) @ centred.transpose(0, 2, 1)
-        present = np.einsum("wpa,wa,wqa->wpq", self.axes, self.spread**2, self.axes)
-        trust = (effective / (effective + 2 * inertia + size * size / 2))[:, None, None]
-        variances, axes = np.linalg.eigh(present + trust * (1.15 * fitted - present))
-        mean = self.mean + (effective / (effective + inertia + 1e-9))[:, None] * (mean - self.mean)
-        return Clouds(mean, axes, np.sqrt(np.clip(variances, _NARROWEST, _WIDEST)))
+        ratios = empty_lanes(len(self.mean), y.shape[1])
+        cloud_ratios(self[:], in_lanes(y), ratios)
+        return ratios[:, : y.shape[1]]
 
 
 def fit_clouds(
-    model: Model, bank: Bank, clouds: Clouds, widenings: Sequence[float]
+    model: Model, bank: Bank, groups: Array, clouds: Clouds, widenings: Sequence[float]
 ) -> tuple[Clouds, Array]:
-    """Fit to density × each group's own Rice rate, a round for each widening; also log mean rates."""
+    """Fit to density × the Rice rate of groups[way], a round for each widening; also log mean rates."""
     ways, size = clouds.mean.shape
     if not size:
-        return clouds, bank.aim(model.sea(np.empty((0, 1)))).log_rate[:, 0]
-    count = _POINTS * (1 + size // 8)
-    z, which = even_normals(size, count), np.arange(ways).repeat(count)
+        return clouds, bank.aim(model.sea(np.empty((0, 1)))).log_rate[groups, 0]
+    count, clouds, log_means = _POINTS * (1 + size // 8), clouds.copy(), np.empty(ways)
     for widening in widenings:
-        y = clouds.place(which, np.tile(widening * z, ways))
-        log_rate = bank.aim(model.sea(y), which).log_rate[0, : len(which)]
-        logs = (log_rate - 0.5 * np.einsum("pr,pr->r", y, y)).reshape(ways, count)
-        logs += (
-            0.5 * np.einsum("pr,pr->r", z, z)
-            + np.log(widening * clouds.spread).sum(axis=1)[:, None]
-        )
-        top = logs.max(axis=1)
-        logs -= top[:, None]
-        log_mean = top + np.log(np.exp(logs).mean(axis=1))
-        # Tempered, so that the best sixth of the points has a say.
-        gap = -np.partition(logs, -count // 6, axis=1)[:, -count // 6]
-        weights = np.exp(logs / np.maximum(gap / 3, 1.0)[:, None])
-        clouds = clouds.refitted(y.reshape(size, ways, count).transpose(1, 0, 2), weights, 0.0)
-    return clouds, log_mean
+        z = widening * even_normals(size, count)
+        y = clouds.place(np.arange(ways).repeat(count), z)
+        log_rates = bank.aim(model.sea(y), groups.repeat(count)).log_rate[0]
+        fit_to_rates(clouds[:], z, widening, y, log_rates, log_means)
+    return clouds, log_means
 
 
-def other_lobes(model: Model, bank: Bank, clouds: Clouds) -> tuple[Array, Clouds]:
+def other_lobes(model: Model, bank: Bank, groups: Array, clouds: Clouds) -> tuple[Array, Clouds]:
     """Further peaks of density × rate, on lines through each cloud: their ways, and clouds there.
 
     A heading that may lie on either side of head or following seas gives two, and a single cloud
     would take one of them for the whole.
     """
-    ways, size = clouds.mean.shape
+    size = clouds.mean.shape[1]
     axes = [p for p, name in enumerate(model.parameters.names) if name in _LOBED]
     y = np.tile(clouds.mean.T[:, :, None, None], (1, 1, len(axes), len(_LINE)))
     for line, p in enumerate(axes):
         y[p, :, line] = _LINE
     found: list[tuple[int, Array]] = []
     if axes:
-        flat, which = y.reshape(size, -1), np.arange(ways).repeat(y[0, 0].size)
+        flat, which = y.reshape(size, -1), groups.repeat(y[0, 0].size)
         logs = bank.aim(model.sea(flat), which).log_rate[0, : len(which)] - 0.5 * (flat * flat).sum(
             axis=0
         )

@@ -3,18 +3,29 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from outcross.runtime.lanes import Array, empty_lanes, in_lanes
+from outcross.runtime.threads import Control
+from outcross.ship.model.instant import LogResponse
 from outcross_kernels.reliability import search as kernel
-from outcross_kernels.reliability.search import BEYOND, CONVERGED, FAILED, RUNNING
-
-__all__ = ["BEYOND", "CONVERGED", "RUNNING", "Ends", "search"]
+from outcross_kernels.reliability.exploration import Rivals, follow_searches
+from outcross_kernels.reliability.search import BEYOND, CONVERGED, FAILED, RUNNING, Searches
 
 #: surface(u[dimension, lane], finished[lane]) gives values[lane] and gradients[dimension, lane].
 #: It may leave out the lanes that are finished.
 Surface = Callable[[Array, Array], tuple[Array, Array]]
+
+_NO_RIVALS = Rivals(np.empty(0, np.int64), np.empty(0), np.empty(0), np.empty(0), 0.0)
+
+
+class Thoroughness(NamedTuple):
+    tolerance: float
+    evaluations: int
+    random_starts: int = 0  # for each goal that parametric roll may reach
+    memory: int = kernel.MEMORY
 
 
 @dataclass(frozen=True)
@@ -54,42 +65,57 @@ class Ends:
         return np.asarray(distance - np.where(self.converged, correction, 0.0))
 
 
-def search(
-    surface: Surface,
-    starts: Array,
-    targets: Array | float,
-    farthest: Array | float,
-    tolerance: float,
-    evaluations: int,
-    watch: Callable[[Array, Array, Array], object] | None = None,
-) -> Ends:
-    """Seek the nearest point with value = target, from each of starts[dimension, start].
-
-    `watch(status, distance, u)` may end searches that are not worth finishing, by setting a status.
-    """
+def _started(
+    starts: Array, targets: Array | float, farthest: Array | float, how: Thoroughness
+) -> Searches:
     count, u = starts.shape[1], in_lanes(starts)
-    state, work = empty_lanes(kernel.STATE_ROWS, count), empty_lanes(kernel.WORK_ROWS, *u.shape)
-    goal, limit = empty_lanes(2, count)
-    state[:], work[:], goal[:], limit[:] = 0.0, 0.0, 0.0, 0.0
-    goal[:count], limit[:count], status = targets, farthest, state[kernel.STATUS]
-    status[count:] = FAILED
-    for iteration in range(evaluations):
-        values, gradients = surface(u, status)
-        evaluated = u.copy()
-        busy = kernel.advance_search(
-            values, goal, gradients, limit, tolerance, iteration, u, state, work
-        )
-        if not busy:
+    state, (goal, limit) = np.zeros((kernel.STATE_ROWS, u.shape[1])), np.zeros((2, u.shape[1]))
+    work = empty_lanes(kernel.MOVES + 2 * how.memory, *u.shape)
+    goal[:count], limit[:count], work[: kernel.MOVES] = targets, farthest, 0.0
+    state[kernel.STATUS, count:] = FAILED
+    return Searches(u, goal, limit, how.tolerance, state, work)
+
+
+def _ends(searches: Searches, values: Array, gradients: Array, count: int, unsettled: int) -> Ends:
+    status, evaluations, residual = searches.state[: kernel.BEST, :count]
+    status[status == RUNNING] = unsettled
+    value = (values - searches.targets)[:count]
+    return Ends(searches.u[:, :count], value, gradients[:, :count], status, evaluations, residual)
+
+
+def search(
+    surface: Surface, starts: Array, targets: Array | float, farthest: float, how: Thoroughness
+) -> Ends:
+    """Seek the nearest point with value = target, from each of starts[dimension, start]."""
+    searches = _started(starts, targets, farthest, how)
+    for step in range(how.evaluations):
+        values, gradients = surface(searches.u, searches.state[kernel.STATUS])
+        if not kernel.advance_search(
+            searches, values, gradients, step, step + 1 == how.evaluations
+        ):
             break
-        if watch:
-            watch(status[:count], state[kernel.BEST, :count], u[:, :count])
-    status[status == RUNNING] = FAILED
-    rows = (
-        evaluated,
-        values - goal,
-        gradients,
-        status,
-        state[kernel.EVALUATIONS],
-        state[kernel.RESIDUAL],
-    )
-    return Ends(*(row[..., :count] for row in rows))
+    return _ends(searches, values, gradients, starts.shape[1], FAILED)
+
+
+def search_response(
+    response: LogResponse,
+    starts: Array,
+    targets: Array,
+    farthest: Array | float,
+    how: Thoroughness,
+    control: Control,
+    rivals: Rivals = _NO_RIVALS,
+) -> Ends:
+    """The same in a kernel, with about a chunk's worth of steps between two looks at the clock."""
+    searches, model = _started(starts, targets, farthest, how), response.model
+    run = (response.harmonics, model.initial_roll, response.grid, model.weights, response.responses)
+    found = (response.values, response.gradients, response.sensitivity)
+    each = max(model.chunk // len(response.values), 1)
+    for first in range(0, how.evaluations, each):
+        steps = (first, min(first + each, how.evaluations), how.evaluations)
+        if (
+            not follow_searches(response.sea[:], run, found, searches, rivals, steps)
+            or control.stopped
+        ):
+            break
+    return _ends(searches, *found[:2], starts.shape[1], BEYOND if control.stopped else FAILED)

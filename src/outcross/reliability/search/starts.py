@@ -1,11 +1,12 @@
 """Where the searches start: each guess, at the parameters where it matters most."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from outcross.runtime.lanes import Array, in_lanes
+from outcross.runtime.lanes import Array
 from outcross.runtime.seeds import Stream, normal_rows
 from outcross.ship.model.model import Model
 
@@ -15,6 +16,7 @@ from .wave_groups import Bank
 
 REACH = 14.0  # a goal that is further away than this in every direction counts as out of reach
 _FARTHEST_START = 10.0
+_RIVAL = 1.0  # of the forced guesses' distance, within which parametric roll gets random starts
 
 
 class Starts(NamedTuple):
@@ -40,58 +42,72 @@ class Starts(NamedTuple):
         )
 
 
-def _hopeful(goal: Array, forced: Array, distance: Array, capsize: int) -> Array:
+def _nearest(goal: Array, distance: Array, goals: int) -> Array:
+    found = np.full(goals, np.inf)
+    np.minimum.at(found, goal, distance)
+    return found
+
+
+def _hopeful(goal: Array, forced: Array, distance: Array, goals: int, floor: float) -> Array:
     """The guesses worth a search. Theory is rough, so only the far-fetched are dropped."""
-    plain = max(distance[(goal == i) & forced].min(initial=2 * REACH) for i in range(capsize))
-    hopeful = distance < np.where(goal == capsize, min(1.5 * plain + 2, 2 * REACH), 2 * REACH)
-    for i in range(capsize):
-        hopeful[np.where(goal == i, distance, np.inf).argmin()] = True
-    return np.flatnonzero(hopeful)
+    best, plain = _nearest(goal, distance, goals), _nearest(goal[forced], distance[forced], goals)
+    farthest = np.where(forced, 2 * REACH, np.minimum(1.15 * np.hypot(plain[goal], 4.5), 2 * REACH))
+    farthest[goal == goals - 1] = 1.5 * min(best[:-1].max(), floor, REACH) + 2
+    best[-1] = 0.0
+    return np.flatnonzero((distance < farthest) | (distance == best[goal]))
 
 
-def first_starts(model: Model, goals: Sequence[Goal], at_means: bool, random_starts: int) -> Starts:
-    """`goals` end with capsizing. The random starts are the same for every seed."""
+def first_starts(
+    model: Model, goals: Sequence[Goal], at_means: bool, random_starts: int, floor: float = math.inf
+) -> Starts:
+    """`goals` end with capsizing, which is left out if it lies far beyond the distance `floor`.
+
+    The random starts, for goals that parametric roll may reach, are the same for every seed.
+    """
     pairs = [
         (i, guess)
         for i, goal in enumerate(goals)
         for guess in guesses(model, goal, goals[-1].level)
     ]
-    goal, forced = np.array([i for i, _ in pairs]), np.array([guess.forced for _, guess in pairs])
-    bank, capsize = Bank([guess.group for _, guess in pairs]), len(goals) - 1
-    clouds, which = (
-        Clouds.about(np.zeros((len(pairs), len(model.parameters)))),
+    goal, forced = np.array([(i, guess.forced) for i, guess in pairs]).T
+    bank, forced, which = (
+        Bank.of([guess.group for _, guess in pairs]),
+        forced > 0,
         np.arange(len(pairs)),
     )
-    fixed = at_means or not len(model.parameters)
-    if fixed:
-        table = in_lanes(model.parameters.table_at_means()[:, :1].repeat(len(pairs), axis=1))
+    clouds = Clouds.about(np.zeros((len(pairs), len(model.parameters))))
+    if at_means or not len(model.parameters):
+        table = model.parameters.table_at_means()
+        aim = bank.aim(model.sea_of(table) if len(model.parameters) else model.sea(table[:0]))
+        directions, beta = aim.directions[..., 0].transpose(0, 2, 1), aim.beta[:, 0]
+        table = table[:, :1].repeat(len(pairs), axis=1)
     else:
-        clouds, log_rates = fit_clouds(model, bank, clouds, (2.0, 1.5))
-        which = _hopeful(goal, forced, np.sqrt(np.maximum(-2 * log_rates - 6, 0.0)), capsize)
-        ways, lobes = other_lobes(model, bank.take(which), clouds.take(which))
-        clouds, which = Clouds.joined([clouds.take(which), lobes]), np.append(which, which[ways])
-        clouds, _ = fit_clouds(model, bank.take(which), clouds, (1.2,))
+        clouds, log_rates = fit_clouds(model, bank, which, clouds, (2.0, 1.5))
+        which = _hopeful(
+            goal, forced, np.sqrt(np.maximum(-2 * log_rates - 6, 0.0)), len(goals), floor
+        )
+        clouds = clouds.take(which)
+        ways, lobes = other_lobes(model, bank, which, clouds)
+        which = np.append(which, which[ways])
+        clouds, _ = fit_clouds(model, bank, which, Clouds.joined([clouds, lobes]), (1.2,))
         table, goal, forced = model.parameters.table(clouds.mean.T), goal[which], forced[which]
-    lanes, aim = np.arange(len(which)), bank.aim(model.sea_of(table), which)
-    beta = aim.beta[0, lanes]
-    u = aim.directions[:, 0][..., lanes].reshape(-1, len(lanes)) * np.clip(
-        beta, 0.01, _FARTHEST_START
-    )
-    starts, distance = (
-        Starts(goal, u, table[:, lanes], clouds),
-        np.hypot(beta, np.linalg.norm(clouds.mean, axis=1)),
-    )
+        aim = bank.aim(model.sea_of(table), which)
+        directions, beta = aim.directions[:, 0], aim.beta[0, : len(which)]
 
-    kept = _hopeful(goal, forced, distance, capsize)
-    scattered = []
-    for i in (i for i in range(capsize) if goals[i].roll <= goals[capsize].level):
-        near = (goal == i) & (distance < distance[goal == i].min() + 1)
-        scattered += np.resize(lanes[near], random_starts).tolist()
+    distance = np.sqrt(beta * beta + (clouds.mean**2).sum(axis=1))
+    kept, scattered = _hopeful(goal, forced, distance, len(goals), floor), list[int]()
+    if model.start.is_slow or not model.start.needed:
+        plain, wild = (
+            _nearest(goal[own], distance[own], len(goals))[:-1] for own in (forced, ~forced)
+        )
+        for i in np.flatnonzero(wild < _RIVAL * plain):
+            near = (goal == i) & (distance < min(wild[i], plain[i]) + 1)
+            scattered += np.resize(np.flatnonzero(near), random_starts).tolist()
+    # The forced guesses settle first, so they go together into blocks that are then skipped.
     mirrored = kept[forced[kept]]
-    starts = starts.take(np.array([*kept, *mirrored, *scattered]))
-    starts.u[:, len(kept) :] *= -1
-    if scattered:
-        starts.u[:, -len(scattered) :] = normal_rows(0, Stream.STARTS, 0, len(u), len(scattered))[
-            :, : len(scattered)
-        ]
-    return starts
+    lanes = np.array([*mirrored, *mirrored, *kept[~forced[kept]], *scattered])
+    u = directions[..., lanes].reshape(-1, len(lanes)) * np.clip(beta[lanes], 0.01, _FARTHEST_START)
+    u[:, len(mirrored) : 2 * len(mirrored)] *= -1
+    if count := len(scattered):
+        u[:, -count:] = normal_rows(0, Stream.STARTS, 0, len(u), count)[:, :count]
+    return Starts(goal[lanes], u, table[:, lanes], clouds.take(lanes))

@@ -4,14 +4,13 @@ The wave group that takes the filter to its threshold can be worked out in any s
 sum. So one search, at one value of the uncertain parameters, serves all the others.
 """
 
-import copy
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from outcross.runtime.lanes import Array, empty_lanes, in_lanes
+from outcross.runtime.lanes import Array
 from outcross.ship.model.instant import LogResponse
 from outcross.ship.model.model import Model
 from outcross.ship.response import linear
@@ -20,6 +19,12 @@ from outcross_kernels.reliability.tilting import aim_groups
 from outcross_kernels.sea.spline import TAPS
 
 FARTHEST = 37.0  # exp(-β²/2) underflows beyond
+
+_LONGEST = (
+    2.0  # warm-ups of linear theory; a way that takes longer loses more to damping than it gains
+)
+_FINER = 6
+_ALL = np.empty(0, np.int64)
 
 
 class Group(NamedTuple):
@@ -33,75 +38,47 @@ class Aim(NamedTuple):
 
     directions: Array  # [component, slot, V/W, run], unit vectors
     beta: Array  # [slot, run], the distance along them to the threshold
-    frequency: Array  # [slot, run], rad/s
-
-    @property
-    def log_rate(self) -> Array:
-        return np.asarray(np.log(self.frequency / math.tau + 1e-100) - 0.5 * self.beta**2)
+    log_rate: Array
 
 
-class Bank:
-    """Groups stacked for the kernel."""
+class Bank(NamedTuple):
+    """Groups stacked for the kernels."""
 
-    def __init__(self, groups: Sequence[Group]) -> None:
+    filters: Array
+    bins: Array
+    thresholds: Array
+
+    @classmethod
+    def of(cls, groups: Sequence[Group]) -> "Bank":
         bins, signals = map(max, zip(*(group.filter.shape for group in groups), strict=True))
-        self.filters = np.zeros((len(groups), bins + 1, signals), dtype=complex)
-        for row, group in zip(self.filters, groups, strict=True):
+        filters = np.zeros((len(groups), bins + 1, signals), dtype=complex)
+        for row, group in zip(filters, groups, strict=True):
             row[: len(group.filter), : group.filter.shape[1]] = group.filter
-        self.filters[:, -1] = self.filters[:, -2]  # it stands for all higher frequencies
-        self.bins = np.array([group.bins for group in groups], dtype=float)
-        self.thresholds = np.array([group.threshold for group in groups])
+        filters[:, -1] = filters[:, -2]  # it stands for all higher frequencies
+        return cls(filters, *np.array([group[1:] for group in groups], float).T.copy())
 
-    def __len__(self) -> int:
-        return len(self.bins)
-
-    def take(self, which: Array) -> "Bank":
-        part = copy.copy(self)
-        part.filters, part.bins, part.thresholds = (
-            self.filters[which],
-            self.bins[which],
-            self.thresholds[which],
-        )
-        return part
-
-    def aim(self, sea: Sea, which: Array | None = None) -> Aim:
+    def aim(self, sea: Sea, which: Array = _ALL) -> Aim:
         """Every group in every run's sea, or else in one slot the group which[run]."""
-        components, runs = sea.encounter.shape
-        if which is None:
-            slots = np.arange(len(self))[:, None].repeat(runs, axis=1)
-        else:
-            slots = in_lanes(which[None]).astype(np.int64)
-        directions, moments = (
-            empty_lanes(components, len(slots), 2, runs),
-            empty_lanes(len(slots), 2, runs),
-        )
-        natural = linear.natural_frequency(sea.coefficients)
-        aim_groups(
-            sea.encounter,
-            sea.transfer,
-            natural,
-            self.filters,
-            self.bins,
-            slots.astype(float),
-            directions,
-            moments,
-        )
-        return Aim(
-            directions, np.clip(self.thresholds[slots] / moments[:, 0], 0.0, 1e3), moments[:, 1]
-        )
+        return Aim(*aim_groups(sea[:], self[:], which))
 
 
-def filter_frequencies(model: Model) -> Array:
-    """The bins of a model's filters: up to the knots' Nyquist frequency, and fine for their span."""
-    knots = model.grid.last // model.grid.stride + TAPS
-    size = max(1 << (8 * knots).bit_length(), 1024)
+def last_sample(model: Model) -> int:
+    """Where ways show best: the roll has had the longest to grow, or long enough for any likely way."""
+    start, grid = model.start, model.grid
+    return min(grid.last, round(_LONGEST * start.linear / grid.step)) if start.needed else grid.last
+
+
+def filter_frequencies(model: Model, sample: int) -> Array:
+    """The bins of filters: up to the knots' Nyquist frequency, and fine for a span of `sample` steps."""
+    knots = sample // model.grid.stride + TAPS
+    size = max(1 << (_FINER * knots).bit_length(), 1024)
     return np.arange(size // 2 + 1) * (math.tau / (size * model.grid.stride * model.grid.step))
 
 
 def tangent_groups(response: LogResponse, lanes: Sequence[int], thresholds: Array) -> list[Group]:
     """The response as it was last linearised in these lanes."""
     model = response.model
-    omega = filter_frequencies(model)
+    omega = filter_frequencies(model, response.grid.first)
     advance = omega * (model.grid.stride * model.grid.step)
     correction = np.exp(1j * omega * response.first_knot) / np.sinc(advance / math.tau) ** TAPS
     sums = np.fft.rfft(response.sensitivity[..., lanes].T, 2 * (len(omega) - 1)).conj()

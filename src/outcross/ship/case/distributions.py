@@ -4,12 +4,10 @@ import math
 from collections.abc import Callable
 from typing import Annotated, Any, Self, TypeAlias, TypeVar
 
-import numpy as np
 from pydantic import model_validator
-from scipy import special
 
 from outcross.runtime.checks import BadValue, Range, refuse
-from outcross.runtime.plain import Array
+from outcross_kernels import layout
 
 from .schema import Table, number, one_of, word
 
@@ -24,6 +22,9 @@ _Positive: TypeAlias = Annotated[float | None, number(Range(0, 1e9, above=True),
 # A normal distribution without `lower` is cut at a physical bound if no more than this lies beyond.
 _NEGLIGIBLE = 0.01
 _EMPTY = 1e-6
+
+Law: TypeAlias = tuple[float, ...]  # a distribution as the kernels take it
+_WHOLE = (-math.inf, math.inf, 0.0, 1.0, 0.0)
 
 
 def _deviation(mean: float, cov: float | None, std: float | None) -> float:
@@ -41,10 +42,6 @@ def _deviation(mean: float, cov: float | None, std: float | None) -> float:
 def _normal_mass(low: float, high: float) -> float:
     low, high = (-high, -low) if low > 0 else (low, high)
     return 0.5 * (math.erfc(-high / math.sqrt(2)) - math.erfc(-low / math.sqrt(2)))
-
-
-def _bell(y: Array) -> Array:
-    return np.asarray(np.exp(-0.5 * np.minimum(y * y, 1200.0)) / math.sqrt(math.tau))
 
 
 def _shifted(distribution: T, by: float, **spread: float | None) -> T:
@@ -75,17 +72,10 @@ class Lognormal(Table):
     def _spread(self) -> float:
         return _deviation(self.mean, self.cov, self.std)
 
-    def _from_normal(self, y: Array) -> Array:
-        centre, width = self._of_logarithm()
-        return self.lower + np.exp(centre + width * y)
-
-    def _of_logarithm(self) -> tuple[float, float]:
+    def _law(self) -> Law:
         variance = math.log1p((self._spread() / (self.mean - self.lower)) ** 2)
-        return math.log(self.mean - self.lower) - 0.5 * variance, math.sqrt(variance)
-
-    def _density(self, x: Array) -> Array:
-        (centre, width), excess = self._of_logarithm(), np.maximum(x - self.lower, 1e-100)
-        return np.asarray(_bell((np.log(excess) - centre) / width) / (width * excess))
+        median = (self.mean - self.lower) * math.exp(-0.5 * variance)
+        return (layout.LOGNORMAL, self.lower, median, math.sqrt(variance), *_WHOLE)
 
     def _shifted(self, by: float) -> Self:
         return _shifted(self, by, cov=None, std=self._spread())
@@ -131,19 +121,10 @@ class Normal(Table):
     def _spread(self) -> float:
         return _deviation(self.mean, self.cov, self.std)
 
-    def _from_normal(self, y: Array) -> Array:
+    def _law(self) -> Law:
         low, high = self._standard_bounds()
-        if (mass := _normal_mass(low, high)) < 1.0:
-            # Each side is taken from its own tail, where probabilities keep their digits.
-            below = _normal_mass(-math.inf, low) + mass * special.ndtr(y)
-            above = _normal_mass(high, math.inf) + mass * special.ndtr(-y)
-            y = np.copysign(special.ndtri(np.minimum(below, above)), below - above)
-        return np.asarray(self.mean + self._spread() * np.minimum(np.maximum(y, low), high))
-
-    def _density(self, x: Array) -> Array:
-        (low, high), y = self._standard_bounds(), (x - self.mean) / self._spread()
-        inside = (y >= low) & (y <= high)
-        return np.asarray(inside * _bell(y) / (self._spread() * _normal_mass(low, high)))
+        chances = map(_normal_mass, (-math.inf, low, high), (low, high, math.inf))
+        return (layout.NORMAL, self.mean, self._spread(), 0.0, low, high, *chances)
 
     def _shifted(self, by: float) -> Self:
         return _shifted(self, by, cov=None, std=self._spread())
@@ -168,12 +149,8 @@ class Uniform(Table):
     def _spread(self) -> float:
         return (self.upper - self.lower) / math.sqrt(12)
 
-    def _from_normal(self, y: Array) -> Array:
-        return np.asarray(self.lower + (self.upper - self.lower) * special.ndtr(y))
-
-    def _density(self, x: Array) -> Array:
-        width = self.upper - self.lower
-        return np.asarray((np.abs(x - self._mean()) <= width * (0.5 + 1e-12)) / width)
+    def _law(self) -> Law:
+        return (layout.UNIFORM, self.lower, self.upper - self.lower, 0.0, *_WHOLE)
 
     def _shifted(self, by: float) -> Self:
         return _shifted(self, by)
@@ -225,15 +202,9 @@ class Weibull(Table):
     def _spread(self) -> float:
         return (self._mean() - self.lower) * _weibull_cov(self._shape_and_scale()[0])
 
-    def _from_normal(self, y: Array) -> Array:
+    def _law(self) -> Law:
         shape, scale = self._shape_and_scale()
-        return np.asarray(self.lower + scale * np.abs(special.log_ndtr(-y)) ** (1 / shape))
-
-    def _density(self, x: Array) -> Array:
-        shape, scale = self._shape_and_scale()
-        logs = np.log(np.maximum(x - self.lower, 1e-100) / scale)
-        tail = np.exp((shape - 1) * logs - np.exp(np.minimum(shape * logs, 10.0)))
-        return np.asarray((x >= self.lower) * (shape / scale) * tail)
+        return (layout.WEIBULL, self.lower, scale, shape, *_WHOLE)
 
     def _shifted(self, by: float) -> Self:
         return _shifted(self, by, cov=None, std=None if self.mean is None else self._spread())

@@ -23,6 +23,8 @@ _TOLERANCE = 0.06  # in a resonance's variance, over the cov; a rate moves five 
 # Over a signal's peak. Where a spectrum falls further, the fit would spend its lags on following it.
 _FLOORS = (1e-3, 1e-4, 1e-5)
 _RESONANT = 1e-3  # of the floor, for the moment where the roll is so sensitive to it
+_TURNS = np.arange(_POINTS // 2 + 1) / _POINTS  # from knot to knot, of each harmonic
+_SMOOTHING = np.sinc(_TURNS) ** (2 * TAPS)
 _HORIZON = 3  # periods of roll, over which the waves are foreseen
 
 
@@ -74,9 +76,9 @@ class Autoregression(NamedTuple):
 def _knot_spectrum(model: Model, spacing: float) -> Array:
     """[harmonic, signal, signal], as the spline's knots have it. It ends smoothly, for a short fit."""
     assert model.spectra
-    turns, table = np.arange(_POINTS // 2 + 1) / _POINTS, model.parameters.table_at_means()
-    spectrum = model.spectra.driving(table, Bins(len(turns), _POINTS * spacing / math.tau))
-    gain = 0.5 * special.erfc((2 * turns - USABLE) / _EDGE) / np.sinc(turns) ** (2 * TAPS)
+    table = model.parameters.table_at_means()
+    spectrum = model.spectra.driving(table, Bins(len(_TURNS), _POINTS * spacing / math.tau))
+    gain = 0.5 * special.erfc((2 * _TURNS - USABLE) / _EDGE) / _SMOOTHING
     spectrum[0] = 2 * spectrum[0].real  # it has no twin at a negative frequency
     return np.asarray(spectrum * gain[:, None, None])
 
@@ -105,36 +107,37 @@ def _yule_walker(spectrum: Array, lags: int) -> tuple[Array, Array]:
     return np.ascontiguousarray(rows.reshape(-1, DRIVING), np.float32), fitted
 
 
-def fit_autoregression(model: Model, fewest: int = 0) -> Autoregression | None:
-    """The shortest that keeps the roll's resonances and the equivalent wave, if there is one.
+class Fitting:
+    """Autoregressions of one sea, which keep the roll's resonances and the equivalent wave."""
 
-    Energy that piles up at one frequency, as in following seas, may need more lags than would pay.
-    """
-    survey, grid = model.survey, model.steps.endless_grid(model.cov)
-    spacing = grid.stride * grid.step
-    spectrum = _knot_spectrum(model, spacing)
-    turns = np.arange(len(spectrum)) / _POINTS
-    frequency, smoothing = math.tau * turns / spacing, np.sinc(turns)[:, None, None] ** (2 * TAPS)
-    ratio = frequency / survey.natural[0]
+    def __init__(self, model: Model) -> None:
+        self.survey, self.grid = model.survey, model.steps.endless_grid(model.cov)
+        spacing, self._allowed = self.grid.stride * self.grid.step, _TOLERANCE * model.cov
+        spectrum = _knot_spectrum(model, spacing)
+        frequency = math.tau / spacing * _TURNS
+        self._error = resonance_error(self.survey, frequency, _SMOOTHING, spectrum.real)
+        self._ratio = frequency / self.survey.natural[0]
+        floored = (_floored(spectrum, self._ratio < 3, share) for share in _FLOORS)
+        self._wanted = next((x for x in floored if self._error(x.real) < 0.5 * self._allowed), None)
 
-    def error(other: Array) -> float:
-        """Over the one that is allowed."""
-        found, exact = smoothing * other.real, smoothing * spectrum.real
-        return resonance_error(survey, frequency, found, exact) / (_TOLERANCE * model.cov)
+    def shortest(self, slack: float = 1.0, fewest: int = 0) -> Autoregression | None:
+        """With `slack` times the error that the model's cov allows.
 
-    floored = (_floored(spectrum, ratio < 3, share) for share in _FLOORS)
-    if (wanted := next((each for each in floored if error(each) < 0.5), None)) is None:
+        Energy that piles up at one frequency, as in following seas, may need more lags than would pay.
+        """
+        if (wanted := self._wanted) is None:
+            return None
+        stiffness = driving_energy(self.survey, wanted.real)[1] + 1e-300
+        near = np.exp(-np.square(np.square((self._ratio - 2) / 0.25)))
+        for lags in (each for each in _LAGS if each >= fewest):
+            given = wanted
+            for tries_left in range(_TRIES, 0, -1):
+                matrix, fitted = _yule_walker(given, lags)
+                if (off := self._error(fitted) / (slack * self._allowed)) < 1:
+                    return Autoregression(matrix, self.grid)
+                if off > 1.6**tries_left:
+                    break
+                # A fit ripples about its spectrum. Leaning against that moves it off the resonance.
+                ripple = (driving_energy(self.survey, fitted)[1] + 1e-300) / stiffness
+                given = given / (ripple ** (1.6 * near))[:, None, None]
         return None
-    stiffness, near = driving_energy(survey, wanted.real)[1], np.exp(-(((ratio - 2) / 0.25) ** 4))
-    for lags in (each for each in _LAGS if each >= fewest):
-        given = wanted
-        for tries_left in range(_TRIES, 0, -1):
-            matrix, fitted = _yule_walker(given, lags)
-            if (off := error(fitted)) < 1:
-                return Autoregression(matrix, grid)
-            if off > 1.6**tries_left:
-                break
-            # A fit ripples about its spectrum. Leaning against that moves it off the resonance.
-            ripple = (driving_energy(survey, fitted)[1] + 1e-300) / (stiffness + 1e-300)
-            given = given / (ripple ** (1.6 * near))[:, None, None]
-    return None

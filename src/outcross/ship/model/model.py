@@ -35,7 +35,7 @@ _CHUNK_TERMS = 8_000_000
 _CHUNK_BYTES = 3_000_000
 _ROWS_A_STEP = 16  # of a kernel's work space, at most
 
-USUAL_COV = 0.05
+USUAL_COV, _ROUGHEST = 0.05, 0.1
 # Whatever is asked for. A crude run is so the same in every call.
 _COVS = {Use.CRUDE_RUNS: 0.01, Use.FIRST_LOOK: 0.5}
 _RAMP = 2 * math.tau  # over the roll's frequency: the time in which the roll moment sets in
@@ -77,9 +77,11 @@ class Model:
         self.parameters = Parameters(case)
         self.survey = survey = Survey(case, self.parameters)
         self.steps = steps = Steps(case, survey)
-        self.cov = _COVS.get(use, min(cov, USUAL_COV))
+        self.cov = _COVS.get(use, min(cov, _ROUGHEST))
         self.initial_roll = math.radians(case.simulation.initial_roll_deg)
-        self.spectra = None if case.waves.components else Spectra(case, survey, steps.band)
+        self.spectra = (
+            None if case.waves.components else Spectra(case, survey, steps.band, self.cov)
+        )
         self.start = Start(case, survey, use, self.cov, self._pairs)
         warm_up, window = self.start.durations(steps.longest)
         signals = layout.DRIVING if steps.roll_only else signals_of(case)

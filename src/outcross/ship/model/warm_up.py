@@ -24,6 +24,7 @@ PAIRS = 48
 NUDGE = 1e-4  # rad, between the starts of a pair
 
 _SPAN, _LONGEST = 3, 16  # of the pairs and of any warm-up, in warm-ups of linear theory
+_SLOW = 1.4
 _STRETCHES = 6  # of the pairs, each long enough to be taken as independent
 _LEAST_REACH = 1.0
 _HEEL_POWER = 2.0  # of the amplitude, as which a run's chance to reach a limit grows near the onset
@@ -95,6 +96,11 @@ class Start:
         self.needed = 0.0
         if case.simulation.warm_up is None and survey.weights and self._is_stationary:
             self.needed = self._needed(cov)
+
+    @property
+    def is_slow(self) -> bool:
+        """A memory that is well longer than that of the damping is the mark of parametric roll."""
+        return self.needed > _SLOW * self.linear
 
     @property
     def _is_stationary(self) -> bool:

@@ -61,12 +61,17 @@ def linearised_roll(energy: Array, encounter: Array, coefficients: Array) -> Arr
 
 def stiffness_weights(coefficients: Array, angle: float, signals: int) -> Array:
     """The relative change of one ship's roll stiffness at this angle, as weights on the signals."""
-    weights = np.zeros(signals)
+    weights, gm, arm = (
+        [0.0] * signals,
+        coefficients[layout.GM],
+        coefficients[layout.WAVE_ARM :].tolist(),
+    )
     weights[layout.HEAVE_ACCELERATION] = 1 / layout.GRAVITY
-    for k, (_, cosine, sine) in enumerate(coefficients[layout.WAVE_ARM :].reshape(-1, 3)):
-        power = 2 * angle ** (2 * k) / coefficients[layout.GM]
-        weights[[layout.WAVE_COS, layout.WAVE_SIN]] += power * cosine, power * sine
-    return weights
+    for k in range(len(arm) // 3):
+        power = 2 * angle ** (2 * k) / gm
+        weights[layout.WAVE_COS] += power * arm[3 * k + 1]
+        weights[layout.WAVE_SIN] += power * arm[3 * k + 2]
+    return np.array(weights)
 
 
 def roll_lever(weights: Array, encounter: Array) -> Array:

@@ -1,16 +1,17 @@
 """A case's numbers as one table with a column for each run, and the uncertain ones among them."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from outcross.runtime.lanes import Array, empty_lanes
+from outcross.runtime.lanes import LANES, Array, empty_lanes
 from outcross.ship.case.case import Case
 from outcross.ship.case.distributions import Distribution, Quantity, mean_of
 from outcross.ship.case.waves import Condition, Swell, Waves
 from outcross_kernels import layout
+from outcross_kernels.ship.distributions import fill_table
 
 # Rows of the table. The kernels' roll coefficients follow from SHIP on.
 HS, TZ, SWELL_HS, SWELL_TZ, HEADING, SPEED, SHIP = range(7)
@@ -57,53 +58,64 @@ def _quantities(case: Case) -> Iterator[tuple[str, int, Quantity]]:
             yield f"gz.{name}[{k}]", SHIP + layout.WAVE_ARM + 3 * k + offset, value
 
 
+def laws_of(distributions: Sequence[Distribution]) -> Array:
+    return np.array([each._law() for each in distributions], float).reshape(-1, layout.ABOVE + 1)
+
+
+def values_of(distributions: Sequence[Distribution], y: Array) -> Array:
+    """[distribution, run], at the standard normals y[distribution, run]."""
+    values, plain = np.empty(y.shape), np.tile([-math.inf, 1.0], (len(y), 1))
+    fill_table(
+        plain, laws_of(distributions), np.arange(len(y)), np.array(y, float, order="C"), values
+    )
+    return values
+
+
 class Parameters:
     """Maps standard normals y, one for each uncertain parameter, to the table."""
 
     def __init__(self, case: Case) -> None:
         gz = case.ship.gz
         wave_terms = max(len(gz.wave_mean), len(gz.wave_cos), len(gz.wave_sin))
-        self._fixed = np.zeros((SHIP + layout.WAVE_ARM + 3 * wave_terms, 1))
+        #: For each row, its value or else its least one, and what takes that to the table's unit.
+        self._fixed = fixed = np.zeros((SHIP + layout.WAVE_ARM + 3 * wave_terms, 2))
+        fixed[:, 1], fixed[HEADING, 1] = 1.0, math.pi / 180
         self.uncertain: list[Uncertain] = []
-        #: What takes a row from its key's unit to the table's.
-        self._factors = {HEADING: math.pi / 180}
         for name, row, value in _quantities(case):
             if name.endswith("tp"):
-                self._factors[row] = case.waves._systems()[row == SWELL_TZ]._shape().tz_over_tp
+                fixed[row, 1] = case.waves._systems()[row == SWELL_TZ]._shape().tz_over_tp
             if isinstance(value, float) or value._spread() == 0:
-                self._fixed[row, 0] = mean_of(value)
+                fixed[row, 0] = mean_of(value)
             else:
+                fixed[row, 0] = _POSITIVE.get(row, -math.inf)
                 self.uncertain.append(Uncertain(name, row, value))
+        self.names = [each.name for each in self.uncertain]
+        self._laws = laws_of([each.distribution for each in self.uncertain])
+        self._rows = np.array([each.row for each in self.uncertain], np.int64)
 
     def __len__(self) -> int:
         return len(self.uncertain)
 
-    @property
-    def names(self) -> list[str]:
-        return [each.name for each in self.uncertain]
-
     def table(self, y: Array) -> Array:
         """table[row, run], padded, at y[parameter, run]."""
-        return self.table_of(self.values(y), y.shape[1])
+        table = empty_lanes(len(self._fixed), y.shape[1])
+        fill_table(self._fixed, self._laws, self._rows, np.ascontiguousarray(y), table)
+        return table
 
     def table_at_means(self) -> Array:
-        return self.table_of(self.means(), 1)
+        return self.table_at(self.means())
 
-    def table_of(self, values: Mapping[str, Array | float], runs: int) -> Array:
-        """The same from the parameters' values."""
-        table = empty_lanes(len(self._fixed), runs)
-        table[:] = self._fixed
+    def table_at(self, values: Mapping[str, float]) -> Array:
+        """The same for one run, from the parameters' values."""
+        column = self._fixed[:, :1].copy()
         for name, row, _ in self.uncertain:
-            table[row, :runs] = np.maximum(values[name], _POSITIVE.get(row, -math.inf))
-        table[:, runs:] = table[:, runs - 1 : runs]
-        for row, factor in self._factors.items():
-            table[row] *= factor
-        return table
+            column[row] = max(values[name], column[row, 0])
+        return (column * self._fixed[:, 1:]).repeat(LANES, axis=1)
 
     def means(self) -> dict[str, float]:
         return {each.name: mean_of(each.distribution) for each in self.uncertain}
 
     def values(self, y: Array) -> dict[str, Array]:
-        """The uncertain parameters at y[parameter, ...], in the units of their keys."""
-        pairs = zip(self.uncertain, y, strict=True)
-        return {each.name: each.distribution._from_normal(normals) for each, normals in pairs}
+        """The uncertain parameters at y[parameter, run], in the units of their keys."""
+        found = values_of([each.distribution for each in self.uncertain], y)
+        return dict(zip(self.names, found, strict=True))

@@ -96,6 +96,19 @@ class Survey:
         )
         return np.asarray(np.maximum(1 / damping, 2 * damping) / self.natural)
 
+    @functools.cached_property
+    def width(self) -> float:
+        """Of the roll's resonance, in rad/s."""
+        return 1 / float(self.time_constant(2 * self.roll_of_interest)[0])
+
+    @functools.cached_property
+    def stiffness(self) -> Array:
+        """[amplitude, signal]: the relative change of the roll stiffness, at small and at large roll."""
+        ship = self.coefficients[:, 0]
+        return np.array(
+            [linear.stiffness_weights(ship, angle, layout.DRIVING) for angle in (0.05, 0.3)]
+        )
+
     def response_energy(self, name: str, probes: int | None = None) -> Array:
         """[component, probe]: the variance of a limit's response, with a well damped roll."""
         response = self.response_transfer(self.weights[name], probes)

@@ -24,10 +24,11 @@ from outcross_kernels.sea.harmonics import Harmonics
 
 from .harmonics import harmonics_of, samples_of, transform_size
 from .pivots import Resonances, choose_pivots
-from .quadrature import Bins, Columns, Extras, Quadrature, hermitian
+from .quadrature import Bins, Columns, Extras, Met, Quadrature, hermitian
 from .settings import USABLE
 
 _COARSE = 0.6  # the fineness where each run has its own sea, and errors average out
+_FINE = 0.1  # the fineness of a fixed sea, times the cov
 _BATCH_CELLS = 12_000
 _RESOLVED = 0.04  # error in a resonance's variance, over the cov of the rates
 _RESOLVED_AT_MOST = 1e-3
@@ -56,27 +57,34 @@ def _plain(columns: Columns) -> tuple[Array, Array]:
 class Spectra:
     """A case's cross-spectra at the corners of its parameters' range, from which to plan."""
 
-    def __init__(self, case: Case, survey: Survey, band: Sequence[float]) -> None:
+    def __init__(self, case: Case, survey: Survey, band: Sequence[float], cov: float) -> None:
         self.survey, probes = survey, _unit(survey.table[:, : len(survey.natural)])
         #: Whether all runs meet one sea, but for its scales.
         self.fixed = bool((probes == probes[:, :1]).all())
         self.probes = probes[:, :1] if self.fixed else probes
-        self.quadrature = Quadrature(case, survey, band, 2 if self.fixed else _COARSE)
+        fineness = min(max(_FINE / cov, 1.0), 2.0) if self.fixed else _COARSE
+        self.quadrature, self.cov = Quadrature(case, survey, band, fineness), cov
 
     def summed(self, bins: Bins, signals: int) -> Array:
+        if self.fixed:
+            return np.asarray(self.quadrature.binned(self._met, 1, bins, signals)[0])
         parts = np.array_split(self.probes, self.probes.shape[1], axis=1)
         return np.asarray(sum(self.quadrature.gather(x, bins, signals, _plain)[0] for x in parts))
 
+    @cached_property
+    def _met(self) -> list[Met]:
+        return list(self.quadrature.met(self.probes, _plain))
+
     def driving(self, table: Array, bins: Bins) -> Array:
-        """[bin, signal, signal], complex, of what drives the roll in the first sea of a table."""
-        unit = self.quadrature.gather(_unit(table[:, :1]), bins, layout.DRIVING, _plain)
+        """[bin, signal, signal], complex, of what drives the roll in a fixed sea, scaled by a table."""
+        unit = self.summed(bins, layout.DRIVING)
         height, stiffness = (each[0] for each in _scales(table))
         scales = np.where(np.arange(layout.DRIVING) == layout.MOMENT, height * stiffness, height)
-        return np.asarray(hermitian(unit[0]) * np.outer(scales, scales))
+        return np.asarray(hermitian(unit) * np.outer(scales, scales))
 
     @cached_property
     def _resonances(self) -> Resonances:
-        resolution = 30 * float(self.survey.time_constant(2 * self.survey.roll_of_interest)[0])
+        resolution = 30 / self.survey.width
         size = math.ceil(resolution * 4 * self.survey.natural[0])
         spectrum = self.summed(Bins(size, resolution), layout.DRIVING)
         scale = np.mean(self.survey.hs**2) / self.probes.shape[1]
@@ -110,7 +118,7 @@ class Encounter:
     def of(cls, spectra: Spectra, period: float, spacing: float, ramp: float, signals: int) -> Self:
         bins = Bins(int(USABLE * period / (2 * spacing)), period / math.tau)
         summed = spectra.summed(bins, signals)
-        chosen = choose_pivots(spectra.survey, bins.frequencies, summed)
+        chosen = choose_pivots(spectra.survey, bins.frequencies, summed, spectra.cov)
         return cls(spectra, period, ramp, signals, *chosen, summed if spectra.fixed else None)
 
     def __len__(self) -> int:

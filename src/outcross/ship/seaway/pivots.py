@@ -1,6 +1,7 @@
 """Which components of the encounter spectrum a case needs, and how close its harmonics must lie."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -12,17 +13,11 @@ from outcross_kernels.sea.cross_spectrum import SPARE_BINS, factor, rank_pivots
 
 from .settings import SLIGHT
 
-_LEFT_OUT = 3e-4  # of the variances that matter, summed; rates fall by about ten times as much
+# Of the variances that matter, summed, over the cov. Rates fall by about ten times as much.
+_LEFT_OUT, _LEAST_COV, _MOST_COV = 0.01, 0.03, 0.1
+_DETUNINGS = np.linspace(-1, 1, 9)[:, None]
 _DETUNING = 0.15  # by which the roll's frequency may change with its amplitude
 _SHARPNESS = 4.0
-
-
-def _stiffness(survey: Survey) -> Array:
-    """[amplitude, signal]: the relative change of the roll stiffness, at small and at large roll."""
-    ship = survey.coefficients[:, 0]
-    return np.array(
-        [linear.stiffness_weights(ship, angle, layout.DRIVING) for angle in (0.05, 0.3)]
-    )
 
 
 def _variances(filters: Array, spectrum: Array) -> Array:
@@ -40,7 +35,7 @@ def _roll_filters(survey: Survey, frequency: Array, spectrum: Array) -> Array:
     filters[:, :1, layout.MOMENT] = linear.roll_transfer(1.0, ratio, 1.0, 0.05)
     filters[:, 1:2, layout.MOMENT] = 1 / (1 + ((ratio - 1) / 0.3) ** 4)
     # The stiffness, up to well past the roll's frequency and about twice that.
-    stiffness = _stiffness(survey)
+    stiffness = survey.stiffness
     filters[:, 2:4, : layout.DRIVING] = stiffness / (1 + (ratio[..., None] / 4) ** 2)
     filters[:, 4:6, : layout.DRIVING] = stiffness / (1 + ((ratio[..., None] - 2) / 0.6) ** 4)
     # The equivalent wave's height takes its two parts at any frequency, but matters less.
@@ -67,68 +62,84 @@ def _response_filters(survey: Survey, frequency: Array, spectrum: Array) -> Arra
     return np.concatenate(found, axis=1)
 
 
-def _needed(spectrum: Array, filters: Array, signals: int) -> tuple[Array, Array]:
+def _needed(spectrum: Array, filters: Array, signals: int, allowed: float) -> tuple[Array, Array]:
     """The bins and pivots that leave out no more than is allowed."""
     pivots, worth = np.empty((len(filters), signals), np.int64), np.empty((len(filters), signals))
     rank_pivots(spectrum.copy(), filters.view(float).reshape(*filters.shape, 2), pivots, worth)
     # A pivot stays with any later one that is worth more.
     merit = np.maximum.accumulate(worth[:, ::-1], axis=1)[:, ::-1]
     order = np.argsort(merit, axis=None, kind="stable")
-    dropped = np.searchsorted(np.cumsum(worth.ravel()[order]), _LEFT_OUT)
+    dropped = np.searchsorted(np.cumsum(worth.ravel()[order]), allowed)
     kept = merit >= (merit.ravel()[order[dropped]] if dropped < merit.size else math.inf)
     return np.flatnonzero(kept) // signals, pivots[kept]
 
 
-def choose_pivots(survey: Survey, frequency: Array, spectrum: Array) -> tuple[Array, Array]:
+def choose_pivots(
+    survey: Survey, frequency: Array, spectrum: Array, cov: float
+) -> tuple[Array, Array]:
     """Each component's bin and pivot.
 
     The spectrum is that of a ship whose GM / r² is 1.
     """
     responses = _response_filters(survey, frequency, spectrum)
-    bins, pivots = _needed(spectrum, _roll_filters(survey, frequency, spectrum), layout.DRIVING)
+    allowed = _LEFT_OUT * min(max(cov, _LEAST_COV), _MOST_COV)
+    bins, pivots = _needed(
+        spectrum, _roll_filters(survey, frequency, spectrum), layout.DRIVING, allowed
+    )
     if not len(bins):
         bins, pivots = np.ones(1, np.int64), np.zeros(1, np.int64)
     if not responses.size:
         return bins, pivots
     rest = spectrum[None].copy()
     factor(rest, bins, pivots, 0, np.empty((len(bins), 0, 2, 1)))
-    more = _needed(rest[0], responses, spectrum.shape[1])
+    more = _needed(rest[0], responses, spectrum.shape[1], allowed)
     return np.append(bins, more[0]), np.append(pivots, more[1])
 
 
 def driving_energy(survey: Survey, spectrum: Array) -> Array:
     """[row, bin]: of the moment, and of the stiffness."""
-    own, stiffness = spectrum[:, :, : layout.DRIVING], _stiffness(survey)[0]
-    return np.array([own[:, layout.MOMENT, layout.MOMENT], own @ stiffness @ stiffness])
+    own, stiffness = spectrum[:, :, : layout.DRIVING], survey.stiffness[0]
+    return np.array(
+        [
+            own[:, layout.MOMENT, layout.MOMENT],
+            own.reshape(len(own), -1) @ np.outer(stiffness, stiffness).ravel(),
+        ]
+    )
 
 
-def _width(survey: Survey) -> float:
-    return 1 / float(survey.time_constant(2 * survey.roll_of_interest)[0])
+def _resonances(survey: Survey, frequency: Array, sharpness: float) -> Array:
+    """[row, detuning, bin]: weights on the energy about the roll's frequency, and about twice that."""
+    detuning = 1 + _DETUNING / math.sqrt(max(sharpness, 1.0)) * _DETUNINGS
+    off = (frequency / [[[1]], [[2]]] - survey.natural[0] * detuning) * (sharpness / survey.width)
+    return np.asarray(sharpness / (1 + off * off))
 
 
-def _resonant(survey: Survey, frequency: Array, energy: Array, sharpness: float) -> Array:
-    """[row, detuning]: the energy about the roll's frequency, and about twice that."""
-    detuning = 1 + _DETUNING / math.sqrt(max(sharpness, 1.0)) * np.linspace(-1, 1, 9)[:, None]
-    off = (frequency / [[[1]], [[2]]] - survey.natural[0] * detuning) * (sharpness / _width(survey))
-    return np.asarray((sharpness / (1 + off * off) @ energy[..., None])[..., 0])
-
-
-def _error(survey: Survey, found: Array, exact: Array) -> float:
+def _scale(survey: Survey, exact: Array) -> Array:
     # A stiffness that varies by under a third of the damping cannot drive the roll.
-    least = np.array([[1e-24], [(_width(survey) / survey.natural[0] / 3) ** 2]])
-    scale = np.maximum(np.maximum(exact, 0.5 * exact.max(axis=1, keepdims=True)), least)
-    return float((np.abs(found - exact) / scale).max())
+    least = np.array([[[1e-24]], [[(survey.width / survey.natural[0] / 3) ** 2]]])
+    return np.asarray(np.maximum(np.maximum(exact, 0.5 * exact.max(axis=1, keepdims=True)), least))
 
 
-def resonance_error(survey: Survey, frequency: Array, found: Array, exact: Array) -> float:
-    """The relative error of what drives the roll, between two real spectra[bin, signal, signal].
+def resonance_error(
+    survey: Survey, frequency: Array, gain: Array, exact: Array
+) -> Callable[[Array], float]:
+    """The relative error of what drives the roll in a real spectrum[bin, signal, signal] times a gain.
 
     Roll that builds up slowly is sharply tuned, and feels even a ripple.
     """
-    energies = (driving_energy(survey, each) for each in (found, exact))
-    variances = (_resonant(survey, frequency, energy, _SHARPNESS) for energy in energies)
-    heights = [x[:, layout.WAVE_COS, layout.WAVE_COS].sum() + 1e-30 for x in (found, exact)]
-    return max(_error(survey, *variances), abs(heights[0] / heights[1] - 1) / SLIGHT)
+    weights = _resonances(survey, frequency, _SHARPNESS) * gain
+    variances = weights @ driving_energy(survey, exact)[..., None]
+    scale, height = (
+        _scale(survey, variances),
+        gain @ exact[:, layout.WAVE_COS, layout.WAVE_COS] + 1e-30,
+    )
+
+    def error(found: Array) -> float:
+        off = np.abs(weights @ driving_energy(survey, found)[..., None] - variances) / scale
+        own = gain @ found[:, layout.WAVE_COS, layout.WAVE_COS] + 1e-30
+        return float(max(off.max(), abs(own / height - 1) / SLIGHT))
+
+    return error
 
 
 class Resonances:
@@ -143,14 +154,18 @@ class Resonances:
         self.below = np.hstack([np.zeros((2, 1)), np.cumsum(energy, axis=1)])
         self.survey, self.resolution = survey, resolution
         self.edges = (np.arange(energy.shape[1] + 1) - 0.5) / resolution
+        self._exact: dict[float, tuple[Array, Array]] = {}
 
     def _variances(self, resolution: float, sharpness: float) -> Array:
         k = np.arange(self.edges[-1] * resolution + 2)
-        energy = np.diff([np.interp((k - 0.5) / resolution, self.edges, x) for x in self.below])
-        return _resonant(self.survey, k[:-1] / resolution, energy, sharpness)
+        below = np.array([np.interp((k - 0.5) / resolution, self.edges, x) for x in self.below])
+        energy = (below[:, 1:] - below[:, :-1])[..., None]
+        return np.asarray(_resonances(self.survey, k[:-1] / resolution, sharpness) @ energy)
 
     def error(self, period: float, run: float) -> float:
         """A resonance is no sharper than a `run` so long lets it become."""
-        sharpness = min(_width(self.survey) * run / 4, 1.0)
-        found, exact = (self._variances(x, sharpness) for x in (period / math.tau, self.resolution))
-        return _error(self.survey, found, exact)
+        if (sharpness := min(self.survey.width * run / 4, 1.0)) not in self._exact:
+            exact = self._variances(self.resolution, sharpness)
+            self._exact[sharpness] = exact, _scale(self.survey, exact)
+        exact, scale = self._exact[sharpness]
+        return float((np.abs(self._variances(period / math.tau, sharpness) - exact) / scale).max())

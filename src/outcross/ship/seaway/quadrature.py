@@ -1,7 +1,7 @@
 """The waves as cells of frequency and direction, and their energy over the encounter frequency."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -92,6 +92,16 @@ class Bins(NamedTuple):
 Signals = Callable[[Columns], tuple[Array, Array]]
 
 
+class Met(NamedTuple):
+    """The cells of one wave system as the ship meets them, for `gather_cells`."""
+
+    encounter: Array
+    signals: Array
+    sizes: Array
+    closing: Array
+    spreads: Array
+
+
 class Quadrature:
     """Cells that resolve the spectra and the tables of a case."""
 
@@ -115,24 +125,29 @@ class Quadrature:
             self.cells.append(Cells(waves, directions + offset, widths, np.sqrt(shares)))
         self.size = sum(len(each.waves.omega) * len(each.directions) for each in self.cells)
 
-    def gather(self, table: Array, bins: Bins, count: int, signals: Signals) -> Array:
-        """spectra[run, bin, signal, signal] of the first `count` signals, as the kernels hold them."""
-        runs = table.shape[1]
-        spectra = np.zeros((runs, bins.size + SPARE_BINS, count, -(-count // WIDTH) * WIDTH))
+    def met(self, table: Array, signals: Signals) -> Iterator[Met]:
         for cells in self.cells:
             columns, (omega, spacing, *_) = cells.columns(self.case, table), cells.waves
-            heading, speed = columns.table[[HEADING, SPEED], : runs * len(cells.directions)]
-            gather_cells(
+            heading, speed = columns.table[
+                [HEADING, SPEED], : table.shape[1] * len(cells.directions)
+            ]
+            yield Met(
                 *signals(columns),
                 np.array([spacing, 2 * omega * spacing / GRAVITY, omega * omega / GRAVITY]),
                 -speed * np.cos(heading),
-                np.abs(speed * np.sin(heading)) * np.tile(cells.widths, runs),
-                float(bins.resolution),
-                float(bins.squeeze),
-                cells is self.cells[-1],
-                spectra,
+                np.abs(speed * np.sin(heading)) * np.tile(cells.widths, table.shape[1]),
             )
+
+    def binned(self, systems: Iterable[Met], runs: int, bins: Bins, count: int) -> Array:
+        """spectra[run, bin, signal, signal] of the first `count` signals, as the kernels hold them."""
+        spectra = np.zeros((runs, bins.size + SPARE_BINS, count, -(-count // WIDTH) * WIDTH))
+        for number, met in enumerate(systems, 1):
+            last = number == len(self.cells)
+            gather_cells(*met, float(bins.resolution), float(bins.squeeze), last, spectra)
         return spectra
+
+    def gather(self, table: Array, bins: Bins, count: int, signals: Signals) -> Array:
+        return self.binned(self.met(table, signals), table.shape[1], bins, count)
 
 
 def hermitian(spectra: Array) -> Array:

@@ -5,17 +5,19 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from outcross.reliability.sampling.account import CRUDE, Account, Scores
+from outcross.reliability.sampling.account import Account
 from outcross.reliability.sampling.bounds import confirmed_bound
 from outcross.reliability.sampling.route import Patch, Route, tallies_of, targets_in
 from outcross.reliability.sampling.tally import Tally
-from outcross.runtime.plain import Array
+from outcross.runtime.lanes import padded
 from outcross.runtime.threads import Control
 from outcross.ship.model.model import Model
-from outcross_kernels.reliability.tallies import HEAVY
+from outcross_kernels.reliability.aiming import CRUDE_SHARE
+from outcross_kernels.reliability.allotment import ALLOWED
+from outcross_kernels.reliability.tallies import RATE, Scores
 
 from .importance import Importance
-from .proposal import CRUDE_SHARE, Draw
+from .proposal import Draw
 from .splitting import can_split
 
 # The variance of a score over its squared mean, for each crude run's worth of work.
@@ -23,11 +25,15 @@ SUBSET_VARIANCE = 2500.0
 _SPLITTING_VARIANCE = 40.0
 
 _SURPRISE = 3.0
-_PROVISIONAL = 10.0  # how much more a trial's estimate is doubted
+_PROVISIONAL = 30.0  # the same for a trial
+_HOPE = 0.5  # of the last trial's variance, which the first round is planned for
+_FEWEST = 96  # runs of the first round
 _PATIENCE = 2000  # runs without a crossing, after which a shared account is given up
 
 
 class Aimed(Route):
+    method = "importance"
+
     def __init__(self, patch: Patch, accounts: Sequence[Account], model: Model) -> None:
         self.targets, self.everyone = targets_in(accounts), list(accounts)
         super().__init__(patch, accounts, model.only([target.name for target in self.targets]))
@@ -42,7 +48,8 @@ class Aimed(Route):
         assert sampler
         if going and not control.stopped:
             sampler.control, self._round_start = control, self.made
-            self._weigh(sampler, [each for each in going if each.growth > 1] or going)
+            wanted = targets_in([each for each in going if each.growth > 1] or going)
+            sampler.retire({t.name for t in self.targets} - {t.name for t in wanted})
             left += self._review(sampler) if self.is_ready else self._try(sampler, going)
             self.cost = sampler.cost
         if not control.stopped:
@@ -51,54 +58,42 @@ class Aimed(Route):
 
     def _search(self, control: Control) -> list[Account]:
         """A level that no search reaches gets a bound, if runs in a far heavier sea confirm it."""
-        self._recalled = self.patch.lessons.recall(self._key, self.model)
-        sampler = Importance(self.model, self.targets, self.seed, control, self._recalled)
+        lesson = self.patch.lessons.recall(self._key, self.model)
+        sampler = Importance(
+            self.model, self.targets, self.patch.request, self.seed, control, lesson
+        )
         self._sampler, left = sampler, []
+        if self.accounts[0].is_shared:
+            sampler.worth = lambda y: np.concatenate([each.worth(y) for each in self.everyone])
         for account in self.accounts if not control.stopped else ():
             lost = [t for t in account.targets if (t.name, t.level) in sampler.unreached]
             for target in lost if not account.scouts_crossed else ():
                 if bound := confirmed_bound(
                     self.model, target.name, target.level, self.seed, self.floor
                 ):
-                    account.bound(target, bound, "importance")
+                    account.bound(target, bound, self.method)
                 lower = {(target.name, level) for level in target.curve if level < target.level}
                 account.lower_is_reached = bool(lower - sampler.unreached)
             if lost == account.targets or (lost and account.scouts_crossed):
-                account.ruled_out.add("importance")
+                account.ruled_out.add(self.method)
                 left.append(account)
         return left
 
-    def _weigh(self, sampler: Importance, wanted: list[Account]) -> None:
-        """Let the sampler lower the sum of the entries' variances, each times its urgency."""
-        sampler.retire({t.name for t in self.targets} - {t.name for t in targets_in(wanted)})
-
-        def worth(y: Array) -> Array:
-            rows = []
-            for account in self.everyone:
-                speeds, headings = account.shares(self.model, y)
-                urgency = (account.urgency / account.urgency.max()).reshape(len(speeds), -1)
-                across = np.einsum("ij,ir->jr", urgency, speeds * speeds)
-                rows.append(np.sqrt((across * headings * headings).sum(axis=1)))
-            return np.vstack(rows)
-
-        sampler.worth = worth if wanted[0].sharing else None
-
     def _try(self, sampler: Importance, going: list[Account]) -> list[Account]:
-        self.scores = Scores("importance", 1 / CRUDE_SHARE, _SURPRISE, sampler.wanted_goals)
-        if self._recalled and self._recalled.variance < HEAVY * sampler.wanted_goals:
-            sampler.variance, sampler.settled = self._recalled.variance, True
-        else:
-            draw = sampler.trial(self.effort, self.floor)
+        """A trial's runs stand as a doubted estimate, which ends an entry far under the floor."""
+        self.scores = Scores(1 / CRUDE_SHARE, _SURPRISE, sampler.wanted_goals)
+        if not sampler.settle():
+            draw, doubted = (
+                sampler.trial(),
+                self.scores._replace(surprise=_PROVISIONAL, is_trial=True),
+            )
             self.trial_runs += draw.runs
-            doubted = self.scores._replace(surprise=_SURPRISE * _PROVISIONAL, is_trial=True)
             for account, tally in zip(going, self._tallies(going, draw), strict=True):
-                account.record(self, doubted, tally)
-        if not sampler.settled:
+                if account.growth > 1 or account.method != self.method:
+                    account.record(self, self.method, doubted, tally)
             return []
-        self.is_ready, needed = True, 0.8 * sampler.variance / self.effort.cov**2
-        most = 512 if going[0].sharing else 2000
-        self.first_round = self.effort.runs or math.ceil(min(max(needed, 128), most))
-        free = self.patch.request.method == "auto"
+        self.is_ready, free = True, self.patch.request.method == "auto"
+        going = [account for account in going if account.growth > 1]
         for account in going:
             account.crude_variance = sampler.crude_variance
             account.crude_is_cheaper = (
@@ -107,16 +102,26 @@ class Aimed(Route):
             account.is_wild = sampler.variance > _SPLITTING_VARIANCE
         return [a for a in going if a.crude_is_cheaper or (a.is_wild and can_split(self.patch, a))]
 
+    def more_for(self, account: Account) -> int:
+        if account.runs_from(self) or not self._sampler:
+            return super().more_for(account)
+        rates, allowed = account.part[RATE], account.totals[ALLOWED, account.entries]
+        inverse = float((rates * rates / allowed).max()) if self.trial_runs else self.effort.cov**-2
+        needed = min(
+            _HOPE * min(self._sampler.variance, 1e9) * inverse, 512 if account.is_shared else 2000
+        )
+        return min(self.effort.runs or padded(math.ceil(max(needed, _FEWEST))), self.cap)
+
     def _review(self, sampler: Importance) -> list[Account]:
         left = [account for account in self.accounts if self._is_hopeless(account)]
         for account in left:
             account.is_wild = account.wants_own_runs = True
             if len(self.everyone) == 1:
-                account.ruled_out.add("importance")
+                account.ruled_out.add(self.method)
             if account.is_contradicted and account.scouts:
-                account.record(None, CRUDE, account.scouts)
+                account.record(None, Route.method, Route.scores, account.scouts)
         if len(left) < len(self.accounts) and not self.effort.runs:
-            sampler.review(self.effort, self.floor)
+            sampler.review()
         return left
 
     def _is_hopeless(self, account: Account) -> bool:
@@ -126,9 +131,10 @@ class Aimed(Route):
         if account.is_contradicted:
             return True
         crossed = tally.hits[account.sides].any()
-        if account.growth <= 1 or account.sharing:
+        if account.growth <= 1 or account.is_shared:
             return account.growth > 1 and not crossed and tally.runs >= _PATIENCE
-        variance = tally.runs * (tally.cov(account.sides[0]) ** 2 if crossed else 10.0)
+        # One high score is soon outweighed, so it is left out.
+        variance = tally.runs / max(tally.effective_size(account.sides[0], rest=True), 0.1)
         crude = account.crude_variance if self.patch.request.method == "auto" else math.inf
         return variance * self.cost > 1.5 * min(crude, SUBSET_VARIANCE)
 
@@ -138,7 +144,7 @@ class Aimed(Route):
         return self._sampler.chunk
 
     def _tallies(self, accounts: Sequence[Account], draw: Draw) -> list[Tally]:
-        rest = (draw.capsized, draw.weights, draw.runs, draw.y)
+        rest = (draw.capsized, draw.weights, draw.y, draw.runs)
         found = tallies_of(self.everyone, draw.crossings, *rest)
         return [found[self.everyone.index(account)] for account in accounts]
 

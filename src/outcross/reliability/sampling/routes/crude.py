@@ -12,7 +12,7 @@ from outcross.runtime.threads import Control
 from outcross.ship.model.model import Model, Watch
 
 _SCOUTS = 128
-_SEARCH_COST = 2000  # in crude runs, with its trials
+_SEARCH_COST = 700  # in crude runs, with its trials
 
 
 def _is_common(account: Account, scouts: Tally) -> bool:
@@ -66,6 +66,4 @@ class Crude(Route):
         model, watch = self._watching(tuple(accounts))
         y, normals = model.draw(self.seed, first, runs)
         counts = model.count(model.sea(y), normals, watch)
-        hits = np.flatnonzero(counts.crossings[:, :runs].any(axis=0))
-        crossings, capsized = counts.crossings.take(hits, 1), counts.capsized[hits]
-        return tallies_of(accounts, crossings, capsized, None, runs, y.take(hits, 1))
+        return tallies_of(accounts, counts.crossings, counts.capsized, np.ones(runs), y, runs)

@@ -6,20 +6,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outcross.reliability.search.exploration import Thoroughness, explore
+from outcross.reliability.search.exploration import explore
 from outcross.reliability.search.initial_guesses import Goal
 from outcross.reliability.search.parameter_densities import Clouds, fit_clouds
+from outcross.reliability.search.search import Thoroughness
 from outcross.reliability.search.starts import Starts, first_starts
-from outcross.reliability.search.wave_groups import Bank, Group
+from outcross.reliability.search.wave_groups import Bank, Group, last_sample
 from outcross.runtime.lanes import Array, in_lanes
 from outcross.runtime.threads import Control
 from outcross.ship.model.model import Model
+from outcross_kernels.reliability.aiming import ANY_TIME, PACE, SHARE, SPREAD
 
 from .proposal import Draw, Proposal
 
-_QUICK = Thoroughness(tolerance=0.03, evaluations=30, random_starts=6)
-_TANGENT = Thoroughness(tolerance=0.03, evaluations=3, random_starts=0)
+_QUICK = Thoroughness(tolerance=0.06, evaluations=30, random_starts=6, memory=5)
+_TANGENT = Thoroughness(tolerance=0.06, evaluations=1, memory=0)
 _NEGLIGIBLE = 1e-4  # share of a goal's rate, under which a way is left out
+_SPREAD = 0.8  # of a push, at first
+_DOUBTED, _LEAST_NEED = 10.0, 0.2
+_USUAL_FREQUENCY = 0.1  # Hz, by which a rate is turned into a distance
 
 
 class Ways(NamedTuple):
@@ -28,67 +33,68 @@ class Ways(NamedTuple):
     groups: Sequence[Group]
     goal: Array
     clouds: Clouds
+    any_time: Array
 
 
-def searched_ways(model: Model, goals: Sequence[Goal], control: Control) -> Ways:
-    starts = first_starts(model, goals, False, _QUICK.random_starts)
-    # Roll has had the longest to grow at the window's end, so its ways show best there.
-    found = explore(model, goals, starts, _QUICK, control, model.grid.last)
+def searched_ways(model: Model, goals: Sequence[Goal], floor: float, control: Control) -> Ways:
+    far = math.sqrt(max(2 * math.log(_USUAL_FREQUENCY / floor), 0.0))
+    starts = first_starts(model, goals, False, _QUICK.random_starts, far)
+    found = explore(model, goals, starts, _QUICK, control, last_sample(model), far)
     lanes = found.distinct(np.flatnonzero(found.near_surface()), 0.9)
-    return Ways(found.groups(lanes) if lanes else [], starts.goal[lanes], starts.clouds.take(lanes))
+    groups, goal = found.groups(lanes) if lanes else [], starts.goal[lanes]
+    return Ways(groups, goal, starts.clouds.take(lanes), goal == len(goals) - 1)
 
 
 def taken_ways(
     model: Model, goals: Sequence[Goal], draw: Draw, runs: Array, goal: Array, control: Control
-) -> tuple[Ways, Array]:
-    """Tangent planes near the peaks of some runs, and whether each came before the window."""
+) -> Ways:
+    """Tangent planes at the peaks of some runs, which are all moved to one instant."""
     y, normals, first = draw.y[:, runs], draw.normals[..., runs], model.grid.first
-    table = model.parameters.table(y)
-    sea = model.sea_of(table)
-    series, lifetime = model.record(
-        sea, in_lanes(normals), np.array([goals[i].weights for i in goal])
+    table, own = model.parameters.table(y), np.arange(len(runs))
+    sea, responses = model.sea_of(table), np.array([goals[i].weights for i in goal])
+    series, lifetime = model.record(sea, in_lanes(normals), responses)
+    peaks = first + (series[own, :, first:, own] ** 2).sum(axis=1).argmax(axis=1)
+    samples = np.where(draw.capsized[runs], np.maximum(lifetime[own] - 1, 0), peaks)
+    waves = (normals[:, 0] + 1j * normals[:, 1]) * np.exp(
+        1j * model.grid.step * samples * sea.encounter[:, own]
     )
-    groups, kept, early = [], [], []
-    for i, run in enumerate(runs):
-        if control.stopped:
-            break
-        peak = first + (series[i, :, first:, i] ** 2).sum(axis=0).argmax()
-        sample = int(max(lifetime[i] - 1, 0) if draw.capsized[run] else peak)
-        turn = np.exp(1j * sea.encounter[:, i] * sample * model.grid.step)
-        u = ((normals[:, 0, i] + 1j * normals[:, 1, i]) * turn).view(float)[:, None]
-        start = Starts(goal[[i]], u, table[:, [i]], Clouds.about(y.T[[i]]))
-        found = explore(model, goals, start, _TANGENT, control, sample)
-        if found.near_surface(0.7)[0]:
-            groups += found.groups([0])
-            kept.append(i)
-            early.append(sample < first)
-    return Ways(groups, goal[kept], Clouds.about(y.T[kept])), np.array(early, dtype=bool)
+    u = np.stack([waves.real, waves.imag], axis=1).reshape(-1, len(runs))
+    starts = Starts(goal, u, table[:, own], Clouds.about(y.T))
+    found = explore(
+        model, goals, starts, _TANGENT, control, min(int(samples.max()), last_sample(model))
+    )
+    kept = np.flatnonzero(found.near_surface(0.7)).tolist()
+    return Ways(found.groups(kept), goal[kept], starts.clouds.take(kept), samples[kept] < first)
 
 
-def fitted(model: Model, ways: Ways, any_time: Array) -> tuple[Proposal, Array]:
+def fitted(model: Model, ways: Ways) -> tuple[Proposal, Array]:
     """A proposal with equal shares, and the logarithm of each way's rate by its tangent plane."""
-    bank, count = Bank(ways.groups), len(ways.groups)
-    clouds, log_rates = fit_clouds(model, bank, ways.clouds, (1.2,))
-    aim = bank.aim(model.sea(clouds.mean.T))
-    paces = np.clip(aim.beta, 1.0, 20.0) * aim.frequency
-    own = np.arange(count)
-    pace = paces[own, own % paces.shape[1]]
-    ones = np.ones(count)
-    return Proposal(
-        model, ways.groups, clouds, ones / count, any_time, 0 * ones, ones, pace
-    ), log_rates
+    bank, own = Bank.of(ways.groups), np.arange(len(ways.groups))
+    clouds, log_rates = ways.clouds, None
+    if len(model.parameters):
+        clouds, log_rates = fit_clouds(model, bank, own, clouds, (1.2,))
+    aim, rows = bank.aim(model.sea(clouds.mean.T)), np.zeros((PACE + 1, len(own)))
+    beta, at_centre = (each[own, own % each.shape[1]] for each in aim[1:])
+    rows[SHARE], rows[SPREAD], rows[ANY_TIME] = 1 / len(own), _SPREAD, ways.any_time
+    rows[PACE] = np.clip(beta, 1.0, 20.0) * math.tau * np.exp(at_centre + 0.5 * beta * beta)
+    return Proposal(ways.groups, clouds, rows), at_centre if log_rates is None else log_rates
 
 
-def first_proposal(model: Model, goals: Sequence[Goal], ways: Ways) -> Proposal:
-    """Each goal gets the same share of the runs, and each of its ways a share by its rate."""
-    capsizes, settings = ways.goal == len(goals) - 1, model.settings
-    proposal, log_rates = fitted(model, ways, capsizes)
-    log_rates = log_rates + capsizes * math.log1p(settings.warm_up / settings.window)
-    shares = np.zeros(len(capsizes))
-    for own in (capsizes | (ways.goal == i) for i in range(len(goals) - 1)):
+def first_proposal(model: Model, ways: Ways, goals: int, floor: float) -> tuple[Proposal, float]:
+    """Each goal gets runs by its need, and each of its ways by its rate. Also the sum of the needs."""
+    (proposal, log_rates), settings = fitted(model, ways), model.settings
+    log_rates = log_rates + ways.any_time * math.log1p(settings.warm_up / settings.window)
+    shares = proposal.ways[SHARE]
+    shares[:] = 0.0
+    for own in (ways.any_time | (ways.goal == i) for i in range(goals)):
         if own.any():
-            relative = own * np.exp(np.minimum(log_rates - log_rates[own].max(), 0.0))
+            relative = own * np.exp(np.minimum(log_rates - (top := log_rates[own].max()), 0.0))
             # The root leaves runs for a way that its tangent plane makes too little of.
             relative = np.sqrt(relative * (relative > _NEGLIGIBLE))
-            shares += relative / relative.sum()
-    return proposal.reshared(shares, len(shares))
+            shares += relative * (need(math.exp(top), floor) / relative.sum())
+    return proposal.pruned(len(shares)), float(shares.sum())
+
+
+def need(rate: float, floor: float) -> float:
+    """A rate that is far under the floor need only be known roughly."""
+    return min(max(math.sqrt(_DOUBTED * rate / floor), _LEAST_NEED), 1.0)

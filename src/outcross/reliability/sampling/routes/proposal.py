@@ -5,35 +5,38 @@ has its waves pushed along that way's group at some instant. A share of the runs
 Monte Carlo, so that no weight exceeds the inverse of that share.
 """
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
-from outcross.reliability.search.parameter_densities import WIDE_SCALE, WIDE_SHARE, Clouds
-from outcross.reliability.search.wave_groups import Aim, Bank, Group
-from outcross.runtime.lanes import Array, empty_lanes, in_lanes
-from outcross.runtime.seeds import Stream, normal_rows
+from outcross.reliability.search.parameter_densities import Clouds
+from outcross.reliability.search.wave_groups import Bank, Group
+from outcross.runtime.lanes import Array
+from outcross.runtime.seeds import Stream, normal_pairs
 from outcross.ship.model.model import Model, Watch
 from outcross.ship.response.transfer import Sea
 from outcross.ship.seaway.encounter import Encounter
-from outcross_kernels.reliability.tilting import density_ratios, push
-from outcross_kernels.sea.harmonics import Harmonics
+from outcross_kernels.reliability.aiming import (
+    ANY_TIME,
+    PACE,
+    SHARE,
+    Mixture,
+    choose_ways,
+    push_runs,
+    weigh_runs,
+)
+from outcross_kernels.reliability.refitting import refit_mixture
 
-CRUDE_SHARE = 0.05
-# A share of the pushes is shorter. It reaches the runs that fail by a route which the
-# group catches only in part, and which would otherwise have rare and very large weights.
-_GENTLE = (0.3, 0.78, 1.0)  # share, mean over that of a full push, and spread
-_LONGEST_PUSH = 20.0
-_SPREADS = (0.85, 2.0)
-_INERTIA = 12.0  # runs that a present value counts as in a refit
+_STREAMS = int(Stream.PARAMETERS), int(Stream.CHOICES)
+_UNSHARED = np.empty((0, 0, 0, 0)), np.empty((0, 0)), np.empty((0, 0))
+_PHASE = 2.0  # by which the quickest push goes out of phase from one instant to the next
 
 
 class Draw(NamedTuple):
-    """Of `runs` runs, those that crossed some level; the others score 0 whatever their weights."""
+    """Of `runs` runs, those that crossed some level, and some padding that has no weight."""
 
     runs: int
     y: Array
@@ -45,148 +48,81 @@ class Draw(NamedTuple):
 
     @classmethod
     def joined(cls, parts: Sequence["Draw"]) -> "Draw":
+        if len(parts) == 1:
+            return parts[0]
         runs, *arrays = zip(*parts, strict=True)
         return cls(sum(runs), *(np.concatenate(each, axis=-1) for each in arrays))
 
 
-@dataclass(frozen=True)
-class Proposal:
-    """Arrays have a row for each way."""
+class Proposal(NamedTuple):
+    """It holds no model, and serves any of the same ship."""
 
-    model: Model
     groups: Sequence[Group]
     clouds: Clouds
-    shares: Array  # sum to 1
-    any_time: Array  # whether it is a capsize, which counts in the warm-up too
-    offsets: Array  # of the push, beyond the group's threshold
-    spreads: Array
-    paces: Array  # β times frequency: how fast a push goes out of phase
-
-    @cached_property
-    def _bank(self) -> Bank:
-        return Bank(self.groups)
-
-    @cached_property
-    def _instants(self) -> Array:
-        """First, spacing and count: in the window, and in the whole run."""
-        warm_up, window = self.model.settings.warm_up, self.model.settings.window
-        starts, spans = np.array([warm_up, 0.0]), np.array([window, warm_up + window])
-        gaps = np.ceil(spans * self.paces.max() / 2.0)
-        spacing = spans / np.maximum(gaps, 1)
-        if isinstance(waves := self.model.waves, Encounter):
-            spacing[:] = waves.quick_spacing(2.0 / (self.paces.max() + 1e-9))
-            gaps = np.round(spans / spacing)
-        return np.column_stack([starts, spacing, gaps + 1])
-
-    @cached_property
-    def _sums(self) -> list[tuple[Harmonics, tuple[float, float, int]]]:
-        """For each row of the instants, as `density_ratios` takes them."""
-        waves, found = self.model.waves, []
-        for start, spacing, count in self._instants.tolist():
-            last = start + (count - 1) * spacing
-            found.append((waves.samples(-last, spacing), (last, spacing, int(count))))
-        return found
+    ways: Array  # [row, way], with shares that sum to 1
 
     def joined(self, more: "Proposal", share: float) -> "Proposal":
         """With the ways of `more`, which get `share` of the runs."""
+        ways = np.concatenate([self.ways, more.ways], axis=1)
+        ways[SHARE] *= np.repeat([1 - share, share], [len(self.groups), len(more.groups)])
         return Proposal(
-            self.model,
-            [*self.groups, *more.groups],
-            Clouds.joined([self.clouds, more.clouds]),
-            np.concatenate([(1 - share) * self.shares, share * more.shares]),
-            np.concatenate([self.any_time, more.any_time]),
-            np.concatenate([self.offsets, more.offsets]),
-            np.concatenate([self.spreads, more.spreads]),
-            np.concatenate([self.paces, more.paces]),
+            [*self.groups, *more.groups], Clouds.joined([self.clouds, more.clouds]), ways
         )
 
-    def reshared(self, shares: Array, most_ways: int) -> "Proposal":
-        """With these shares, less the ways that have none or are not among the largest."""
-        kept = np.sort(np.argsort(-shares, kind="stable")[: min(most_ways, (shares > 0).sum())])
-        rows = (self.any_time, self.offsets, self.spreads, self.paces)
-        groups, shares = [self.groups[i] for i in kept], shares[kept] / shares[kept].sum()
-        return Proposal(
-            self.model, groups, self.clouds.take(kept), shares, *(row[kept] for row in rows)
-        )
+    def pruned(self, most: int) -> "Proposal":
+        """Less the ways that have no share, or are not among the largest; and capsizes last."""
+        shares, any_time = self.ways[SHARE].tolist(), self.ways[ANY_TIME].tolist()
+        kept = sorted((i for i, x in enumerate(shares) if x > 0), key=shares.__getitem__)[-most:]
+        kept.sort(key=lambda i: (any_time[i], i))
+        ways = self.ways.take(kept, axis=1)
+        ways[SHARE] /= sum(shares[i] for i in kept)
+        return Proposal([self.groups[i] for i in kept], self.clouds.take(np.array(kept)), ways)
 
-    def draw(self, watch: Watch, seed: int, first: int, runs: int) -> Draw:
-        y, sea, normals = self.place(seed, first, runs)
-        counts = self.model.count(sea, normals, watch)
-        # Weighing costs a run for every few ways, and most runs need none.
-        hits = np.flatnonzero(counts.crossings[:, :runs].any(axis=0))
-        y, normals = y[:, hits], normals[..., hits]
-        moments = self.densities(y, normals)
-        weights = 1 / (CRUDE_SHARE + moments[:, 3].sum(axis=0))
-        return Draw(
-            runs, y, normals, counts.crossings[:, hits], counts.capsized[hits], weights, moments
-        )
+    def refitted(self, draw: Draw, scores: Array) -> "Proposal":
+        """Moved toward those of its runs that have high scores[run]."""
+        ways, clouds = self.ways.copy(), self.clouds.copy()
+        if scores.any():
+            refit_mixture(ways, clouds[:], draw.y, draw.weights, draw.moments, scores)
+        return Proposal(self.groups, clouds, ways)
 
-    def place(self, seed: int, first: int, runs: int) -> tuple[Array, Sea, Array]:
-        """The parameters, seas and pushed waves of some runs, padded."""
-        z, normals = self.model.draw(seed, first, runs)
-        pick, when, wide, gentle = special.ndtr(normal_rows(seed, Stream.CHOICES, first, 4, runs))
-        edges = CRUDE_SHARE + (1 - CRUDE_SHARE) * (np.cumsum(self.shares) - self.shares)
-        ways = np.searchsorted(edges, pick) - 1
-        z_wide = z * np.where(wide < WIDE_SHARE, WIDE_SCALE, 1.0)
-        y = np.where(ways < 0, z, self.clouds.place(ways, z_wide))
-        sea = self.model.sea(y)
-        if len(y):
-            aim, slots = self._bank.aim(sea, np.maximum(ways, 0)), np.minimum(ways, 0)
-            beta = aim.beta[0]
-        else:
-            aim, slots = self._shared_aim, ways
-            beta = aim.beta[ways, 0]
-        means = np.minimum(beta, _LONGEST_PUSH) + self.offsets[ways]
-        start, spacing, count = self._instants[self.any_time[ways].astype(int)].T
-        instants = start + spacing * np.minimum(np.floor(when * count), count - 1)
-        softly = gentle < _GENTLE[0]
-        spreads = np.where(softly, _GENTLE[2], self.spreads[ways])
-        pushes = np.array([slots, np.where(softly, _GENTLE[1] * means, means), spreads, instants])
-        push(sea.encounter, aim.directions, pushes, normals)
-        return y, sea, normals
+
+class Source:
+    """Draws the runs of a proposal in one model."""
+
+    def __init__(self, proposal: Proposal, model: Model, seed: int) -> None:
+        self.proposal, self.model, self.seed = proposal, model, seed
 
     @cached_property
-    def _shared_aim(self) -> Aim:
-        return self._bank.aim(self.model.sea(np.empty((0, 1))))
+    def mixture(self) -> Mixture:
+        (groups, clouds, ways), model = self.proposal, self.model
+        warm_up, window = model.settings.warm_up, model.settings.window
+        bank, instants, sums = Bank.of(groups), [], []
+        about = _PHASE / (max(ways[PACE].tolist()) + 1e-9)
+        for first, span in ((warm_up, window), (0.0, warm_up + window))[
+            : 1 + bool(ways[ANY_TIME].any())
+        ]:
+            spacing = span / math.ceil(span / about)
+            if isinstance(model.waves, Encounter):
+                spacing = model.waves.quick_spacing(about)
+            gaps = round(span / spacing)
+            instants.append((first, spacing, gaps + 1))
+            sums.append(model.waves.samples(-first - gaps * spacing, spacing))
+        shared = _UNSHARED if len(model.parameters) else bank.aim(model.sea(np.empty((0, 1))))[:]
+        return Mixture(ways, clouds[:], bank[:], np.array(instants), (sums[0], sums[-1]), shared)
 
-    def densities(self, y: Array, normals: Array) -> Array:
-        """[way, row, run]: each way's part in the density over the true one, with its moments."""
-        runs = normals.shape[-1]
-        if not runs:
-            return np.empty((len(self.shares), 4, 0))
-        sea, normals = self.model.sea(y), in_lanes(normals)
-        aim = self._bank.aim(sea) if len(y) else self._shared_aim
-        means = np.minimum(aim.beta, _LONGEST_PUSH) + self.offsets[:, None]
-        ratios = np.empty((len(self.shares), 4, runs))
-        normals[:, 1] *= -1
-        for any_time, (harmonics, times) in enumerate(self._sums):
-            if len(own := np.flatnonzero(self.any_time == any_time)):
-                out = empty_lanes(len(own), 4, runs)
-                directions = (
-                    aim.directions if len(own) == len(ratios) else aim.directions.take(own, 1)
-                )
-                pushes = (directions, means[own], self.spreads[own], _GENTLE, times)
-                density_ratios(sea.encounter, harmonics, *pushes, normals, out)
-                ratios[own] = out[..., :runs]
-        ratios *= ((1 - CRUDE_SHARE) * self.shares[:, None] * self.clouds.density_ratio(y))[:, None]
-        return ratios
-
-    def refitted(self, draw: Draw, scores: Array, most_ways: int) -> "Proposal":
-        """One step of the cross-entropy method toward the runs with high scores[run]."""
-        if not scores.any():
-            return self
-        credit = draw.moments * (draw.weights * scores / scores.sum())
-        totals = credit.sum(axis=2)
-        mass = totals[:, 0] + 1e-300
-        effective = mass * mass / ((credit[:, 0] ** 2).sum(axis=1) + 1e-300)
-        trust, shift = effective / (effective + _INERTIA), totals[:, 1] / mass
-        variance = self.spreads**2 + trust * (
-            1.2 * (totals[:, 2] / mass - shift**2) - self.spreads**2
+    def place(self, first: int, runs: int) -> tuple[Array, Sea, Array]:
+        """The parameters, seas and pushed waves of some runs, padded."""
+        model, mixture = self.model, self.mixture
+        chosen, y, choices = choose_ways(*mixture[:2], np.uint64(self.seed), _STREAMS, first, runs)
+        sea, normals = (
+            model.sea(y),
+            normal_pairs(self.seed, Stream.WAVES, first, model.components, runs),
         )
-        shares = 0.7 * totals[:, 3] / (totals[:, 3].sum() + 1e-300) + 0.3 * self.shares
-        return replace(
-            self,
-            clouds=self.clouds.refitted(draw.y[None], credit[:, 3], _INERTIA),
-            offsets=self.offsets + trust * shift,
-            spreads=np.sqrt(np.clip(variance, _SPREADS[0] ** 2, _SPREADS[1] ** 2)),
-        ).reshared(shares, most_ways)
+        push_runs(mixture, sea[:], chosen, choices, normals)
+        return y, sea, normals
+
+    def draw(self, watch: Watch, first: int, runs: int) -> Draw:
+        """Weighing costs a run for every few ways, and a run that crosses nothing needs none."""
+        y, sea, normals = self.place(first, runs)
+        crossings, _, capsized = self.model.count(sea, normals, watch)
+        return Draw(runs, *weigh_runs(self.mixture, sea[:], y, normals, crossings, capsized, runs))

@@ -6,10 +6,10 @@ import numpy as np
 from scipy import special
 
 from outcross.reliability.results import Estimate
-from outcross.reliability.sampling.account import TRIALS, Account, Scores
+from outcross.reliability.sampling.account import TRIALS, Account
 from outcross.reliability.sampling.route import Patch, Route
 from outcross.reliability.sampling.tally import Tally
-from outcross.reliability.search.parameter_densities import WIDE_SCALE, WIDE_SHARE, Clouds
+from outcross.reliability.search.parameter_densities import Clouds
 from outcross.reliability.targets import Target
 from outcross.runtime.plain import Array
 from outcross.runtime.seeds import Stream, normal_rows
@@ -17,6 +17,8 @@ from outcross.runtime.threads import Control
 from outcross.ship.case.limits import LinearLimit
 from outcross.ship.model.model import Model
 from outcross.ship.model.vertical import LinearSea
+from outcross_kernels.reliability.clouds import WIDE_SCALE, WIDE_SHARE
+from outcross_kernels.reliability.tallies import Scores
 
 TINY = 1e-100  # per second; a rate below this is given as a bound
 _PILOT, _CENTRES, _ROUNDS = 192, 12, 3
@@ -48,7 +50,7 @@ def log_rates(sea: LinearSea, target: Target, table: Array) -> Array:
 class Rice(Route):
     """The mean over the parameters, by importance sampling. A score is one draw's Rice rate."""
 
-    first_round, scores = 256, Scores("rice", surprise=3.0, goals=1)
+    method, first_round, scores = "rice", 256, Scores(surprise=3.0, goals=1)
 
     def __init__(self, patch: Patch, accounts: Sequence[Account], model: Model) -> None:
         super().__init__(patch, accounts, model)
@@ -81,8 +83,8 @@ class Rice(Route):
     def work(self, accounts: Sequence[Account], first: int, runs: int) -> list[Tally]:
         y, logs = self._logs(first, runs)
         # As a count in the window, which is what a tally's scores are.
-        scores = np.maximum(np.exp(logs), 1e-3 * TINY) * self.model.settings.window
-        tally = accounts[0].tally_of(scores, np.zeros(runs), None, runs, y)
+        scores = np.maximum(np.exp(logs), 1e-3 * TINY, order="C") * self.model.settings.window
+        tally = accounts[0].tally_of(scores, np.zeros(runs), np.ones(runs), y, runs)
         tally.crossings[:] = 0
         return [tally]
 

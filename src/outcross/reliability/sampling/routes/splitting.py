@@ -10,32 +10,35 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outcross.reliability.sampling.account import TRIALS, Account, Scores
+from outcross.reliability.sampling.account import TRIALS, Account
 from outcross.reliability.sampling.route import Patch, Route
 from outcross.reliability.sampling.tally import Tally
 from outcross.runtime.lanes import Array
 from outcross.runtime.seeds import Stream
 from outcross.runtime.threads import Control
-from outcross.ship.model.autoregression import Autoregression, fit_autoregression
+from outcross.ship.model.autoregression import Autoregression, Fitting
 from outcross.ship.model.model import Model
 from outcross.ship.response import linear
 from outcross.ship.response.parameters import SHIP
 from outcross_kernels import layout
 from outcross_kernels.reliability import tallies
 from outcross_kernels.reliability.ensemble import Plan, roll_ensemble
+from outcross_kernels.reliability.tallies import Scores
 from outcross_kernels.sea.spline import spline_weights
 
 SHIPS, _FEWEST_SHIPS = 96, 32
 _BINS = 8.0  # to a unit of the amplitude's logarithm
 _BEYOND = 1.3  # times the highest level: where a larger roll is worth no more
 _FLATTER = 0.9  # the power of that inverse, which leaves ships to look for new wave groups
+_SLACK = 10.0  # on the error of the sea that trials run in
+_TRIAL_SHIPS, _WINDOWS = 64, 2.5
 _STRETCH = 0.5  # periods of roll between two resamplings
-_FIRST_ROUND, _FEWEST, _MOST_TRIALS = 4, 20, 8  # ensembles
+_FIRST_ROUND, _FEWEST, _MOST_TRIALS = 4, 14, 8  # ensembles
 _SEEN = 24  # crossings of the highest level, by which the trials are done
 _LOWER = np.array([0.3, 0.42, 0.55, 0.7, 0.85])  # shares of the level, which trials count too
 _FAR_UNDER = 30.0  # by which the rate of a lower level must lie under the floor, to bound the rate
 _RAREST = 28.0  # minus the logarithm of the share of the time that is spent at the highest level
-_LENGTH = 15_000  # an ensemble counts for (rarity / cov)² over this many warm-ups
+_LENGTH = 10_000  # an ensemble counts for (rarity / cov)² over this many warm-ups
 
 
 def can_split(patch: Patch, account: Account) -> bool:
@@ -127,8 +130,8 @@ class Ensembles:
 class Splitting(Route):
     """A score is one ensemble's. It gives up if no autoregression fits, or a level is too rare."""
 
-    first_round, chunk = _FIRST_ROUND, 1
-    scores = Scores("splitting", surprise=1.0, fewest=_FEWEST, runs_each=SHIPS, is_even=True)
+    method, first_round, chunk = "splitting", _FIRST_ROUND, 1
+    scores = Scores(surprise=1.0, fewest=_FEWEST, runs_each=SHIPS, is_even=True)
 
     def __init__(self, patch: Patch, accounts: Sequence[Account], model: Model) -> None:
         super().__init__(patch, accounts, model)
@@ -152,22 +155,25 @@ class Splitting(Route):
         return np.asarray(plan.lowest + np.arange(len(plan.worth)) / plan.bins)
 
     def _prepare(self, control: Control) -> bool:
-        lesson = self.patch.lessons.recall(self._key, self.model)
-        if not (sea := fit_autoregression(self.model, lesson[0] if lesson else 0)):
+        lesson, fitting = self.patch.lessons.recall(self._key, self.model), Fitting(self.model)
+        if not (sea := fitting.shortest(1.0, lesson[0]) if lesson else fitting.shortest(_SLACK)):
             return False
-        self.lags, self.ensembles = sea.lags, Ensembles(self.model, self.levels[-1], sea, self.seed)
+        self.ensembles = Ensembles(self.model, self.levels[-1], sea, self.seed)
         if lesson:
             # It counts as much as one ensemble, so that those to come soon outweigh it.
             mass = np.exp(np.interp(self._places, lesson[1], np.log(lesson[2] + 1e-300)))
             self._masses[-1] = (
                 mass / mass.sum() * self.model.settings.warm_up / self.ensembles.stretch
             )
-            self.ensembles.learn(self._masses[-1])
-        if not lesson and not self._try(control):
+        elif self._try(control) and (sea := fitting.shortest(1.0, sea.lags)):
+            self.ensembles = Ensembles(self.model, self.levels[-1], sea, self.seed)
+        else:
             return False
+        self.lags = sea.lags
+        self.ensembles.learn(self._masses[-1])
         # The variance grows as the square of the rarity; the fewest ensembles should about suffice.
         length = SHIPS * self.ensembles.rarity**2 / (_LENGTH * self.effort.cov**2)
-        ships = min(max(round(length / _FEWEST_SHIPS), 1) * _FEWEST_SHIPS, SHIPS)
+        ships = min(max(round(length / (_WINDOWS * _FEWEST_SHIPS)), 1) * _FEWEST_SHIPS, SHIPS)
         self.windows, self.is_ready = min(max(length / ships, 1.0), 12.0), True
         self.scores, self.cost = self.scores._replace(runs_each=ships), ships * self.windows
         return True
@@ -177,9 +183,9 @@ class Splitting(Route):
         levels, mass = np.append(_LOWER * self.levels[0], self.levels), np.zeros(1)
         crossings = 0.0
         for trial in range(_MOST_TRIALS):
-            found = self.ensembles.run(TRIALS + trial, 0.6 * 1.4**trial, levels)
+            found = self.ensembles.run(TRIALS + trial, 0.6 * 1.4**trial, levels, _TRIAL_SHIPS)
             mass, crossings = 0.5 * mass + found.mass, crossings + found.crossings[-1]
-            self.trial_runs, self._masses = self.trial_runs + SHIPS, {-1: mass}
+            self.trial_runs, self._masses = self.trial_runs + _TRIAL_SHIPS, {-1: mass}
             self.ensembles.learn(mass)
             if control.stopped:
                 break
@@ -207,7 +213,9 @@ class Splitting(Route):
     def work(self, accounts: Sequence[Account], first: int, runs: int) -> list[Tally]:
         found = self.ensembles.run(first, self.windows, self.levels, self.scores.runs_each)
         self._masses[first] = found.mass
-        tally = accounts[0].tally_of(found.counts[:, None], np.zeros(1), None, 1, np.empty((0, 1)))
+        tally = accounts[0].tally_of(
+            found.counts.reshape(-1, 1), np.zeros(1), np.ones(1), np.empty((0, 1)), 1
+        )
         tally.crossings[: len(self.levels)], tally.capsized = found.crossings, found.capsized
         tally.sums[:, tallies.LOST] = found.lost * (tally.total > 0)
         return [tally]

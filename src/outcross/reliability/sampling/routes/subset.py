@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy import special
 
-from outcross.reliability.sampling.account import TRIALS, Account, Scores, cluster_size
+from outcross.reliability.sampling.account import TRIALS, Account, cluster_size
 from outcross.reliability.sampling.route import Route
 from outcross.reliability.sampling.tally import Tally
 from outcross.reliability.search.initial_guesses import capsize_goal
@@ -19,6 +19,7 @@ from outcross.runtime.lanes import Array, in_lanes
 from outcross.runtime.seeds import Stream, normal_rows
 from outcross.runtime.threads import Control
 from outcross.ship.model.model import Model
+from outcross_kernels.reliability.tallies import Scores
 
 PARTICLES = 256
 _SURVIVING = 0.2
@@ -101,7 +102,7 @@ def _repeat(
 class Subset(Route):
     """A score is one repeat's."""
 
-    first_round, chunk = 12, 1
+    method, first_round, chunk = "subset", 12, 1
 
     def think(self, control: Control) -> list[Account]:
         if self.is_ready:
@@ -126,7 +127,7 @@ class Subset(Route):
                 break
             self.ladder.append((threshold, step))
             step = min(step * math.exp(1.5 * (trial.advance(threshold, step) - 0.35)), 0.95)
-        self.scores = Scores("subset", _DOUBT * trial.probability, 1.0, runs_each=trial.runs)
+        self.scores = Scores(_DOUBT * trial.probability, 1.0, runs_each=trial.runs)
         self.is_ready, self.cost, self.trial_runs = True, trial.runs, trial.runs
         own = trial.counts[self.accounts[0].sides[0]]
         if not own.any() and trial.probability <= least and not self.target.curve:
@@ -146,7 +147,7 @@ class Subset(Route):
         if self.control.stopped:
             return []  # a repeat that is cut short has a far larger variance
         tally = accounts[0].tally_of(
-            score[:-1, None], np.sign(score[-1:]), None, 1, np.empty((0, 1))
+            score[:-1].reshape(-1, 1), np.sign(score[-1:]), np.ones(1), np.empty((0, 1)), 1
         )
         tally.crossings[: len(seen) - 1], tally.capsized = seen[:-1], int(seen[-1])
         return [tally]

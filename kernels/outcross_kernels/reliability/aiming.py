@@ -1,0 +1,157 @@
+"""Runs from a mixture of ways to fail: drawing them, and weighing those that crossed."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numba.extending import register_jitable
+
+from outcross_kernels.jit import kernel, routine
+from outcross_kernels.linking import linked
+from outcross_kernels.sea.harmonics import Harmonics
+from outcross_kernels.ship.distributions import normal_below
+from outcross_kernels.simd.normals import fill_normals
+from outcross_kernels.simd.vector import Array, new_array, new_lanes, reshaped
+
+from .clouds import WIDE_SCALE, WIDE_SHARE, Clouds, cloud_ratios, place_in_clouds
+from .tilting import GENTLE, Aim, Bank, Sea, aim_groups, density_ratios, push
+
+CRUDE_SHARE = 0.05
+_LONGEST_PUSH = 20.0
+
+# The rows of ways[row, way]. A capsize counts at ANY_TIME, in the warm-up too. The push has an OFFSET
+# beyond its group's threshold, and PACE is β times the frequency: how fast it goes out of phase.
+SHARE, OFFSET, SPREAD, ANY_TIME, PACE = range(5)
+
+_fill, _place, _ratios = linked(fill_normals), linked(place_in_clouds), linked(cloud_ratios)
+_aim, _push, _densities = linked(aim_groups), linked(push), linked(density_ratios)
+
+
+class Mixture(NamedTuple):
+    ways: Array
+    clouds: Clouds
+    bank: Bank
+    instants: Array  # first, spacing and count of those in the window, and in the whole run
+    sums: tuple[Harmonics, Harmonics]  # for those, as `density_ratios` takes them
+    shared: Aim  # of all groups, if all runs meet one sea
+
+
+@kernel
+def choose_ways(
+    ways: Array, clouds: Clouds, seed: np.uint64, streams: tuple[int, int], first: int, runs: int
+) -> tuple[Array, Array, Array]:
+    """Each run's way (-1 for a crude run), its y[parameter, run], and normals for its other choices."""
+    size = clouds[0].shape[1]
+    pairs, choices = new_lanes(((size + 1) // 2, 2, runs)), new_lanes((2, 2, runs))
+    z, y = new_lanes((size, runs)), new_lanes((size, runs))
+    _fill(seed, streams[0], first, pairs)
+    _fill(seed, streams[1], first, choices)
+    chosen = np.empty(y.shape[1], np.int64)
+    for run in range(len(chosen)):
+        way, left = -1, (normal_below(choices[0, 0, run]) - CRUDE_SHARE) / (1 - CRUDE_SHARE)
+        while left > 0.0 and way + 1 < ways.shape[1]:
+            way += 1
+            left -= ways[SHARE, way]
+        wide = size > 0 and way >= 0 and normal_below(choices[1, 0, run]) < WIDE_SHARE
+        chosen[run] = way
+        for p in range(size):
+            z[p, run] = pairs[p // 2, p % 2, run] * (WIDE_SCALE if wide else 1.0)
+    _place(clouds, chosen, z, y)
+    return chosen, y, choices
+
+
+@kernel
+def push_runs(mixture: Mixture, sea: Sea, chosen: Array, choices: Array, normals: Array) -> None:
+    """Push each run's normals along its way's group, at one of the instants."""
+    ways, instants, has_own = mixture.ways, mixture.instants, mixture.clouds[0].shape[1] > 0
+    directions, beta, _ = _aim(sea, mixture.bank, chosen) if has_own else mixture.shared
+    pushes = new_lanes((4, len(chosen)))
+    for run in range(len(chosen)):
+        way = max(chosen[run], 0)
+        mean = min(beta[0, run] if has_own else beta[way, 0], _LONGEST_PUSH) + ways[OFFSET, way]
+        gently, row = normal_below(choices[1, 1, run]) < GENTLE[0], int(ways[ANY_TIME, way])
+        number = min(
+            math.floor(normal_below(choices[0, 1, run]) * instants[row, 2]), instants[row, 2] - 1
+        )
+        pushes[0, run] = min(chosen[run], 0) if has_own else chosen[run]
+        pushes[1, run] = GENTLE[1] * mean if gently else mean
+        pushes[2, run] = GENTLE[2] if gently else ways[SPREAD, way]
+        pushes[3, run] = instants[row, 0] + instants[row, 1] * number
+    _push(sea[0], directions, pushes, normals)
+
+
+@routine
+def _copy_runs(values: Array, hits: Array, out: Array) -> None:
+    for row in range(len(out)):
+        for i in range(out.shape[1]):
+            out[row, i] = values[row, hits[min(i, len(hits) - 1)]]
+
+
+@register_jitable  # type: ignore[untyped-decorator]
+def _taken(values: Array, hits: Array) -> Array:
+    """The runs `hits` of any array, and the last of them again in the padding."""
+    out, rows = new_lanes(values.shape[:-1] + (len(hits),)), values.size // values.shape[-1]  # noqa: RUF005
+    _copy_runs(
+        reshaped(values, (rows, values.shape[-1])), hits, reshaped(out, (rows, out.shape[-1]))
+    )
+    return out  # type: ignore[no-any-return]
+
+
+@kernel
+def weigh_runs(
+    mixture: Mixture,
+    sea: Sea,
+    y: Array,
+    normals: Array,
+    crossings: Array,
+    capsized: Array,
+    runs: int,
+) -> tuple[Array, Array, Array, Array, Array, Array]:
+    """Of those that crossed: y, normals, crossings, capsized, weights and moments[way, row, run].
+
+    The moments are each way's part in the density, with the rows of `density_ratios`. The padding has
+    no crossings and no weight.
+    """
+    ways, hits, found = mixture.ways, np.empty(runs, np.int64), 0
+    for run in range(runs):
+        hits[found], total = run, 0.0
+        for level in range(len(crossings)):
+            total += crossings[level, run]
+        found += total > 0.0
+    hits, count = hits[:found], ways.shape[1]
+    y, normals, weights = _taken(y, hits), _taken(normals, hits), new_lanes((found,))
+    crossings, capsized = _taken(crossings, hits), _taken(capsized, hits)
+    directions, beta, _ = mixture.shared
+    if len(y) and found:
+        sea = _taken(sea[0], hits), _taken(sea[1], hits), _taken(sea[2], hits)
+        directions, beta, _ = _aim(sea, mixture.bank, hits[:0])
+    means, moments, ratios = (
+        new_array(beta.shape),
+        new_lanes((count, 4, found)),
+        new_lanes((count, found)),
+    )
+    for way in range(len(means)):
+        for run in range(means.shape[1]):
+            means[way, run] = min(beta[way, run], _LONGEST_PUSH) + ways[OFFSET, way]
+    first = 0
+    for stop in range(1, count + 1):
+        if stop == count or ways[ANY_TIME, stop] != ways[ANY_TIME, first]:
+            row = int(ways[ANY_TIME, first])
+            sums, times = mixture.sums[row], mixture.instants[row]
+            _densities(
+                sea[0], sums, directions, first, means, ways[SPREAD], times, normals, moments[:stop]
+            )
+            first = stop
+    _ratios(mixture.clouds, y, ratios)
+    for run in range(len(weights)):
+        total = CRUDE_SHARE
+        for way in range(count):
+            for row in range(4):
+                moments[way, row, run] *= (1 - CRUDE_SHARE) * ways[SHARE, way] * ratios[way, run]
+            total += moments[way, 3, run]
+        weights[run] = 1 / total
+        if run >= found:
+            weights[run] = capsized[run] = 0.0
+            for level in range(len(crossings)):
+                crossings[level, run] = 0.0
+    return y, normals, crossings, capsized, weights, moments
