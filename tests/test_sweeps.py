@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 
 import outcross as oc
+from outcross.ship.case.editing import Editor, walk, with_changes
 
 pytestmark = pytest.mark.filterwarnings("ignore::outcross.OutcrossWarning")
 
@@ -231,3 +232,101 @@ def test_a_checkpoint_from_the_old_model_says_so(tmp_path):
     with pytest.warns(oc.OutcrossWarning, match="cells from the old model"):
         again = oc.sweep(case, {"hs": [8, 9]}, **options)
     assert again.rate["acceleration"].tolist() == first.rate["acceleration"].tolist()
+
+
+@pytest.mark.parametrize("name", ["nielsen_a", "parametric_roll"])
+def test_values_checked_once_give_the_cases_and_the_errors_of_replace(name):
+    case, rng = oc.example(name), np.random.default_rng(0)
+    paths = [path for path, _ in walk(case)]
+    choices = [0.5, 9.0, 30, -1.0, None, "jonswap", "roll", [1.0, 2.0, 3.0], {"linear": 0.1}, True]
+
+    def outcome(make, *given):
+        try:
+            return make(*given).to_toml()
+        except oc.InputError as error:
+            return str(error)
+
+    for _ in range(300):
+        first, second = (paths[i] for i in rng.integers(len(paths), size=2))
+        own = [first] if first[: len(second)] == second[: len(first)] else [first, second]
+        editor = Editor(case, own)
+        for values in rng.integers(len(choices), size=(6, len(own))):
+            row = [choices[i] for i in values]
+            assert outcome(editor, row) == outcome(
+                with_changes, case, dict(zip(own, row, strict=True))
+            )
+
+
+def test_a_floor_bounds_the_cells_under_it():
+    values = {"level": [3.0, 6.0]}
+    plain, floored = (oc.sweep(CASE, values, seed=1, floor=x) for x in (None, 1e-8))
+    assert plain.upper["acceleration"][1] < 1e-8
+    assert floored.is_bound["acceleration"].tolist() == [False, True]
+    assert floored.rate["acceleration"].tolist() == [
+        pytest.approx(plain.rate["acceleration"][0], 0.2),
+        1e-8,
+    ]
+    assert floored.runs["acceleration"][1] < plain.runs["acceleration"][1] / 10
+
+
+def test_other_columns_are_carried_along(tmp_path, outcross):
+    times = pd.date_range("2026-01-01", periods=2, freq="3h")
+    table = pd.DataFrame({"time": times, "hs": [9, 10], "remark": ["=calm", None], "rate": [1, 2]})
+    with pytest.warns(oc.OutcrossWarning, match="carried along: time, remark, rate"):
+        result = oc.sweep(CASE, table, seed=1)
+    frame = result.to_frame()
+    assert frame.rate.tolist() == oc.sweep(CASE, {"hs": [9, 10]}, seed=1).to_frame().rate.tolist()
+    assert (frame.time[1], frame["given rate"][1]) == ("2026-01-01 03:00:00", 2)
+    (tmp_path / "cells.csv").write_text(
+        "time,hs,note wind [kn],id\n1.1.2026 03:00,9,40,007\n2.1.2026 03:00,10,45,008\n"
+    )
+    outcross("sweep", "nielsen_a_fixed", "--table", "cells.csv", "-o", "r.csv", "--plot", "r.png")
+    assert (tmp_path / "r.csv").read_text().splitlines()[1].startswith("1.1.2026 03:00,9.0,40,007,")
+
+
+@pytest.mark.parametrize(
+    "name", ["sped", "heading", "Hm0", "speed_kn", "wave height", "draft", "T_z"]
+)
+def test_a_column_that_looks_like_a_key_is_refused(name):
+    with pytest.raises(oc.InputError, match="did you mean"):
+        oc.sweep(CASE, [{"gm": 1, name: 3}])
+
+
+def test_the_command_says_when_it_resumes(outcross):
+    options = ["sweep", "nielsen_a_fixed", "--grid", "hs=9,10", "--checkpoint", "kept"]
+    assert "resuming" not in outcross(*options).stderr
+    assert "resuming: 2 of 2 cells are in kept" in outcross(*options).stderr
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a full device")
+def test_results_outlive_a_failed_write(outcross, tmp_path):
+    (tmp_path / "rates.csv").symlink_to("/dev/full")
+    done = outcross("sweep", "nielsen_a_fixed", "--grid", "hs=9,10", "-o", "rates.csv", code=2)
+    (kept,) = tmp_path.glob("outcross-sweep-*.json")
+    assert kept.name in done.stderr
+    assert not oc.load_result(kept).failed.any()
+
+
+def test_a_cluster_that_goes_away_leaves_the_cells_so_far(tmp_path, long):
+    distributed = pytest.importorskip("distributed")
+    local = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": tmp_path}
+    options = {"runs": 2000, "seed": 1, "checkpoint": tmp_path / "kept"}
+    with (
+        distributed.LocalCluster(
+            n_workers=1, threads_per_worker=1, processes=False, protocol="tcp://", **local
+        ) as cluster,
+        distributed.Client(cluster.scheduler_address, timeout=1) as client,
+        pytest.raises(
+            oc.ExecutorError, match=r"of 180 cells are done\. The same call resumes"
+        ) as caught,
+    ):
+        oc.sweep(
+            CASE,
+            LONG,
+            "mcs",
+            executor=client,
+            progress=lambda x: x > 0.2 and cluster.close(),
+            **options,
+        )
+    assert 36 <= (~caught.value.done.failed).sum() < 180
+    assert oc.sweep(CASE, LONG, "mcs", **options).to_dict() == long

@@ -11,6 +11,7 @@ from .errors import OutcrossWarning as OutcrossWarning
 from .guidance.advice import Advice as Advice
 from .guidance.advice import Choice as Choice
 from .guidance.advice import advise as advise
+from .guidance.executors import ExecutorError as ExecutorError
 from .guidance.maps import RiskMap as RiskMap
 from .guidance.risk import risk_map as risk_map
 from .guidance.sweep_results import Sweep as Sweep

@@ -11,7 +11,7 @@ import typer
 from outcross._version import __version__
 from outcross.errors import ConvergenceError, InputError
 
-from . import extremes, files, form, gaussian, guidance, ship, waterway
+from . import extremes, files, form, gaussian, guidance, ship, sweeps, waterway
 from .terminal import complain
 
 app = typer.Typer(
@@ -23,7 +23,7 @@ app = typer.Typer(
 for _command in (
     guidance.polar,
     ship.rate,
-    guidance.sweep,
+    sweeps.sweep,
     form.distribution,
     form.episode,
     ship.simulate,

@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import logging
 import os
 import sys
 import threading
@@ -60,6 +61,18 @@ def _progress_bar(job: _Job) -> Iterator[Callable[[], object]]:
     with Progress(console=Console(stderr=True), transient=True, auto_refresh=False) as bar:
         task = bar.add_task(job.doing, total=1.0)
         yield lambda: bar.update(task, completed=job.share, description=job.doing, refresh=True)
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        complain("note", record.getMessage())
+
+
+def show_notes() -> None:
+    """Print what the library logs, as it comes."""
+    logger = logging.getLogger("outcross")
+    logger.setLevel(logging.INFO)
+    logger.handlers = [_Notes()]
 
 
 def run_job(

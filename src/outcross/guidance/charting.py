@@ -162,19 +162,14 @@ class Chart:
         except (InputError, ConvergenceError) as error:
             return partial(self._fail, places, error.with_traceback(None))
         warnings = estimate.warnings if estimate.is_approximation else model.warnings
-        below = estimate.upper <= floor and (estimate.is_bound or not estimate.is_approximation)
-        figures = figures_of(estimate)
-        if below and estimate.is_approximation:
-            figures = (floor, *figures[1:])
-        elif below:
-            figures = (floor, math.inf, 0.0, floor, True, estimate.capsize_share)
+        figures = figures_of(estimate, floor)
 
         def keep() -> None:
             self.runs, self.warnings[places[0]] = self.runs + estimate.runs, warnings
             for place in places:
                 if not (control.stopped and figures[3] > self.figures.upper[place]):
                     self.figures.put(place, figures)
-                self.unfinished[place] = not below and (estimate.cov or 0) > effort.cov
+                self.unfinished[place] = figures[3] > floor and figures[1] > effort.cov
 
         return keep
 

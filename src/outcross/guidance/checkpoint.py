@@ -42,6 +42,7 @@ class Checkpoint:
     def __init__(self, path: PathLike) -> None:
         self.path, self._synced = path, time.monotonic()
         self.inputs: dict[str, Any] | None = None
+        self.failure = ""  # why it has stopped growing
         check_writable(path)
         if os.path.exists(path) and not os.path.isfile(path):
             raise InputError(f"{path}: cannot be a checkpoint: it is not a regular file")
@@ -77,8 +78,12 @@ class Checkpoint:
         self._append("" if line.endswith(b"\n") else "\n")
 
     def add(self, outcomes: Sequence[Outcome]) -> None:
-        if outcomes:
-            self._append(_line(to_plain(outcomes)))
+        """A full disk ends the checkpoint, and not the sweep."""
+        try:
+            if outcomes and not self.failure:
+                self._append(_line(to_plain(outcomes)))
+        except InputError as error:
+            self.failure = f"{error}. The sweep went on, but its later cells are not in that file."
 
     def _append(self, text: str) -> None:
         with io_errors(self.path, "written"), open(self.path, "ab") as file:

@@ -39,11 +39,14 @@ class Figures(NamedTuple):
         }
 
 
-def figures_of(estimate: Estimate) -> tuple[float, ...]:
-    """In the order of `Figures`."""
+def figures_of(estimate: Estimate, floor: float) -> tuple[float, ...]:
+    """In the order of `Figures`. What is surely under the floor is a bound at it."""
     lower, upper = estimate.interval or (math.nan, math.nan)
-    cov = math.nan if estimate.cov is None else estimate.cov
-    return estimate.rate, cov, lower, upper, estimate.is_bound, estimate.capsize_share
+    cov, share = math.nan if estimate.cov is None else estimate.cov, estimate.capsize_share
+    if upper <= floor:
+        return floor, math.inf, 0.0, floor, True, share
+    rate = max(estimate.rate, floor * estimate.is_bound)
+    return rate, cov, lower, upper, estimate.is_bound, share
 
 
 def one_of_each_kind(messages: Iterable[str]) -> list[str]:

@@ -110,8 +110,9 @@ class RiskMap(Stored):
         angles, title = (self.headings_deg, "heading") if courses is None else (courses, "course")
         rows = range(0, len(angles), -(-len(angles) // _ROWS_SHOWN))
         columns = range(0, len(self.speeds), -(-len(self.speeds) // _COLUMNS_SHOWN))
-        total = np.sum(list(self.rate.values()), axis=0)
-        bound = np.logical_and.reduce(list(self.is_bound.values()))
+        rates = np.maximum(list(self.rate.values()), self.floor)
+        bounds = rates * ((rates == self.floor) | list(self.is_bound.values()))
+        total, bound = rates.sum(axis=0), bounds.sum(axis=0) > 0.1 * rates.sum(axis=0)
 
         def cell(i: int, j: int) -> str:
             if np.isnan(total[i, j]):

@@ -9,7 +9,7 @@ import numpy as np
 
 from outcross.errors import InputError, warn
 from outcross.reliability.rates import checked_method
-from outcross.reliability.sampling.route import LOWEST_FLOOR, Request
+from outcross.reliability.sampling.route import FLOORS, Request
 from outcross.reliability.targets import targets_of
 from outcross.runtime.checks import Range, refuse
 from outcross.runtime.plain import frozen
@@ -27,7 +27,7 @@ from .maps import ANGLES, SPEEDS, RiskMap
 MOST_CELLS, MOST_ENTRIES = 20_000, 200_000  # an entry is one limit in one cell
 DEFAULT_COV = 0.1
 
-_DURATION, _FLOOR = Range(0, 1e12, above=True, unit="s"), Range(LOWEST_FLOOR, 1, unit="per second")
+_DURATION = Range(0, 1e12, above=True, unit="s")
 _ENTRY_TIME = 4e-5  # s kept back from a deadline for each entry, to wind up in
 
 
@@ -73,7 +73,7 @@ def risk_map(
     control = Control.checked(threads, progress, deadline, cancel)
     method, effort = checked_method(method, runs, cov, max_runs)
     effort, seed = replace(effort, cov=effort.cov if cov else DEFAULT_COV), checked_seed(seed)
-    duration, floor = _DURATION.number(duration, "duration"), _FLOOR.number(floor, "floor")
+    duration, floor = _DURATION.number(duration, "duration"), FLOORS.number(floor, "floor")
     names = [target.name for target in targets_of(checked_case(case))]
     if previous is not None and not isinstance(previous, RiskMap):
         raise refuse("previous", previous, "a result of risk_map()")

@@ -1,7 +1,7 @@
 """The cells of a sweep: which values each has, and the work of computing some of them."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,16 +9,19 @@ import numpy as np
 from outcross.errors import InputError
 from outcross.reliability.rates import model_for, solve
 from outcross.reliability.sampling.effort import Effort
+from outcross.reliability.sampling.route import LOWEST_FLOOR
 from outcross.reliability.targets import targets_of
 from outcross.runtime.checks import as_list, refuse
 from outcross.runtime.plain import to_plain
 from outcross.runtime.threads import Control
 from outcross.ship.case.case import Case
-from outcross.ship.case.editing import Path, find, key_of, with_changes
+from outcross.ship.case.editing import Editor, Path, UnknownKey, find, key_of, resembled
 
 from .figures import figures_of
 
 MOST_CELLS, MOST_ENTRIES = 1_000_000, 5_000_000  # an entry is one limit in one cell
+
+_NOTE = "note"
 
 
 class Layout(NamedTuple):
@@ -64,21 +67,39 @@ class Layout(NamedTuple):
     def cells(self) -> int:
         return math.prod(self.shape)
 
-    def row(self, cell: int) -> tuple[Any, ...]:
-        places: Any = (
-            np.unravel_index(cell, self.shape) if self.is_grid else [cell] * len(self.values)
-        )
-        return tuple(each[i] for each, i in zip(self.values.values(), places, strict=True))
+    def row(self, cell: int) -> list[Any]:
+        row = []
+        for values in reversed(self.values.values()):
+            cell, place = divmod(cell, len(values)) if self.is_grid else (cell, cell)
+            row.append(values[place])
+        return row[::-1]
 
-    def paths(self, case: Case) -> list[Path]:
-        paths = [find(case, key) for key in self.values]
-        for i, path in enumerate(paths):
-            for key, other in zip(self.values, paths[:i], strict=False):
+    def settings(self, case: Case) -> tuple["Layout", list[Path]]:
+        """Without a table's columns that are no keys of the case; and the paths of the others."""
+        paths: dict[str, Path] = {}
+        for key in self.values:
+            try:
+                path = find(case, key)
+            except UnknownKey:
+                if self.is_grid:
+                    raise
+                if not key.lower().startswith(_NOTE) and (meant := resembled(case, key)):
+                    raise InputError(
+                        f"{key} is not a key of this case; did you mean {meant}? To carry the column to "
+                        f'the output unused, start its name with "{_NOTE}"'
+                    ) from None
+                continue
+            for earlier, other in paths.items():
                 if path[: len(other)] == other[: len(path)]:
                     raise InputError(
-                        f"{key} and {key_of(path)} set the same value; give one of them"
+                        f"{earlier} and {key_of(path)} set the same value; give one of them"
                     )
-        return paths
+            paths[key] = path
+        if not paths:
+            raise InputError(
+                f"no column is a key of this case, such as hs; it has {', '.join(self.values)}"
+            )
+        return Layout({key: self.values[key] for key in paths}, self.is_grid), list(paths.values())
 
 
 def _columns(rows: list[Any]) -> dict[Any, Any]:
@@ -90,6 +111,12 @@ def _columns(rows: list[Any]) -> dict[Any, Any]:
 
 def _plain(key: str, value: Any) -> Any:
     plain = value if type(value) is float and math.isfinite(value) else to_plain(value)
+    if (
+        hasattr(value, "isoformat")
+        or isinstance(value, np.datetime64)
+        or type(value).__name__ == "NAType"
+    ):
+        plain = str(value)  # a date or a time, or the lack of one
     if not isinstance(plain, float | int | str | list | dict | None):
         raise refuse(key, value, "a value as a case holds it")
     return plain
@@ -103,39 +130,46 @@ class Outcome(NamedTuple):
     message: str
 
 
-class Task(NamedTuple):
-    """What is the same in all cells. It is sent to other processes with each batch."""
+class Task:
+    """What is the same in all cells."""
 
-    case: Case
-    paths: list[Path]
-    method: str
-    effort: Effort
-    seed: int
+    def __init__(
+        self, editor: Editor, method: str, effort: Effort, floor: float, seed: int
+    ) -> None:
+        self.editor, self.method, self.effort, self.floor, self.seed = (
+            editor,
+            method,
+            effort,
+            floor,
+            seed,
+        )
 
+    def compute(self, rows: Mapping[int, Sequence[Any]], control: Control) -> list[Outcome]:
+        """A cell that a stop cuts short is left out."""
+        outcomes = []
+        for cell, row in rows.items():
+            try:
+                outcome = self._cell(cell, row, control)
+            except MemoryError:
+                raise
+            except Exception as error:
+                outcome = Outcome(cell, [], str(error) or repr(error))
+            if control.stopped:
+                break
+            outcomes.append(outcome)
+        return outcomes
 
-def compute(task: Task, rows: Mapping[int, tuple[Any, ...]], control: Control) -> list[Outcome]:
-    """A cell that a stop cuts short is left out."""
-    outcomes = []
-    for cell, row in rows.items():
-        try:
-            outcome = _cell(task, cell, row, control)
-        except MemoryError:
-            raise
-        except Exception as error:
-            outcome = Outcome(cell, [], str(error) or repr(error))
-        if control.stopped:
-            break
-        outcomes.append(outcome)
-    return outcomes
-
-
-def _cell(task: Task, cell: int, row: tuple[Any, ...], control: Control) -> Outcome:
-    values = (math.nan if value == "NaN" else value for value in row)
-    case = with_changes(task.case, dict(zip(task.paths, values, strict=True)))
-    if case.limits.keys() != task.case.limits.keys():
-        raise InputError("a sweep may change a limit, but neither add nor remove one")
-    model = model_for(case, task.method, task.effort)
-    found = solve(model, targets_of(case), task.method, task.effort, task.seed, control)
-    estimates = [found[name] for name in task.case.limits]
-    message = " ".join(dict.fromkeys(text for each in estimates for text in each.warnings))
-    return Outcome(cell, [[*figures_of(each), each.runs] for each in estimates], message)
+    def _cell(self, cell: int, row: Sequence[Any], control: Control) -> Outcome:
+        case, names = (
+            self.editor([math.nan if x == "NaN" else x for x in row]),
+            self.editor.case.limits,
+        )
+        if case.limits.keys() != names.keys():
+            raise InputError("a sweep may change a limit, but neither add nor remove one")
+        model, floor = model_for(case, self.method, self.effort), self.floor or LOWEST_FLOOR
+        found = solve(model, targets_of(case), self.method, self.effort, self.seed, control, floor)
+        estimates = [found[name] for name in names]
+        message = " ".join(dict.fromkeys(text for each in estimates for text in each.warnings))
+        return Outcome(
+            cell, [[*figures_of(each, self.floor), each.runs] for each in estimates], message
+        )

@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from outcross.runtime.plain import Array, frozen
 from outcross.runtime.stored import Stored, header_of
 from outcross.runtime.text import spreadsheet_text, table_text
 from outcross.ship.case.case import Case
-from outcross.ship.case.editing import find, key_of
+from outcross.ship.case.editing import UnknownKey, find, key_of
 
 from .figures import Figures
 from .sweep_cells import Layout
@@ -50,6 +50,7 @@ class Sweep(Stored):
     messages: tuple[str, ...]
     stopped: bool
     warnings: tuple[str, ...]
+    _resumed: int = field(default=0, compare=False)  # cells that came from a checkpoint
 
     @property
     def failed(self) -> Array:
@@ -59,7 +60,10 @@ class Sweep(Stored):
         """The values as columns: numbers where all are, and else text."""
         labels = {}
         for key, values in self.values.items():
-            name = key_of(find(self.case, key)) if key in _TAKEN else key
+            try:
+                name = key_of(find(self.case, key)) if key in _TAKEN else key
+            except UnknownKey:
+                name = f"given {key}"
             if all(isinstance(value, int | float) or value == "NaN" for value in values):
                 labels[name] = np.array([math.nan if value == "NaN" else value for value in values])
             else:
@@ -76,8 +80,8 @@ class Sweep(Stored):
             name: each.ravel().repeat(limits) for name, each in zip(labels, columns, strict=True)
         }
         table["limit"] = np.tile(np.array(list(self.rate), dtype=object), len(self.messages))
-        for field in _FIELDS:
-            table[field] = np.stack(list(getattr(self, field).values()), axis=-1).ravel()
+        for part in _FIELDS:
+            table[part] = np.stack(list(getattr(self, part).values()), axis=-1).ravel()
         return pd.DataFrame(
             {**table, "message": np.array(self.messages, dtype=object).repeat(limits)}
         )
@@ -98,11 +102,11 @@ class Sweep(Stored):
             name: (name if self.is_grid else "cell", each) for name, each in labels.items()
         }
         variables: dict[str, Any] = {
-            field: (("limit", *axes), np.stack(list(getattr(self, field).values())))
-            for field in _FIELDS
+            part: (("limit", *axes), np.stack(list(getattr(self, part).values())))
+            for part in _FIELDS
         }
-        for field in ("rate", "lower", "upper"):
-            variables[field] += ({"units": "s-1"},)
+        for part in ("rate", "lower", "upper"):
+            variables[part] += ({"units": "s-1"},)
         variables["message"] = (
             axes,
             np.array(self.messages, dtype=object).reshape(self.failed.shape),
@@ -126,6 +130,7 @@ class Sweep(Stored):
             values = (f"{v:g}" if isinstance(v, float) else str(v) for v in layout.row(cell))
             rows.append([*values, *(self._text(name, cell) for name in self.rate)])
         shown = f", the first {_ROWS_SHOWN} shown" * (cells > _ROWS_SHOWN)
+        shown = f", {self._resumed:,} from the checkpoint" * bool(self._resumed) + shown
         how = f"{cells:,} cells by {self.options['method']}{shown}; seed {self.seed}"
         return f"{table_text(rows)}\n{how}"
 

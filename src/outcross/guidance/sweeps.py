@@ -1,9 +1,9 @@
 """Rates over a grid or a table of any case values, on threads or on an executor."""
 
-import concurrent.futures as futures
 import itertools
+import logging
 import threading
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,29 +11,29 @@ import numpy as np
 
 from outcross.errors import warn
 from outcross.reliability.rates import checked_method
+from outcross.reliability.sampling.route import FLOORS
 from outcross.reliability.targets import targets_of
-from outcross.runtime.checks import refuse
 from outcross.runtime.files import PathLike
 from outcross.runtime.plain import Array, frozen
 from outcross.runtime.seeds import checked_seed
 from outcross.runtime.threads import Control, Progress, run_chunks
 from outcross.ship.case.case import Case, checked_case
+from outcross.ship.case.editing import Editor, Path
 
 from .checkpoint import Checkpoint, digest
+from .executors import ExecutorError, checked_executor, on_executor
 from .figures import Figures, one_of_each_kind
-from .sweep_cells import Layout, Outcome, Task, compute
+from .sweep_cells import Layout, Outcome, Task
 from .sweep_results import Sweep
 
 _BATCH_RUNS = 16_000  # what a batch of cells is to hold, a cell without `runs` counting as 4,000
-_IN_FLIGHT = 1024  # batches that an executor has at once
+_LOG = logging.getLogger("outcross")
 _NOT_DONE = "The sweep was stopped before this cell."
 _OUTDATED = (
     "The checkpoint has cells from the old model of release 0.1, whose rates may be several times "
     "off where a case leaves out waves.components or simulation.warm_up. They are kept as they are; "
     "name another checkpoint to compute them again."
 )
-
-Rows = Callable[[int], Mapping[int, tuple[Any, ...]]]
 
 
 def sweep(
@@ -44,9 +44,10 @@ def sweep(
     runs: int | None = None,
     cov: float | None = None,
     max_runs: int | None = None,
+    floor: float | None = None,
     seed: int | None = None,
     checkpoint: PathLike | None = None,
-    executor: futures.Executor | None = None,
+    executor: Any = None,
     threads: int | None = None,
     progress: Progress | None = None,
     deadline: float | None = None,
@@ -54,87 +55,117 @@ def sweep(
 ) -> Sweep:
     """The rates of many changed copies of a case. A cell that fails marks itself, and stops nothing.
 
-    Each cell holds, bit for bit, what `crossing_rates` gives for its case with the same seed.
+    Without a floor, a cell has the bits that `crossing_rates` gives for its case and the same seed.
 
     Args:
         values: A dict of lists, for the grid of all their combinations; or a table, as a DataFrame
-            or a list of dicts. The keys are those of `Case.replace`.
+            or a list of dicts. The keys are those of `Case.replace`. A table's other columns,
+            such as a time or a remark, are carried to the output.
+        floor: A cell that is surely under this rate stops there, and is marked as a bound.
         checkpoint: A file that keeps the cells as they finish. The same call resumes from it, and
             takes its seed from it if none is given.
-        executor: Where to compute, in place of this process's threads. Each task then takes
-            `threads` threads, one by default.
+        executor: A `concurrent.futures.Executor` or a Dask `Client`, to compute on. Each task then
+            takes `threads` threads, one by default. If it goes away, `ExecutorError` is raised.
 
     The other arguments are those of `crossing_rates`, and count for each cell.
     """
     control = Control.checked(threads, progress, deadline, cancel)
     method, effort = checked_method(method, runs, cov, max_runs)
     names = [target.name for target in targets_of(checked_case(case))]
-    if executor is not None and not hasattr(executor, "submit"):
-        raise refuse("executor", executor, "a concurrent.futures.Executor")
-    layout = Layout.checked(values, len(names))
-    paths, cells = layout.paths(case), layout.cells
+    floor, executor = (
+        None if floor is None else FLOORS.number(floor, "floor"),
+        checked_executor(executor),
+    )
+    whole = Layout.checked(values, len(names))
+    (layout, paths), cells = whole.settings(case), whole.cells
     store = None if checkpoint is None else Checkpoint(checkpoint)
     seed = checked_seed(store.inputs["seed"] if store and store.inputs and seed is None else seed)
-    options, done = effort.as_options(method), _Done(len(names), cells)
+    options, done = (
+        effort.as_options(method) | ({"floor": floor} if floor else {}),
+        _Done(len(names), cells),
+    )
+    notes = []
+    if carried := [key for key in whole.values if key not in layout.values]:
+        notes.append(
+            f"These columns are no keys of the case, and are only carried along: {', '.join(carried)}."
+        )
     if store:
         given = digest([paths, layout.shape, list(layout.values.values())])
         inputs = {"case": case.to_dict(), "values": given, "options": options, "seed": seed}
         for outcome in store.resume(inputs):
             done.add([outcome])
-    notes = (
-        [_OUTDATED] if store and store.is_outdated and done.count and _chooses(case, layout) else []
-    )
+        notes += [_OUTDATED] * bool(
+            store.is_outdated and done.count and _chooses(case, layout, paths)
+        )
+    if resumed := done.count:
+        _LOG.info(f"resuming: {resumed:,} of {cells:,} cells are in {checkpoint}")
 
     left = np.flatnonzero(~done.mask)
     size = max(min(_BATCH_RUNS // (effort.runs or 4000), 64, len(left) // (4 * control.threads)), 1)
 
-    def rows(batch: int) -> dict[int, tuple[Any, ...]]:
+    def rows(batch: int) -> dict[int, list[Any]]:
         return {cell: layout.row(cell) for cell in left[batch * size : (batch + 1) * size].tolist()}
 
     def keep(outcomes: Sequence[Outcome]) -> None:
+        done.add(outcomes)
         if store:
             store.add(outcomes)
-        done.add(outcomes)
 
-    task, batches = Task(case, paths, method, effort, seed), -(-len(left) // size)
+    task, batches = (
+        Task(Editor(case, paths), method, effort, floor or 0.0, seed),
+        -(-len(left) // size),
+    )
+    lost = None
     if executor:
-        inner = Control(control.threads if threads else 1)
-        for outcomes in _on_executor(executor, task, rows, batches, inner, control):
-            keep(outcomes)
-            control.report(done.count / cells)
+        try:
+            for outcomes in on_executor(
+                executor, task, rows, batches, control.threads if threads else 1, control
+            ):
+                keep(outcomes)
+                control.report(done.count / cells)
+        except ExecutorError as error:
+            lost = error
     elif batches:
         inner = replace(control, threads=max(control.threads // batches, 1), progress=None)
         run_chunks(
-            lambda i: compute(task, rows(i), inner),
+            lambda i: task.compute(rows(i), inner),
             batches,
             keep,
             control,
             lambda: done.count / cells,
         )
 
-    doubts = (*notes, *done.doubts())
+    doubts = (*notes, *([store.failure] if store and store.failure else ()), *done.doubts())
     shape = (len(names), *layout.shape)
     result = Sweep(
         case=case,
         options=options,
         seed=seed,
-        values=layout.values,
+        values=whole.values,
         is_grid=layout.is_grid,
         runs=dict(zip(names, frozen(done.runs.reshape(shape)), strict=True)),
         messages=tuple(done.messages),
         stopped=done.count < cells,
         warnings=doubts,
+        _resumed=resumed,
         **Figures(*(each.reshape(shape) for each in done.figures)).by_limit(names),
     )
+    if lost:
+        kept = f" The same call resumes from {checkpoint}." * bool(store and not store.failure)
+        lost.args, lost.done = (
+            (f"{lost} {done.count:,} of {cells:,} cells are done.{kept}",),
+            result,
+        )
+        raise lost
     control.report(1.0)
     warn(doubts)
     return result
 
 
-def _chooses(case: Case, layout: Layout) -> bool:
+def _chooses(case: Case, layout: Layout, paths: list[Path]) -> bool:
     """Whether some cell may leave its components or its warm-up to be chosen."""
     settings = (("waves", "components"), ("simulation", "warm_up"))
-    for path, values in zip(layout.paths(case), layout.values.values(), strict=True):
+    for path, values in zip(paths, layout.values.values(), strict=True):
         touched = any(path == setting[: len(path)] for setting in settings)
         if touched and not all(isinstance(value, int | float) for value in values):
             return True
@@ -167,27 +198,3 @@ class _Done:
             if texts:
                 first = " ".join(one_of_each_kind(dict.fromkeys(texts))[:2])
                 yield f"{len(texts):,} of {len(failed):,} cells {kind}; see their messages. {first}"
-
-
-def _on_executor(
-    executor: futures.Executor,
-    task: Task,
-    rows: Rows,
-    batches: int,
-    inner: Control,
-    control: Control,
-) -> Iterator[list[Outcome]]:
-    """The batches' outcomes, as they come."""
-    waiting, running = iter(range(batches)), set[futures.Future[list[Outcome]]]()
-    try:
-        while not control.stopped:
-            for batch in itertools.islice(waiting, _IN_FLIGHT - len(running)):
-                running.add(executor.submit(compute, task, rows(batch), inner))
-            if not running:
-                return
-            finished, running = futures.wait(running, 0.02, futures.FIRST_COMPLETED)
-            for future in sorted(finished, key=lambda each: each.exception() is not None):
-                yield future.result()
-    finally:
-        for future in running:
-            future.cancel()

@@ -154,9 +154,9 @@ def columns_of(source: Any, decimal: str | None = None, most_bytes: int = MOST_B
 
 
 def read_columns(
-    path: PathLike, decimal: str | None = None, most_bytes: int = MOST_BYTES
+    path: PathLike, decimal: str | None = None, most_bytes: int = MOST_BYTES, as_text: bool = False
 ) -> Columns:
-    """`decimal` settles whether 1,234 is a thousand or about one."""
+    """`decimal` settles whether 1,234 is a thousand or about one. `as_text` keeps a cell's spelling."""
     if decimal not in (None, ".", ","):
         raise InputError(f"decimal is {decimal!r}; it must be '.' or ','")
     data = read_utf8(path, most_bytes)
@@ -176,7 +176,7 @@ def read_columns(
             b"(?m)^" + COMMENT.pattern.replace(r"\s", "[ \t]").encode() + b".*", b"", data[offset:]
         )
         data, offset = body, 0
-    frame = _frame(data, offset, dialect, width, decimal, path)
+    frame = _frame(data, offset, dialect, width, decimal, path, as_text)
     _check_rows(data, offset, dialect, frame, path)
     labels = list(dialect.names or ())
     if dialect.separator == BLANKS and len(labels) == width - 1:
@@ -205,7 +205,13 @@ def _with_clock(labels: list[str], dialect: Dialect) -> list[str]:
 
 
 def _frame(
-    data: bytes, offset: int, dialect: Dialect, width: int, decimal: str | None, path: PathLike
+    data: bytes,
+    offset: int,
+    dialect: Dialect,
+    width: int,
+    decimal: str | None,
+    path: PathLike,
+    as_text: bool,
 ) -> pd.DataFrame:
     separator = dialect.separator
     padded = b'"' in data or data.find(b" ", offset) >= 0  # allowing for it costs a third more
@@ -223,7 +229,7 @@ def _frame(
                 skip_blank_lines=False,
                 skipinitialspace=padded and separator != "\t",
                 decimal="," if decimal == "," and separator != "," else ".",
-                dtype=str if decimal == "," == separator else None,
+                dtype=str if as_text or decimal == "," == separator else None,
             )
 
     try:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
+from outcross.guidance.sweep_cells import Layout
 from outcross.guidance.sweep_results import Sweep
 
 from .style import GREY, colour, literal, panels
@@ -14,7 +15,9 @@ _MOST_LINES, _MOST_LABELS = 60, 7
 
 def sweep(result: Sweep, ax: Axes | Sequence[Axes] | None = None) -> list[Axes]:
     """A panel for each limit, with a line for each combination of a grid's other keys."""
-    (key, x), *others = result._labels().items()
+    labels, keys = result._labels(), list(result.values)
+    first = next(iter(Layout(dict(result.values), result.is_grid).settings(result.case)[0].values))
+    (key, x), *others = list(labels.items())[keys.index(first) :]
     x = np.array([literal(each) for each in x]) if x.dtype == object else x
     others = others if result.is_grid else []
     axes = panels(ax, len(result.rate), stacked=False)

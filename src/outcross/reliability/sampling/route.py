@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from outcross.reliability.targets import Target
+from outcross.runtime.checks import Range
 from outcross.runtime.plain import Array
 from outcross.runtime.threads import Control
 from outcross.ship.model.model import Model
@@ -17,6 +18,7 @@ from .lessons import Lessons
 from .tally import Tally
 
 LOWEST_FLOOR = 1e-15  # per second: once in 30 million years
+FLOORS = Range(LOWEST_FLOOR, 1, unit="per second")
 
 _MOST_GROWTH = 4.0  # of an account's runs in one round
 

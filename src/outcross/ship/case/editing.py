@@ -1,7 +1,9 @@
 """Copies of a case with values changed, by the path of each key or the end of it."""
 
+import contextlib
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from difflib import get_close_matches
 from typing import Any, TypeAlias, TypeVar
 
 from outcross.errors import InputError
@@ -12,6 +14,16 @@ from .schema import Table
 
 T = TypeVar("T", bound=Table)
 Path: TypeAlias = tuple[str | int, ...]
+
+_MOST_KNOWN = 2000
+_PLAIN_WORDS = {"ship", "condition", "version", "simulation", "limits", "distribution", "response"}
+_OTHER_NAMES = {
+    **{word: ["hs"] for word in ("h", "hm", "swh", "hsig", "vhm", "height")},
+    **{word: ["tz"] for word in ("t", "tm", "period")},
+    **{word: ["speed"] for word in ("u", "v", "sog", "stw", "velocity")},
+    **{word: ["heading_deg"] for word in ("course", "direction", "dir", "hdg")},
+    "draft": ["draught"],
+}
 
 
 def _children(node: Any) -> dict[Any, Any]:
@@ -32,6 +44,10 @@ def key_of(path: Path) -> str:
     return "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in path).lstrip(
         "."
     )
+
+
+class UnknownKey(InputError):
+    pass
 
 
 def find(case: Table, key: str) -> Path:
@@ -56,13 +72,28 @@ def find(case: Table, key: str) -> Path:
         for path in paths.values()
         if not isinstance(path[-1], int)
     )
-    raise InputError(f"{key} is not a key of this case; {suggestion(key.lower(), ends)}")
+    raise UnknownKey(f"{key} is not a key of this case; {suggestion(key.lower(), ends)}")
 
 
-def with_changes(case: T, changes: Mapping[Path, Any]) -> T:
-    """All changes are checked together, so that a mean and its bounds can move at once."""
-    opened = dict(_children(case))
-    for path, value in changes.items():
+def resembled(case: Table, name: str) -> str | None:
+    """A key that this name may be meant for: it is spelt nearly so, or has one of its words."""
+    ends = {path[-1] for path, _ in walk(case) if isinstance(path[-1], str)} - _PLAIN_WORDS
+    words = re.findall(r"[a-z]+\d*", name.lower())
+    for word in ("_".join(words), *words):
+        own = sorted(end for end in ends if word in (end, end.partition("_")[0]))
+        if (
+            close := own
+            or _OTHER_NAMES.get(word.rstrip("0123456789"))
+            or get_close_matches(word, ends, 1, 0.75)
+        ):
+            return close[0]
+    return None
+
+
+def _opened(table: Any, changes: Iterable[tuple[Path, Any]]) -> dict[Any, Any]:
+    """Its keys and values, and those of each part on the way to a change, unchecked."""
+    opened = dict(_children(table))
+    for path, value in changes:
         node = opened
         for part in path[:-1]:
             child = node[part]
@@ -71,7 +102,54 @@ def with_changes(case: T, changes: Mapping[Path, Any]) -> T:
         node[path[-1]] = value
         if value is None and isinstance(node, dict):
             del node[path[-1]]
-    return type(case)(**opened)
+    return opened
+
+
+def with_changes(case: T, changes: Mapping[Path, Any]) -> T:
+    """All changes are checked together, so that a mean and its bounds can move at once."""
+    return type(case)(**_opened(case, changes.items()))
+
+
+class Editor:
+    """`with_changes` for many copies of a case, which checks each value once.
+
+    What spans a table's keys is checked in each copy. Anything amiss is left to `with_changes`.
+    """
+
+    def __init__(self, case: Any, paths: Sequence[Path]) -> None:
+        self.case, self.paths = case, paths
+        self._known: dict[tuple[Any, ...], tuple[Any, Sequence[Any]]] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Editor, (self.case, self.paths)
+
+    def __call__(self, values: Sequence[Any]) -> Any:
+        with contextlib.suppress(InputError, LookupError, StopIteration, AttributeError):
+            if ("version",) not in self.paths:
+                return self._changed(self.case, range(len(values)), 0, values)
+        return with_changes(self.case, dict(zip(self.paths, values, strict=True)))
+
+    def _changed(self, node: Any, columns: Iterable[int], depth: int, values: Sequence[Any]) -> Any:
+        by_key, children = dict[Any, list[int]](), dict(_children(node))
+        for column in columns:
+            by_key.setdefault(self.paths[column][depth], []).append(column)
+        for key, own in by_key.items():
+            if isinstance(child := children[key], Table | dict) and not isinstance(
+                child, Distribution
+            ):
+                children[key] = self._changed(child, own, depth + 1, values)
+                continue
+            name = (own[0], *(id(values[column]) for column in own))
+            if (known := self._known.get(name)) is None:
+                if len(self._known) > _MOST_KNOWN:
+                    self._known = {}
+                given = _opened(
+                    node, ((self.paths[column][depth:], values[column]) for column in own)
+                )
+                # The values are kept too, so that no other takes their ids.
+                known = self._known[name] = node._check_of(key)(given[key]), values
+            children[key] = known[0]
+        return node._with_checked(children) if isinstance(node, Table) else children
 
 
 def replaced(case: T, changes: Mapping[str, Any]) -> T:

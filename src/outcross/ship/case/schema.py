@@ -1,7 +1,7 @@
 """The base of the tables of a case: frozen, forgiving of letter case, and plain in its errors."""
 
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any, ClassVar, NoReturn
+from typing import TYPE_CHECKING, Any, ClassVar, NoReturn, Self
 
 from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError, model_validator
 
@@ -64,6 +64,19 @@ class Table(BaseModel, metaclass=_RaisesInputError):
     def __repr_args__(self) -> Any:
         given = ((key, value) for key, value in self.__dict__.items() if value is not None)
         return [(key, v._brief() if isinstance(v, Packed) else v) for key, v in given]
+
+    def _check_of(self, key: str) -> Callable[[Any], Any]:
+        checks = type(self).model_fields[key].metadata
+        return next(each.func for each in checks if isinstance(each, PlainValidator))  # type: ignore[return-value]
+
+    def _with_checked(self, values: dict[str, Any]) -> Self:
+        """A copy with other values, each of which has passed its own check."""
+        other = self.__copy__()
+        other.__dict__.update(values)
+        for rule in self.__pydantic_decorators__.model_validators.values():
+            if rule.info.mode == "after":
+                rule.func(other)
+        return other
 
     def to_dict(self) -> dict[str, Any]:
         """The keys and values as a case file holds them."""

@@ -106,7 +106,7 @@ class Aimed(Route):
         if account.runs_from(self) or not self._sampler:
             return super().more_for(account)
         rates, allowed = account.part[RATE], account.totals[ALLOWED, account.entries]
-        inverse = float((rates * rates / allowed).max()) if self.trial_runs else self.effort.cov**-2
+        inverse = float((rates * rates / allowed).max()) if self.trial_runs else 0.0
         needed = min(
             _HOPE * min(self._sampler.variance, 1e9) * inverse, 512 if account.is_shared else 2000
         )

@@ -1,0 +1,184 @@
+"""The subcommand `sweep`."""
+
+import contextlib
+import logging
+import os
+import tempfile
+from collections.abc import Iterator
+from concurrent.futures import BrokenExecutor
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Exit, Option
+
+from outcross.errors import InputError
+from outcross.runtime.extras import extra
+from outcross.runtime.files import check_writable
+
+from .options import (
+    CaseName,
+    Changes,
+    Cov,
+    Decimal,
+    Json,
+    MaxRuns,
+    Method,
+    Plot,
+    Runs,
+    Seed,
+    Threads,
+    assignments,
+    read_case,
+    value_list,
+    value_of,
+)
+from .terminal import check_outputs, complain, run_job, save_plot, show, show_notes
+
+_OUTPUTS = {".csv": "to_csv", ".nc": "to_netcdf", ".json": "save"}
+_ROW_BYTES = 160
+
+
+def sweep(
+    case: CaseName,
+    grid: Annotated[
+        list[str] | None,
+        Option(metavar="KEY=LIST", help="An axis of the grid, as in hs=4,6,8 or tz=8:14:0.5."),
+    ] = None,
+    table: Annotated[
+        Path | None, Option(metavar="FILE", help="Or a CSV file with a column for each key.")
+    ] = None,
+    decimal: Decimal = None,
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="FILE", help="Write .csv, .nc or .json.")
+    ] = None,
+    checkpoint: Annotated[
+        Path | None, Option(metavar="FILE", help="Keep finished cells here, and resume from it.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Compute on this Dask cluster.")
+    ] = None,
+    method: Method = "auto",
+    runs: Runs = None,
+    cov: Cov = None,
+    max_runs: MaxRuns = None,
+    floor: Annotated[float | None, Option(help="The least rate of interest, per second.")] = None,
+    changes: Changes = None,
+    seed: Seed = None,
+    threads: Threads = None,
+    as_json: Json = False,
+    plot: Plot = None,
+) -> None:
+    """The rates over a grid or a table of case values.
+
+    \b
+    Example:  outcross sweep nielsen_a_fixed --grid hs=6:10:1 --grid tz=9,11,13 -o rates.csv
+    """
+    if bool(grid) == bool(table):
+        raise InputError("give either --grid KEY=LIST, once for each key, or --table FILE")
+    if output and output.suffix.lower() not in _OUTPUTS:
+        raise InputError(f"--output is {output}; its name must end in one of {', '.join(_OUTPUTS)}")
+    check_outputs(plot, output, checkpoint, inputs=(case, table or ""))
+    if output and output.suffix.lower() == ".nc":
+        extra("xarray"), extra("netCDF4")
+
+    def work(progress: Any) -> Any:
+        from outcross.guidance.sweep_cells import Layout
+        from outcross.guidance.sweeps import sweep
+
+        loaded = read_case(case, changes)
+        axes = {
+            key: value_list(text, f"--grid {key}")
+            for key, text in assignments(grid, "--grid").items()
+        }
+        values = _rows(table, decimal, loaded) if table else axes
+        if output:
+            cells = Layout.checked(values, len(loaded.limits) or 1).cells
+            check_writable(output, cells * len(loaded.limits) * _ROW_BYTES)
+        with _cluster(scheduler) as executor:
+            return sweep(
+                loaded,
+                values,
+                method,
+                runs=runs,
+                cov=cov,
+                max_runs=max_runs,
+                floor=floor,
+                seed=seed,
+                checkpoint=checkpoint,
+                executor=executor,
+                threads=threads,
+                progress=progress,
+            )
+
+    kept = f"the finished cells are in {checkpoint}; the same command resumes"
+    show_notes()
+    try:
+        result = run_job(work, kept) if checkpoint else run_job(work)
+    except BrokenExecutor as error:
+        complain("error", str(error) if checkpoint else f"{error} {_rescue(error.done)}")  # type: ignore[attr-defined]
+        raise Exit(1) from None
+    try:
+        if output:
+            getattr(result, _OUTPUTS[output.suffix.lower()])(output)
+        save_plot(plot, "sweep", result)
+    except (InputError, RuntimeError) as error:
+        raise InputError(f"{error}. {_rescue(result)}") from None
+    show(result, as_json)
+
+
+def _rescue(result: Any) -> str:
+    """Keep a result wherever there is room, and say where."""
+    name = f"outcross-sweep-{os.urandom(4).hex()}.json"
+    for folder in (Path.cwd, Path.home, tempfile.gettempdir):
+        with contextlib.suppress(InputError, OSError, RuntimeError):
+            result.save(path := Path(folder()) / name)
+            return f"The results are kept in {path}, which outcross.load_result reads."
+    show(result, as_json=True)
+    return "No folder had room for the results, so they are printed as JSON."
+
+
+def _rows(path: Path, decimal: str | None, case: Any) -> Any:
+    import pandas as pd
+
+    from outcross.io.tables import read_columns
+    from outcross.ship.case.editing import UnknownKey, find
+
+    table = read_columns(path, decimal, as_text=True)
+    if not table.has_header:
+        raise InputError(f"{path}: has no header; it needs one that names each column's key")
+    columns = {}
+    for k, (name, unit) in enumerate(zip(table.names, table.units, strict=True)):
+        key = f"{name}[{unit}]" if unit.isdigit() else name
+        try:
+            find(case, key)
+        except UnknownKey:
+            columns[key if key != name or not unit else f"{name} [{unit}]"] = table.texts(k)
+            continue
+        if unit.lower() in ("kn", "kt", "kts", "knots", "ft", "cm", "mm", "rad", "g", "km/h"):
+            raise InputError(f"{path}: {name} is in {unit}; a case takes SI units and degrees")
+        columns[key] = (
+            table.numbers(k) if table.kind(k) == "number" else list(map(value_of, table.texts(k)))
+        )
+    return pd.DataFrame(columns)
+
+
+@contextlib.contextmanager
+def _cluster(address: str | None) -> Iterator[Any]:
+    if address is None:
+        yield None
+        return
+    try:
+        client = extra("distributed").Client(address, timeout=10, set_as_default=False)
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"--scheduler is {address}, where no Dask scheduler answers: {error}"
+        ) from None
+    logging.getLogger("distributed").setLevel(
+        logging.CRITICAL
+    )  # its tracebacks add nothing to ours
+    with client:
+        if not client.nthreads():
+            complain("note", f"waiting for a worker; start one with: dask worker {address}")
+        yield client
