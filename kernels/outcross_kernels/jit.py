@@ -17,16 +17,16 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import llvmlite
-import llvmlite.binding as llvm
 import numba
 import numpy as np
 from numba.core.caching import NullCache
-from numba.core.compiler import Compiler, CompileResult
+from numba.core.compiler import CompileResult
 from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 from .cpu import WIDTH
 from .linking import links_of
+from .pipeline import ForLinking, SelfContained
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -38,54 +38,9 @@ _INNER = {**_FLAGS, "no_cpython_wrapper": True, "_nrt": False}
 compile_listeners: list[Callable[[str], None]] = []
 
 
-class _Pipeline(Compiler):  # type: ignore[misc]
-    """Numba's own, with `finish` in the place of its optimisation of a function's whole module."""
-
-    def finish(self, library: Any, optimise: Callable[[], None]) -> None:
-        raise NotImplementedError
-
-    def define_pipelines(self) -> Any:
-        library = self.state.targetctx.codegen().create_library(self.state.func_id.func_qualname)
-        library.enable_object_caching()
-        optimise = library._optimize_final_module
-        library._optimize_final_module = lambda: self.finish(library, optimise)
-        self.state.library = library
-        return super().define_pipelines()
-
-
-class _SelfContained(_Pipeline):
-    """Makes a kernel's copies of its routines private to it.
-
-    Numba leaves them weak symbols, so a kernel runs whichever copy the process met first. The copies
-    fuse other multiplications, and a seed's last bits would depend on what was in the cache.
-    """
-
-    def finish(self, library: Any, optimise: Callable[[], None]) -> None:
-        optimise()
-        for function in library._final_module.functions:
-            if function.linkage.name == "linkonce_odr":
-                function.linkage = "internal"
-
-
-class _ForLinking(_Pipeline):
-    """Leaves a routine as it is until a kernel takes it in.
-
-    Numba would optimise it and make its machine code once more for each caller on the way there.
-    """
-
-    def finish(self, library: Any, optimise: Callable[[], None]) -> None:
-        whole = library._shared_module = library._final_module
-        for function in whole.functions:
-            if not function.is_declaration and function.linkage.name == "external":
-                function.linkage = "linkonce_odr"
-        # Numba still stores the address of the function's environment.
-        kept = (str(each) for each in whole.global_variables if "NumbaEnv" in each.name)
-        library._final_module = llvm.parse_assembly("\n".join(kept))
-
-
 def kernel(function: F) -> F:
     """An entry point, called from Python: releases the GIL and is cached on disk."""
-    dispatcher = numba.njit(pipeline_class=_SelfContained, **_FLAGS)(function)
+    dispatcher = numba.njit(pipeline_class=SelfContained, **_FLAGS)(function)
     if not numba.config.DISABLE_JIT:
         dispatcher._cache = _Cache(function.__name__)
     return cast(F, dispatcher)
@@ -93,12 +48,18 @@ def kernel(function: F) -> F:
 
 def routine(function: F) -> F:
     """A loop that kernels call. It may not allocate, and so counts no references."""
-    return cast(F, numba.njit(pipeline_class=_ForLinking, **_INNER)(function))
+    return cast(F, numba.njit(pipeline_class=ForLinking, **_INNER)(function))
 
 
 def inline(function: F) -> F:
-    """A formula that is always inlined into its caller."""
-    return cast(F, numba.njit(pipeline_class=_ForLinking, forceinline=True, **_INNER)(function))
+    """A formula that is always inlined, and so need not be compiled anew for each constant argument."""
+    dispatcher = numba.njit(pipeline_class=ForLinking, forceinline=True, **_INNER)(function)
+    if not numba.config.DISABLE_JIT:
+        template = dispatcher.get_call_template
+        dispatcher.get_call_template = lambda given, keys: template(
+            [*map(numba.types.unliteral, given)], keys
+        )
+    return cast(F, dispatcher)
 
 
 @functools.cache

@@ -61,8 +61,12 @@ def choose_ways(
 
 
 @kernel
-def push_runs(mixture: Mixture, sea: Sea, chosen: Array, choices: Array, normals: Array) -> None:
-    """Push each run's normals along its way's group, at one of the instants."""
+def pushed_waves(
+    mixture: Mixture, sea: Sea, chosen: Array, choices: Array, source: tuple[np.uint64, int, int]
+) -> Array:
+    """The normals of a seed, a stream and a first run, pushed along their ways' groups."""
+    normals = new_lanes((len(sea[0]), 2, len(chosen)))
+    _fill(source[0], source[1], source[2], normals)
     ways, instants, has_own = mixture.ways, mixture.instants, mixture.clouds[0].shape[1] > 0
     directions, beta, _ = _aim(sea, mixture.bank, chosen) if has_own else mixture.shared
     pushes = new_lanes((4, len(chosen)))
@@ -78,6 +82,7 @@ def push_runs(mixture: Mixture, sea: Sea, chosen: Array, choices: Array, normals
         pushes[2, run] = GENTLE[2] if gently else ways[SPREAD, way]
         pushes[3, run] = instants[row, 0] + instants[row, 1] * number
     _push(sea[0], directions, pushes, normals)
+    return normals  # type: ignore[no-any-return]
 
 
 @routine

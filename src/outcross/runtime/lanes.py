@@ -1,5 +1,6 @@
 """Arrays as the kernels want them: the run is the last axis, and fills whole vectors."""
 
+import ctypes
 import math
 
 import numpy as np
@@ -8,7 +9,7 @@ from outcross_kernels.cpu import LANES
 
 from .plain import Array
 
-__all__ = ["LANES", "Array", "empty_lanes", "expect_rows", "in_lanes", "padded"]
+__all__ = ["LANES", "Array", "empty_lanes", "even_chunk", "expect_rows", "in_lanes", "padded"]
 
 _WORTH_ALIGNING = 4096  # finding the address costs more than a small array's split loads
 _LARGEST_KEPT = 4_000_000  # doubles; past 32 MiB the allocator learns nothing
@@ -16,6 +17,11 @@ _LARGEST_KEPT = 4_000_000  # doubles; past 32 MiB the allocator learns nothing
 
 def padded(runs: int) -> int:
     return -(-runs // LANES) * LANES
+
+
+def even_chunk(runs: int, most: int) -> int:
+    """Cuts `runs` into like parts of whole vectors. An odd count keeps rows apart in the cache."""
+    return min(LANES * (-(-runs // (-(-runs // most) * LANES)) | 1), most)
 
 
 def empty_lanes(*shape: int) -> Array:
@@ -26,7 +32,7 @@ def empty_lanes(*shape: int) -> Array:
     if size < _WORTH_ALIGNING:
         return np.empty(shape)
     room = np.empty(size + 8)
-    start = -room.ctypes.data % 64 // 8
+    start = -ctypes.addressof(ctypes.c_char.from_buffer(room)) % 64 // 8
     return room[start : start + size].reshape(shape)
 
 

@@ -9,7 +9,7 @@ import os
 import threading
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Generic, TypeAlias, TypeVar
 
 from .checks import POSITIVE, Range, refuse
@@ -135,7 +135,10 @@ def run_jobs(
         finish()
         done[0] += 1
 
-    inner = replace(control, threads=max(control.threads // max(len(jobs), 1), 1), progress=None)
-    if control.progress and len(jobs) == 1:
-        inner = replace(inner, progress=lambda own: control.report(share(own)))
-    run_chunks(lambda i: jobs[i](inner), len(jobs), fold, control, share)
+    if len(jobs) == 1 and not control.progress:
+        return fold(jobs[0](control))
+    report = (lambda own: control.report(share(own))) if len(jobs) == 1 else None
+    inner = Control(
+        max(control.threads // max(len(jobs), 1), 1), report, control.stop_at, control.cancel
+    )
+    return run_chunks(lambda i: jobs[i](inner), len(jobs), fold, control, share)

@@ -28,7 +28,7 @@ def cluster_size(model: Model, name: str) -> float:
     survey, window = model.survey, model.settings.window
     if name not in survey.weights or not survey.roll_driven(name):
         return min(max(2 * window / survey.tz[0], 1.0), 3.0)
-    group = 2 * survey.time_constant(survey.limiting_roll(name))[0]
+    group = 2 * survey.time_constant(survey.limiting_roll(name))
     return float(
         max(min(window, group) * survey.natural[0] / math.pi, 3.0 if window > group else 1.0)
     )

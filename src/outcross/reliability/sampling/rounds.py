@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from outcross.errors import InputError
+from outcross.runtime.lanes import even_chunk
 from outcross.runtime.plain import Array
 from outcross.runtime.threads import Control, Job, run_jobs
 from outcross_kernels.reliability.allotment import ALLOWED, STEP, cheapest_growth, sum_parts
@@ -102,7 +103,7 @@ class Rounds:
 
     def _each(self, jobs: Sequence[Job], share: float) -> None:
         """Do the jobs, after which this share of the work is done."""
-        if not (self.control.stopped and self._all):
+        if jobs and not (self.control.stopped and self._all):
             shares = (self._share, max(share, self._share))
             run_jobs(jobs, self.control, shares)
             self._share = shares[1]
@@ -129,7 +130,7 @@ class Rounds:
             if more:
                 # An account that is near its cap sets the round's length, so as not to pass it.
                 runs = min(max(more.values()), *(route.cap - a.runs_from(route) for a in more))
-                stop, chunk = route.made + runs, route.chunk
+                stop, chunk = route.made + runs, even_chunk(runs, route.chunk)
                 for first in range(route.made, stop, chunk):
                     jobs.append(
                         partial(self._work, route, [*more], first, min(chunk, stop - first))

@@ -27,22 +27,20 @@ class Found(NamedTuple):
 
     def near_surface(self, within: float = NEAR) -> Array:
         """The lanes that ended on their goal, converged or not."""
-        with np.errstate(invalid="ignore"):
-            steep = np.isfinite(self.ends.gradient).all(axis=0) & self.ends.gradient.any(axis=0)
-            return np.asarray((np.abs(self.ends.value) < within) & steep)
+        return np.asarray((np.abs(self.ends.value) < within) & (self.ends.steepness > 0))
 
     def distinct(self, lanes: Array, likeness: float) -> list[int]:
         """Those of `lanes` that are unlike each nearer one of their goal, nearest first."""
-        u = self.ends.u[:, lanes]
-        u = u / (np.linalg.norm(u, axis=0) + 1e-300)
-        goal = self.starts.goal[lanes]
-        alike = (u.T @ u > likeness) & (goal[:, None] == goal)
-        y = self.starts.clouds.mean[lanes]
-        alike &= ((y[:, None] - y) ** 2).sum(axis=2) < _SAME_PLACE**2
-        kept: list[int] = []
-        distance = self.ends.beta[lanes] ** 2 + (y * y).sum(axis=1)
-        for i in np.argsort(distance, kind="stable"):
-            if not alike[i, kept].any():
+        u, y = self.ends.u[:, lanes], self.starts.clouds.mean[lanes]
+        products, goal = (u.T @ u).tolist(), self.starts.goal[lanes].tolist()
+        places, beta, kept = y.tolist(), self.ends.beta[lanes].tolist(), list[int]()
+
+        def is_alike(i: int, k: int) -> bool:
+            close = products[i][k] > likeness * math.sqrt(products[i][i] * products[k][k])
+            return close and goal[i] == goal[k] and math.dist(places[i], places[k]) < _SAME_PLACE
+
+        for i in sorted(range(len(lanes)), key=lambda i: math.hypot(beta[i], *places[i])):
+            if not any(is_alike(i, k) for k in kept):
                 kept.append(i)
         return [int(lanes[i]) for i in kept]
 

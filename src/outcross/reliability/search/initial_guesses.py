@@ -21,17 +21,21 @@ class Goal(NamedTuple):
     weights: Array
     level: float
     roll: float
+    ellipse: Sequence[float] = (1.0, 0.0, 0.0)  # the covariances yy, yz and zz by linear theory
     capsizes: bool = False
 
 
 class Guess(NamedTuple):
-    group: Group
+    goal: int
     forced: bool  # if so, its negative is a guess too
+    group: Group
 
 
 def limit_goal(model: Model, name: str, level: float) -> Goal:
     survey = model.survey
-    return Goal(survey.weights[name], level, survey.limiting_roll(name, level))
+    return Goal(
+        survey.weights[name], level, survey.limiting_roll(name, level), survey.ellipses[name]
+    )
 
 
 def capsize_goal(model: Model) -> Goal:
@@ -44,59 +48,52 @@ def with_capsizing(model: Model, goals: Sequence[Goal]) -> list[Goal]:
     return [*goals, capsize_goal(model)]
 
 
-def guesses(model: Model, goal: Goal, vanishing: float) -> Iterator[Guess]:
-    """The linear response, and if roll can reach the level, what a varying righting arm does."""
+def guesses(model: Model, goals: Sequence[Goal]) -> Iterator[Guess]:
+    """The linear response, and if roll can reach a level, what a varying righting arm does."""
     omega, ship = (
         filter_frequencies(model, last_sample(model) // 2),
         model.survey.coefficients[:, 0],
     )
-    natural, rolls = float(model.survey.natural[0]), goal.roll <= vanishing
-    amplitude = 0.6 * goal.roll if rolls else math.radians(5)
-    damping = max(float(linear.equivalent_damping(ship, amplitude)), 0.01)
-
-    def group(filters: Array, threshold: float) -> Group:
-        return Group(filters, natural / omega[1], threshold)
-
-    for along in _axes(model, goal.weights):
-        weights = along @ goal.weights
-        filters = np.zeros((len(omega), model.signals), dtype=complex)
-        filters[:] = weights[layout.SIGNALS : layout.SIGNALS + model.signals]
-        lever = (
-            weights[layout.ROLL]
-            + weights[layout.SINE_OF_ROLL]
-            - weights[layout.ROLL_ACCELERATION] * omega**2
-        )
-        filters[:, layout.MOMENT] += linear.roll_transfer(lever, omega, natural, damping)
-        yield Guess(group(filters, goal.level), forced=True)
-    if not rolls:
-        return
-
-    stiffness = linear.stiffness_weights(ship, 0.7 * amplitude, model.signals)  # ε
-
+    natural, squared = float(model.survey.natural[0]), omega * omega
+    bins, period = natural / omega[1], math.tau / natural
+    slow = omega[: math.ceil(4 * bins)]
     # Parametric roll: the logarithm of the amplitude grows at ω ε sin(2ωt) / 2, less the damping.
-    period, growth = math.tau / natural, math.log(max(goal.roll / math.radians(1.5), 2.0))
-    slow = omega[: np.searchsorted(omega, 4 * natural)]
-    for span in {min(cycles * period, max(model.settings.warm_up, period)) for cycles in (4, 10)}:
-        pumping = 0.25j * natural * span * _mean_over(span, slow - 2 * natural)
-        yield Guess(
-            group(np.outer(pumping, stiffness), growth + damping * natural * span), forced=False
-        )
+    spans = {min(cycles * period, max(model.settings.warm_up, period)) for cycles in (4, 10)}
+    pumping = {
+        span: 0.25j * natural * span * _mean_over(span, slow - 2 * natural) for span in spans
+    }
     # Loss of stability: a crest amidships takes the stiffness away for half a period.
-    yield Guess(group(np.outer(-_mean_over(0.5 * period, slow), stiffness), 1.5), forced=False)
+    losing = -_mean_over(0.5 * period, slow)
+    for i, goal in enumerate(goals):
+        rolls = goal.roll <= goals[-1].level
+        amplitude = 0.6 * goal.roll if rolls else math.radians(5)
+        damping = max(linear.equivalent_damping(model.survey.ship, amplitude), 0.01)
+        roll = 1 / (natural**2 - squared + (2j * damping * natural) * omega)
+        for along in _axes(*goal.ellipse):
+            w, filters = along @ goal.weights, np.empty((len(omega), model.signals), dtype=complex)
+            filters[:] = w[layout.SIGNALS : layout.SIGNALS + model.signals]
+            lever = w[layout.ROLL] + w[layout.SINE_OF_ROLL] - w[layout.ROLL_ACCELERATION] * squared
+            filters[:, layout.MOMENT] = lever * roll
+            yield Guess(i, True, Group(filters, bins, goal.level))
+        if rolls:
+            stiffness = linear.stiffness_weights(ship, 0.7 * amplitude, layout.DRIVING)  # ε
+            growth = math.log(max(goal.roll / math.radians(1.5), 2.0))
+            for span, own in pumping.items():
+                yield Guess(
+                    i, False, Group(own * stiffness, bins, growth + damping * natural * span)
+                )
+            yield Guess(i, False, Group(losing * stiffness, bins, 1.5))
 
 
 def _mean_over(span: float, frequency: Array) -> Array:
-    """The mean of e^(i · frequency · t) over the last `span` seconds."""
-    half = 0.5 * span * frequency + 1e-9
-    return np.asarray(np.exp(-1j * half) * (np.sin(half) / half))
+    """[frequency, 1]: the mean of e^(i · frequency · t) over the last `span` seconds."""
+    half = 0.5 * span * frequency[:, None] + 1e-9
+    turn = np.exp(-1j * half)
+    return np.asarray(turn * (-turn.imag / half))
 
 
-def _axes(model: Model, weights: Array) -> list[Array]:
+def _axes(yy: float, yz: float, zz: float) -> list[Array]:
     """The major axis of the linear (y, z), and the minor one if the ellipse is near to a circle."""
-    if not weights[1].any():
-        return [np.array([1.0, 0.0])]
-    parts = model.survey.response_transfer(weights, 1)[..., 0]
-    (yy, yz), (_, zz) = (parts @ parts.conj().T).real
     angle, difference = 0.5 * math.atan2(2 * yz, yy - zz), math.hypot(2 * yz, yy - zz)
-    axes = [np.array([math.cos(a), math.sin(a)]) for a in (angle, angle + math.pi / 2)]
-    return axes if difference < 0.6 * (yy + zz) else axes[:1]
+    turns = (0.0, math.pi / 2) if difference < 0.6 * (yy + zz) else (0.0,)
+    return [np.array([math.cos(angle + turn), math.sin(angle + turn)]) for turn in turns]

@@ -50,9 +50,15 @@ class Ends:
     def on_surface(self, within: float) -> Array:
         """Converged, or still creeping along a kink with its distance all but exact."""
         with np.errstate(all="ignore"):
-            off = np.abs(self.value) / np.linalg.norm(self.gradient, axis=0)
+            off = np.abs(self.value) / self.steepness
             creeping = (off < within) & (self.residual < 5 * within * (1 + self.beta))
         return np.asarray(self.converged | (~self.beyond & creeping))
+
+    @cached_property
+    def steepness(self) -> Array:
+        """0 where the gradient is not finite."""
+        squared = np.einsum("ij,ij->j", self.gradient, self.gradient)
+        return np.sqrt(np.where(squared < np.inf, squared, 0.0))
 
     @cached_property
     def beta(self) -> Array:
@@ -60,8 +66,7 @@ class Ends:
         with np.errstate(all="ignore"):
             distance = np.sqrt(np.einsum("ij,ij->j", self.u, self.u))
             along = np.einsum("ij,ij->j", self.u, self.gradient)
-            steepness = np.sqrt(np.einsum("ij,ij->j", self.gradient, self.gradient))
-            correction = np.sign(along) * self.value / steepness
+            correction = np.sign(along) * self.value / self.steepness
         return np.asarray(distance - np.where(self.converged, correction, 0.0))
 
 

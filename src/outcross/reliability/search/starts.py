@@ -1,5 +1,6 @@
 """Where the searches start: each guess, at the parameters where it matters most."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -10,13 +11,12 @@ from outcross.runtime.lanes import Array
 from outcross.runtime.seeds import Stream, normal_rows
 from outcross.ship.model.model import Model
 
-from .initial_guesses import Goal, guesses
+from .initial_guesses import Goal, Guess, guesses
 from .parameter_densities import Clouds, fit_clouds, other_lobes
 from .wave_groups import Bank
 
 REACH = 14.0  # a goal that is further away than this in every direction counts as out of reach
 _FARTHEST_START = 10.0
-_RIVAL = 1.0  # of the forced guesses' distance, within which parametric roll gets random starts
 
 
 class Starts(NamedTuple):
@@ -42,19 +42,29 @@ class Starts(NamedTuple):
         )
 
 
-def _nearest(goal: Array, distance: Array, goals: int) -> Array:
-    found = np.full(goals, np.inf)
-    np.minimum.at(found, goal, distance)
+def _nearest(own: Sequence[Guess], distances: Sequence[float], goals: int) -> list[list[float]]:
+    """[goal][unforced/forced]"""
+    found = [[math.inf, math.inf] for _ in range(goals)]
+    for (goal, forced, _), distance in zip(own, distances, strict=True):
+        found[goal][forced] = min(found[goal][forced], distance)
     return found
 
 
-def _hopeful(goal: Array, forced: Array, distance: Array, goals: int, floor: float) -> Array:
+def _hopeful(
+    own: Sequence[Guess], distances: Sequence[float], goals: int, floor: float
+) -> list[int]:
     """The guesses worth a search. Theory is rough, so only the far-fetched are dropped."""
-    best, plain = _nearest(goal, distance, goals), _nearest(goal[forced], distance[forced], goals)
-    farthest = np.where(forced, 2 * REACH, np.minimum(1.15 * np.hypot(plain[goal], 4.5), 2 * REACH))
-    farthest[goal == goals - 1] = 1.5 * min(best[:-1].max(), floor, REACH) + 2
-    best[-1] = 0.0
-    return np.flatnonzero((distance < farthest) | (distance == best[goal]))
+    *nearest, _ = _nearest(own, distances, goals)
+    capsizing = 1.5 * min(max(map(min, nearest)), floor, REACH) + 2
+
+    def is_hopeful(guess: Guess, distance: float) -> bool:
+        if guess.goal == len(nearest):
+            return distance < capsizing
+        wild, plain = nearest[guess.goal]
+        rivals = guess.forced or distance < 1.15 * math.hypot(plain, 4.5)
+        return (rivals and distance < 2 * REACH) or distance == min(wild, plain)
+
+    return [i for i, each in enumerate(zip(own, distances, strict=True)) if is_hopeful(*each)]
 
 
 def first_starts(
@@ -64,50 +74,38 @@ def first_starts(
 
     The random starts, for goals that parametric roll may reach, are the same for every seed.
     """
-    pairs = [
-        (i, guess)
-        for i, goal in enumerate(goals)
-        for guess in guesses(model, goal, goals[-1].level)
-    ]
-    goal, forced = np.array([(i, guess.forced) for i, guess in pairs]).T
-    bank, forced, which = (
-        Bank.of([guess.group for _, guess in pairs]),
-        forced > 0,
-        np.arange(len(pairs)),
-    )
-    clouds = Clouds.about(np.zeros((len(pairs), len(model.parameters))))
+    own = list(guesses(model, goals))
+    bank = Bank.of([guess.group for guess in own])
+    clouds = Clouds.about(np.zeros((len(own), len(model.parameters))))
     if at_means or not len(model.parameters):
         table = model.parameters.table_at_means()
         aim = bank.aim(model.sea_of(table) if len(model.parameters) else model.sea(table[:0]))
         directions, beta = aim.directions[..., 0].transpose(0, 2, 1), aim.beta[:, 0]
-        table = table[:, :1].repeat(len(pairs), axis=1)
+        table, distances = table[:, :1].repeat(len(own), axis=1), beta.tolist()
     else:
-        clouds, log_rates = fit_clouds(model, bank, which, clouds, (2.0, 1.5))
-        which = _hopeful(
-            goal, forced, np.sqrt(np.maximum(-2 * log_rates - 6, 0.0)), len(goals), floor
-        )
-        clouds = clouds.take(which)
+        clouds, log_rates = fit_clouds(model, bank, np.arange(len(own)), clouds, (2.0, 1.5))
+        distances = np.sqrt(np.maximum(-2 * log_rates - 6, 0.0)).tolist()
+        clouds = clouds.take(which := np.array(_hopeful(own, distances, len(goals), floor)))
         ways, lobes = other_lobes(model, bank, which, clouds)
         which = np.append(which, which[ways])
         clouds, _ = fit_clouds(model, bank, which, Clouds.joined([clouds, lobes]), (1.2,))
-        table, goal, forced = model.parameters.table(clouds.mean.T), goal[which], forced[which]
+        table, own = model.parameters.table(clouds.mean.T), [own[i] for i in which]
         aim = bank.aim(model.sea_of(table), which)
         directions, beta = aim.directions[:, 0], aim.beta[0, : len(which)]
+        distances = np.sqrt(beta * beta + (clouds.mean**2).sum(axis=1)).tolist()
 
-    distance = np.sqrt(beta * beta + (clouds.mean**2).sum(axis=1))
-    kept, scattered = _hopeful(goal, forced, distance, len(goals), floor), list[int]()
-    if model.start.is_slow or not model.start.needed:
-        plain, wild = (
-            _nearest(goal[own], distance[own], len(goals))[:-1] for own in (forced, ~forced)
-        )
-        for i in np.flatnonzero(wild < _RIVAL * plain):
-            near = (goal == i) & (distance < min(wild[i], plain[i]) + 1)
-            scattered += np.resize(np.flatnonzero(near), random_starts).tolist()
+    kept, scattered = _hopeful(own, distances, len(goals), floor), list[int]()
+    for goal, (wild, plain) in enumerate(_nearest(own, distances, len(goals))[:-1]):
+        if wild < plain and (model.start.is_slow or not model.start.needed):
+            near = (
+                i for i, guess in enumerate(own) if guess.goal == goal and distances[i] < wild + 1
+            )
+            scattered += itertools.islice(itertools.cycle(near), random_starts)
     # The forced guesses settle first, so they go together into blocks that are then skipped.
-    mirrored = kept[forced[kept]]
-    lanes = np.array([*mirrored, *mirrored, *kept[~forced[kept]], *scattered])
-    u = directions[..., lanes].reshape(-1, len(lanes)) * np.clip(beta[lanes], 0.01, _FARTHEST_START)
+    mirrored = [i for i in kept if own[i].forced]
+    lanes = np.array([*mirrored, *mirrored, *(i for i in kept if not own[i].forced), *scattered])
+    u = directions[..., lanes].reshape(-1, len(lanes)) * beta[lanes].clip(0.01, _FARTHEST_START)
     u[:, len(mirrored) : 2 * len(mirrored)] *= -1
     if count := len(scattered):
         u[:, -count:] = normal_rows(0, Stream.STARTS, 0, len(u), count)[:, :count]
-    return Starts(goal[lanes], u, table[:, lanes], clouds.take(lanes))
+    return Starts(np.array([own[i].goal for i in lanes]), u, table[:, lanes], clouds.take(lanes))

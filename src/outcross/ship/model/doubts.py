@@ -9,31 +9,33 @@ from outcross.ship.response.components import SPREAD_FACTOR, multiple
 from outcross.ship.response.parameters import HEADING, SPEED
 from outcross.ship.response.survey import Survey
 from outcross.ship.response.tables import misfits, roll_misfits
-from outcross.ship.seaway.settings import Settings, in_band, repetition
+from outcross.ship.seaway.settings import Settings, Steps, repetition
 from outcross_kernels import layout
+from outcross_kernels.sea.survey import RESPONSES
 
 from .vertical import rolls
 
 
-def doubts(case: Case, survey: Survey, settings: Settings, longest: float) -> Iterator[str]:
+def doubts(steps: Steps, settings: Settings) -> Iterator[str]:
     """Where the values that a case gives are likely to lower its rates."""
+    case, survey, longest = steps.case, steps.survey, steps.longest
     yield from table_doubts(case, survey)
     if settings.step > 1.3 * longest:
         yield (
             f"simulation.step is {settings.step:.3g} s, but this case needs {longest:.3g} s for an "
             "error under 1 %. Leave the step out to have it chosen."
         )
-    outside = ~in_band(survey, settings.omega)
-    for name in survey.weights if case.waves.omega else ():
-        energy = survey.response_energy(name, 1)[:, 0]
-        if energy[outside].sum() > 0.05 * energy.sum() > 1e-20:
+    variances = survey.ellipses.items() if case.waves.omega else ()
+    for (name, (yy, _, zz)), inside in zip(
+        variances, steps.moments[0, RESPONSES:, 0].tolist(), strict=False
+    ):
+        if yy + zz - inside > 0.05 * (yy + zz) > 1e-20:
             yield (
-                "waves.omega leaves out "
-                f"{energy[outside].sum() / energy.sum():.0%} of the variance "
-                f"of {name}, so its rate is too low. Widen the band, or leave it out."
+                f"waves.omega leaves out {1 - inside / (yy + zz):.0%} of the variance of {name}, so its "
+                "rate is too low. Widen the band, or leave it out."
             )
     for name in filter(survey.roll_driven, survey.weights):
-        constant = float(survey.time_constant(survey.limiting_roll(name) / 2)[0])
+        constant = survey.time_constant(survey.limiting_roll(name) / 2)
         if settings.warm_up < 2 * constant:
             yield (
                 f"simulation.warm_up is {settings.warm_up:g} s, but roll needs "
@@ -49,15 +51,15 @@ def doubts(case: Case, survey: Survey, settings: Settings, longest: float) -> It
                 "resolve the roll's resonance, "
                 f"so the rate of {name} may be far off. Use more, or leave the number out."
             )
-    damping = linear.equivalent_damping(survey.coefficients[:, 0], survey.roll_of_interest)
+    damping = linear.equivalent_damping(survey.ship, survey.roll_of_interest)
     for name, limit in case.limits.items() if damping < linear.LEAST_DAMPING else ():
         if isinstance(limit, LinearLimit) and rolls(limit):
             yield (
                 f"ship.roll_damping is {damping:.2%} of critical, but a linear limit takes at "
                 f"least {linear.LEAST_DAMPING:.1%}, so the rate of {name} may be far too low."
             )
-    terms = survey.coefficients[layout.WAVE_ARM :, 0].any()
-    if terms and survey.unforced and case.simulation.initial_roll_deg == 0:
+    terms = any(survey.ship[layout.WAVE_ARM :])
+    if terms and case.simulation.initial_roll_deg == 0 and survey.unforced:
         yield (
             "simulation.initial_roll_deg is 0 and these waves exert no roll moment, so parametric "
             "roll can never start. Give a small angle, such as 0.5."

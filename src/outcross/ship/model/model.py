@@ -88,7 +88,7 @@ class Model:
         self._use(steps.grid(warm_up, window), signals, self.cov)
         warm_up = float(f"{self.grid.first * self.grid.step:.12g}")
         self.settings = Settings(self.components, steps.band, warm_up, window, self.grid.step)
-        found = doubts(case, survey, self.settings, steps.longest)
+        found = doubts(steps, self.settings)
         self.warnings = (*found, *self.start.doubts(warm_up, window))
 
     def _use(self, grid: TimeGrid, signals: int, cov: float) -> None:

@@ -91,7 +91,6 @@ class Start:
         self.case, self.survey, self.use, self.pairs = case, survey, use, pairs
         self.linear, self.heel = linear_warm_up(survey), abs(case.simulation.initial_roll_deg)
         self.rolling = list(filter(survey.roll_driven, survey.weights))
-        self.unforced = survey.unforced
         #: The warm-up after which the start moves no rate by a third of `cov`; 0 if none is sought.
         self.needed = 0.0
         if case.simulation.warm_up is None and survey.weights and self._is_stationary:
@@ -112,7 +111,9 @@ class Start:
 
     @cached_property
     def _dies_out(self) -> bool:
-        return self.unforced and self.memory.typical < max(math.radians(min(self.heel, 0.5)), 1e-9)
+        return self.survey.unforced and self.memory.typical < max(
+            math.radians(min(self.heel, 0.5)), 1e-9
+        )
 
     def _needed(self, cov: float) -> float:
         """A share `cov` of the runs may still remember, since each is off by under a third."""
@@ -174,7 +175,7 @@ class Start:
         if (
             self.heel
             and parametric
-            and self.unforced
+            and self.survey.unforced
             and any(map(self._hangs_on_heel, self.rolling))
         ):
             yield (

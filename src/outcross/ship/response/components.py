@@ -29,6 +29,7 @@ class Components(NamedTuple):
     offsets: Array  # rad, to add to the heading
     gains: Array  # on the amplitude, for a direction that is laid more or less often than it occurs
     parts: tuple[slice, ...]  # of each system
+    is_spread: bool = False  # if not, the gains are 1
 
     @classmethod
     def even(cls, waves: Waves, low: float, high: float, count: int) -> "Components":
@@ -41,8 +42,9 @@ class Components(NamedTuple):
     @classmethod
     def geometric(cls, waves: Waves, low: float, high: float, count: int) -> "Components":
         def bands(own: int) -> tuple[Array, Array]:
-            edges = low * (high / low) ** (np.arange(own + 1) / own)
-            return 0.5 * (edges[1:] + edges[:-1]), edges[1:] - edges[:-1]
+            ratio = (high / low) ** (1 / own)
+            lower = low * np.exp(math.log(ratio) * np.arange(own))
+            return lower * (0.5 + 0.5 * ratio), lower * (ratio - 1)
 
         return cls._laid(waves, count, bands)
 
@@ -59,7 +61,9 @@ class Components(NamedTuple):
         own = max(count * (SPREAD_FACTOR if waves._is_spread() else 1) // multiple(waves), 1)
         omega, spacing = bands(own)
         if not waves.swell:
-            return cls(omega, spacing, *_directions(waves, omega), (slice(0, count),))
+            return cls(
+                omega, spacing, *_directions(waves, omega), (slice(0, count),), waves._is_spread()
+            )
         more, widths = bands(count - own)
         offsets, gains = np.hstack([_directions(waves, omega), _directions(waves.swell, more)])
         offsets[own:] += math.radians(waves.swell.offset_deg)
@@ -69,6 +73,7 @@ class Components(NamedTuple):
             offsets,
             gains,
             (slice(0, own), slice(own, count)),
+            True,
         )
 
     def amplitudes(self, waves: Waves, table: Array) -> Array:
@@ -80,7 +85,7 @@ class Components(NamedTuple):
                 pierson_moskowitz(*given)
             else:
                 shaped_spectrum(above, *given)
-        if (self.gains != 1).any():
+        if self.is_spread:
             sigma *= self.gains[:, None]
         return sigma
 

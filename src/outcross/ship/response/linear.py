@@ -1,6 +1,7 @@
 """The model with its roll linearised, for sizing a simulation and for the linear limits."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -20,13 +21,11 @@ def natural_frequency(coefficients: Array) -> Array:
     )
 
 
-def equivalent_damping(coefficients: Array, amplitude: float | Array) -> Array:
+def equivalent_damping(coefficients: Any, amplitude: float) -> Any:
     """The share of critical damping that takes as much energy from a roll of this amplitude."""
     linear, quadratic = coefficients[layout.LINEAR_DAMPING], coefficients[layout.QUADRATIC_DAMPING]
     cubic = coefficients[layout.CUBIC_DAMPING]
-    return np.asarray(
-        linear + amplitude * (4 / (3 * math.pi) * quadratic + 3 / 8 * cubic * amplitude)
-    )
+    return linear + amplitude * (4 / (3 * math.pi) * quadratic + 3 / 8 * cubic * amplitude)
 
 
 def vanishing_angle(coefficients: Array) -> Array:
@@ -79,11 +78,3 @@ def roll_lever(weights: Array, encounter: Array) -> Array:
     direct = weights[:, layout.ROLL] + weights[:, layout.SINE_OF_ROLL]
     inertial = np.multiply.outer(weights[:, layout.ROLL_ACCELERATION], encounter**2)
     return np.asarray(direct.reshape(2, *[1] * encounter.ndim) - inertial)
-
-
-def response_transfer(weights: Array, amplitudes: Array, encounter: Array, roll: Array) -> Array:
-    """[y/z, component, run] from amplitudes[component, signal, run] and the roll's."""
-    signals = weights[:, layout.SIGNALS : layout.SIGNALS + amplitudes.shape[1]]
-    return np.asarray(
-        np.einsum("ps,nsr->pnr", signals, amplitudes) + roll_lever(weights, encounter) * roll
-    )

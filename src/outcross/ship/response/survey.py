@@ -11,11 +11,12 @@ from outcross.runtime.lanes import Array
 from outcross.ship.case.case import Case
 from outcross.ship.case.limits import SimulatedLimit
 from outcross_kernels import layout
+from outcross_kernels.sea.survey import RESPONSES, survey_energy
 
 from . import linear
 from .components import Components, multiple
 from .parameters import HEADING, HS, SHIP, SPEED, SWELL_HS, SWELL_TZ, TZ, Parameters
-from .responses import response_weights
+from .responses import WEIGHTS, response_weights
 from .transfer import meet, signals_of
 
 _POINTS = 128
@@ -34,6 +35,16 @@ def _probes(parameters: int) -> Array:
     for p, corner in itertools.product(range(parameters), corners):
         y[p, 1 + corner] = _CORNER * (-1) ** (columns[p % 15] & corner).bit_count()
     return y
+
+
+def _lever(weights: Array, natural: float) -> float:
+    """The response to a radian of resonant roll."""
+    return math.hypot(
+        *(
+            w[layout.ROLL] + w[layout.SINE_OF_ROLL] - natural**2 * w[layout.ROLL_ACCELERATION]
+            for w in weights.tolist()
+        )
+    )
 
 
 class Survey:
@@ -68,38 +79,40 @@ class Survey:
         closing = -self.table[SPEED, 0] * np.cos(self.table[HEADING, 0] + self.components.offsets)
         self.closing = (float(closing.max()), float(closing.min()))
         sea = meet(case, self.components, self.table, elevation=True)
-        self.encounter, self.transfer = sea.encounter[:, :probes], sea.transfer[..., :probes]
-        self.energy = np.einsum("nsir,nsir->nsr", self.transfer, self.transfer)
-
-        self._transfers: dict[tuple[bytes, int | None], Array] = {}
+        #: The first probe's coefficients, as plain numbers.
+        self.ship: list[float] = self.coefficients[:, 0].tolist()
+        self.encounter, (components, lanes) = sea.encounter, sea.encounter.shape
+        #: [component, row, probe], padded as `encounter` is. The responses have a well damped roll.
+        self.energy = np.empty((components, RESPONSES + len(simulated), lanes))
+        roll, ellipses = np.empty((2, lanes)), np.zeros((len(simulated), 3, lanes))
+        roll[0] = linear.natural_frequency(sea.coefficients)
+        roll[1] = np.maximum(linear.equivalent_damping(sea.coefficients, _SMALL_ROLL), 0.05)
+        responses = np.array([*self.weights.values()]).reshape(-1, 2, WEIGHTS)
+        survey_energy(sea.encounter, sea.transfer, roll, responses, self.energy, ellipses)
+        #: The covariances yy, yz and zz of each response at the medians.
+        self.ellipses = dict(zip(simulated, ellipses[..., 0].tolist(), strict=True))
         self.levels = {name: limit.level for name, limit in simulated.items()}
+        self._levers = {
+            name: _lever(each, float(self.natural[0])) for name, each in self.weights.items()
+        }
         self.roll_of_interest = min(
             [_SMALL_ROLL, *(self.limiting_roll(n) / 4 for n in self.levels)]
         )
 
     def limiting_roll(self, name: str, level: float | None = None) -> float:
         """The amplitude at which resonant roll alone reaches the level, and 180° at most."""
-        (y, z), squared = self.weights[name].tolist(), float(self.natural[0]) ** 2
-        lever = math.hypot(
-            *(
-                w[layout.ROLL] + w[layout.SINE_OF_ROLL] - squared * w[layout.ROLL_ACCELERATION]
-                for w in (y, z)
-            )
-        )
         level = level or self.levels[name]
-        return level / max(lever, level / math.pi)
+        return level / max(self._levers[name], level / math.pi)
 
-    def time_constant(self, amplitude: float) -> Array:
+    def time_constant(self, amplitude: float) -> float:
         """The time in which a roll of this amplitude forgets all but 1/e of its start."""
-        damping = np.maximum(
-            linear.equivalent_damping(self.coefficients, amplitude), _LEAST_DAMPING
-        )
-        return np.asarray(np.maximum(1 / damping, 2 * damping) / self.natural)
+        damping = max(linear.equivalent_damping(self.ship, amplitude), _LEAST_DAMPING)
+        return float(max(1 / damping, 2 * damping) / self.natural[0])
 
     @functools.cached_property
     def width(self) -> float:
         """Of the roll's resonance, in rad/s."""
-        return 1 / float(self.time_constant(2 * self.roll_of_interest)[0])
+        return 1 / self.time_constant(2 * self.roll_of_interest)
 
     @functools.cached_property
     def stiffness(self) -> Array:
@@ -109,31 +122,11 @@ class Survey:
             [linear.stiffness_weights(ship, angle, layout.DRIVING) for angle in (0.05, 0.3)]
         )
 
-    def response_energy(self, name: str, probes: int | None = None) -> Array:
-        """[component, probe]: the variance of a limit's response, with a well damped roll."""
-        response = self.response_transfer(self.weights[name], probes)
-        return np.asarray((response.real**2 + response.imag**2).sum(axis=0))
-
-    def response_transfer(self, weights: Array, probes: int | None = None) -> Array:
-        """[y/z, component, probe], complex, for the first `probes` probes."""
-        key = (weights.tobytes(), probes)
-        if key not in self._transfers:
-            transfer, encounter = self.transfer[..., :probes], self.encounter[:, :probes]
-            amplitudes = transfer[:, :, 0] + 1j * transfer[:, :, 1]
-            damping = np.maximum(
-                linear.equivalent_damping(self.coefficients[:, :probes], _SMALL_ROLL), 0.05
-            )
-            roll = linear.roll_transfer(
-                amplitudes[:, layout.MOMENT], encounter, self.natural[:probes], damping
-            )
-            self._transfers[key] = linear.response_transfer(weights, amplitudes, encounter, roll)
-        return self._transfers[key]
-
-    @property
+    @functools.cached_property
     def unforced(self) -> bool:
         """Whether the waves exert no roll moment, beyond the round-off of a table."""
-        heel = np.sqrt(self.energy[:, layout.MOMENT].sum(axis=0)) / self.natural**2
-        return bool(heel.max() < _ROUND_OFF)
+        variance = self.energy[:, layout.MOMENT, : len(self.natural)].sum(axis=0)
+        return bool((variance < (_ROUND_OFF * self.natural**2) ** 2).all())
 
     def roll_only(self, names: Collection[str]) -> bool:
         """Whether these limits are all on the angle of roll."""

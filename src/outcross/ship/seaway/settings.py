@@ -12,6 +12,7 @@ from outcross.ship.response import linear
 from outcross.ship.response.survey import Survey
 from outcross_kernels import layout
 from outcross_kernels.layout import GRAVITY, TimeGrid
+from outcross_kernels.sea.survey import FELT, RESPONSES, STRIDES, band_moments, lost_to_knots
 
 MOST_STEPS = 400_000
 MOST_TERMS = 500_000_000  # steps × components in one run
@@ -23,6 +24,12 @@ _LOST = 2e-4  # share of a variance that matters, which harmonics may lose to th
 _LOST_A_COV = 0.06  # the same over the cov of a rate, where that is known
 USABLE = 0.85  # of the knots' Nyquist frequency: where the harmonics end
 SLIGHT = 30  # how much less the equivalent wave's short waves matter, which only add to its height
+
+_MOVING = [layout.MOMENT, *range(layout.HEAVE_ACCELERATION, layout.ELEVATION)]
+_POWERS = np.arange(3, 2 * layout.ARM_TERMS, 2)
+_SLOPES = _POWERS * np.radians(np.arange(0.0, 41.0, 5.0))[:, None] ** (
+    _POWERS - 1
+)  # of the arm's terms
 
 
 @dataclass(frozen=True)
@@ -44,7 +51,7 @@ class Settings:
 
 def linear_warm_up(survey: Survey) -> float:
     """Four time constants of small roll, and at least three of its periods and ten of the waves'."""
-    memory = 4 * float(survey.time_constant(survey.roll_of_interest)[0])
+    memory = 4 * survey.time_constant(survey.roll_of_interest)
     return round_up(max(memory, 3 * math.tau / survey.natural[0], 10 * survey.tz[0]))
 
 
@@ -53,7 +60,12 @@ class Steps:
 
     def __init__(self, case: Case, survey: Survey) -> None:
         self.case, self.survey, self.band = case, survey, case.waves.omega or _band(survey)
-        rates = _rates(survey, self.band, bool(case.waves.components))
+        omega = survey.components.omega
+        self._inside = (omega >= self.band[0]) & (omega <= self.band[1])
+        #: [m0/m4, row, probe] of the survey's energy in the band.
+        self.moments = np.zeros((2, *survey.energy.shape[1:]))
+        band_moments(survey.encounter, survey.energy, self._inside, self.moments)
+        rates = _rates(survey, self.moments, self.band, bool(case.waves.components))
         self.for_roll = 1 / max(rates[0] / 1.8, *rates[1:])
         self._for_equation = 1 / max(rates[0] / 1.8, *rates[1:-1])
         self.roll_only = survey.roll_only(survey.weights)
@@ -80,8 +92,11 @@ class Steps:
 
     def endless_grid(self, cov: float) -> TimeGrid:
         """For roll alone, in a sea of no period: the knots are as far apart as this `cov` allows."""
-        survey, inside = self.survey, in_band(self.survey, self.band)
-        frequency, energy = np.abs(survey.encounter[inside, 0]), self._mattering(True)[inside, :, 0]
+        survey, inside = self.survey, self._inside
+        frequency, energy = (
+            np.abs(survey.encounter[inside, 0]),
+            survey.energy[inside, FELT:RESPONSES, 0],
+        )
         order = np.argsort(-frequency, kind="stable")
         lost = energy[order].cumsum(axis=0) / (energy.sum(axis=0) + 1e-20)
         lost[:, [layout.WAVE_COS, layout.WAVE_SIN]] /= SLIGHT
@@ -93,27 +108,18 @@ class Steps:
 
     def _stride(self, step: float, roll_only: bool) -> int:
         """The most steps from knot to knot at which the spline keeps what matters, in every probe."""
-        survey, inside = self.survey, in_band(self.survey, self.band)
-        frequency, strides = np.abs(survey.encounter[inside]), np.arange(2.0, 5.0)
-        turn = np.minimum(np.multiply.outer(strides * step, frequency), math.pi)
-        alias = np.square(np.square(np.square(np.square(turn / (math.tau - turn)))))
-        energy, allowed = survey.energy[inside, : layout.ELEVATION], _ALIAS**2
-        if not self.case.waves.components:
-            alias[turn > USABLE * math.pi] = 1.0
-            energy, allowed = self._mattering(roll_only)[inside], _LOST
-        lost = np.einsum("knr,nsr->ksr", alias, energy) / (energy.sum(axis=0) + 1e-20)
-        if not self.case.waves.components:
-            lost[:, [layout.WAVE_COS, layout.WAVE_SIN]] /= SLIGHT
-        return 1 + int((lost.max(axis=(1, 2)) <= allowed).sum()) if inside.any() else 1
-
-    def _mattering(self, roll_only: bool) -> Array:
-        """[component, row, probe]: the driving signals as the roll feels them, and the responses."""
-        survey = self.survey
-        energy = survey.energy[:, : layout.DRIVING].copy()
-        felt = 1 / (1 + (survey.encounter / (2 * survey.natural)) ** 4)
-        energy[:, [layout.MOMENT, layout.HEAVE_ACCELERATION]] *= felt[:, None]
-        more = (survey.response_energy(name)[:, None] for name in survey.weights if not roll_only)
-        return np.concatenate([energy, *more], axis=1)
+        survey, given = self.survey, bool(self.case.waves.components)
+        lost = np.zeros((STRIDES - 1, *self.moments.shape[1:]))
+        lost_to_knots(
+            survey.encounter, survey.energy, self._inside, step, 1.0 if given else USABLE, lost
+        )
+        shares = (lost / (self.moments[0] + 1e-20)).max(axis=2)
+        if given:
+            fits = shares[:, : layout.ELEVATION].max(axis=1) <= _ALIAS**2
+        else:
+            shares[:, [FELT + layout.WAVE_COS, FELT + layout.WAVE_SIN]] /= SLIGHT
+            fits = shares[:, FELT : RESPONSES if roll_only else None].max(axis=1) <= _LOST
+        return 1 + sum(fits.tolist()) * bool(self.moments[0, layout.ELEVATION, 0])
 
 
 def round_up(value: float, up: bool = True) -> float:
@@ -126,10 +132,8 @@ def _band(survey: Survey) -> tuple[float, float]:
     """Wide enough for every signal that moves the ship, and for 99 % of the waves themselves."""
     order = np.argsort(survey.components.omega, kind="stable")
     omega = survey.components.omega[order]
-    moving = [survey.energy[:, signal] for signal in range(layout.ELEVATION)]
-    energy = np.stack([*moving, *map(survey.response_energy, survey.weights)])[:, order].cumsum(
-        axis=1
-    )
+    rows = [*range(layout.ELEVATION), *range(RESPONSES, survey.energy.shape[1])]
+    energy = survey.energy[order, :, : len(survey.natural)].transpose(1, 0, 2)[rows].cumsum(axis=1)
     total = energy[:, -1:]
     share = np.where(total > 1e-20, energy / np.maximum(total, 1e-20), np.nan)
     # The equivalent wave has a long tail of short waves, far above the roll's frequencies.
@@ -140,10 +144,6 @@ def _band(survey: Survey) -> tuple[float, float]:
     return round_up(omega[max(first - 1, 0)], up=False), round_up(high)
 
 
-def in_band(survey: Survey, band: tuple[float, ...]) -> Array:
-    return np.asarray((survey.components.omega >= band[0]) & (survey.components.omega <= band[1]))
-
-
 def _highest_encounter(band: tuple[float, ...], closing: float) -> float:
     """The largest |ω_e| in the band; in following seas it may lie inside."""
     turning = -0.5 * GRAVITY / closing if closing < 0 else band[1]
@@ -151,21 +151,14 @@ def _highest_encounter(band: tuple[float, ...], closing: float) -> float:
     return max(abs(omega + omega * omega * closing / GRAVITY) for omega in candidates)
 
 
-def _rates(survey: Survey, band: tuple[float, ...], given: bool) -> list[float]:
+def _rates(survey: Survey, moments: Array, band: tuple[float, ...], given: bool) -> list[float]:
     """The inverses of the bounds on the step that docs/accuracy.md derives; first that of the peaks."""
-    inside = in_band(survey, band)
-    energy, encounter = survey.energy[inside], survey.encounter[inside]
-    m0, m4 = energy.sum(axis=0), np.einsum("nsr,nr->sr", energy, np.square(encounter**2))
-    frequency = (m4 / (m0 + 1e-20)) ** 0.25
-    moving = frequency[[layout.MOMENT, *range(layout.HEAVE_ACCELERATION, layout.ELEVATION)]]
-
+    moving = ((moments[1] / (moments[0] + 1e-20))[_MOVING].max(axis=0) ** 0.25).tolist()
     c = survey.coefficients
     damping = np.maximum(linear.equivalent_damping(c, 2 * survey.roll_of_interest), 0.002)
-    angle = np.radians(np.arange(0.0, 41.0, 5.0))[:, None]
-    powers = np.arange(3, 2 * layout.ARM_TERMS, 2)
-    slope = c[layout.GM] + (powers * angle ** (powers - 1)) @ c[layout.STILL_ARM : layout.WAVE_ARM]
+    slope = c[layout.GM] + (_SLOPES @ c[layout.STILL_ARM : layout.WAVE_ARM]).max(axis=0)
     in_waves = survey.hs * np.abs(c[layout.WAVE_ARM : layout.WAVE_ARM + 3]).sum(axis=0) / 2
-    stiffest = np.sqrt(GRAVITY * (slope.max(axis=0) + in_waves)) / c[layout.GYRADIUS]
+    stiffest = np.sqrt(GRAVITY * (slope + in_waves)) / c[layout.GYRADIUS]
     speed = np.maximum(survey.natural, 0.5 * stiffest) * math.radians(30)
     drag = (
         2 * c[layout.QUADRATIC_DAMPING] * speed
@@ -174,7 +167,7 @@ def _rates(survey: Survey, band: tuple[float, ...], given: bool) -> list[float]:
     # Harmonics stop short of the knots' Nyquist frequency, so the faintest waves need no step.
     shortest = band if given else (band[0], max(min(band[1], _SHORTEST / survey.tz[0]), band[0]))
     rates = (
-        max(moving[:, 0].max() / 0.42, moving.max() / 0.55),
+        max(moving[0] / 0.42, max(moving) / 0.55),
         (survey.natural / (0.029 * damping) ** 0.2).max(),
         stiffest.max() / 0.28,
         (2 * c[layout.LINEAR_DAMPING] * survey.natural + drag).max() / 0.5,

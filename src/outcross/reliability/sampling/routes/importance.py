@@ -112,7 +112,7 @@ class Importance:
 
     @property
     def chunk(self) -> int:
-        return min(max(int(self.model.chunk / self.cost) // 32, 1) * 32, 512)
+        return min(padded(int(2 * self.model.chunk / self.cost)), 1000)
 
     def retire(self, known: Container[str]) -> None:
         """The runs that were aimed at these limits are to go to the others."""

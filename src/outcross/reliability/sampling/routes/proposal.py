@@ -15,7 +15,7 @@ import numpy as np
 from outcross.reliability.search.parameter_densities import Clouds
 from outcross.reliability.search.wave_groups import Bank, Group
 from outcross.runtime.lanes import Array
-from outcross.runtime.seeds import Stream, normal_pairs
+from outcross.runtime.seeds import Stream
 from outcross.ship.model.model import Model, Watch
 from outcross.ship.response.transfer import Sea
 from outcross.ship.seaway.encounter import Encounter
@@ -25,7 +25,7 @@ from outcross_kernels.reliability.aiming import (
     SHARE,
     Mixture,
     choose_ways,
-    push_runs,
+    pushed_waves,
     weigh_runs,
 )
 from outcross_kernels.reliability.refitting import refit_mixture
@@ -113,13 +113,14 @@ class Source:
     def place(self, first: int, runs: int) -> tuple[Array, Sea, Array]:
         """The parameters, seas and pushed waves of some runs, padded."""
         model, mixture = self.model, self.mixture
-        chosen, y, choices = choose_ways(*mixture[:2], np.uint64(self.seed), _STREAMS, first, runs)
-        sea, normals = (
-            model.sea(y),
-            normal_pairs(self.seed, Stream.WAVES, first, model.components, runs),
+        seed = np.uint64(self.seed)
+        chosen, y, choices = choose_ways(mixture.ways, mixture.clouds, seed, _STREAMS, first, runs)
+        sea = model.sea(y)
+        return (
+            y,
+            sea,
+            pushed_waves(mixture, sea[:], chosen, choices, (seed, int(Stream.WAVES), first)),
         )
-        push_runs(mixture, sea[:], chosen, choices, normals)
-        return y, sea, normals
 
     def draw(self, watch: Watch, first: int, runs: int) -> Draw:
         """Weighing costs a run for every few ways, and a run that crosses nothing needs none."""

@@ -46,7 +46,7 @@ def can_split(patch: Patch, account: Account) -> bool:
     model, request = account.model, patch.request
     free = request.method == "auto" and not request.effort.runs
     start, fixed = model.start, model.spectra and not len(model.parameters)
-    stationary = start.needed and not start.unforced and not start.memory.capsized
+    stationary = start.needed and not model.survey.unforced and not start.memory.capsized
     rolls = model.survey.roll_only([target.name for target in account.targets])
     return bool(free and stationary and fixed and rolls and "splitting" not in account.ruled_out)
 
