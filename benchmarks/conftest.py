@@ -11,6 +11,8 @@ import time
 
 import pytest
 
+from yardstick import against, ours, theirs  # noqa: F401
+
 for _name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[_name] = "1"
 
@@ -25,8 +27,8 @@ def pytest_addoption(parser):
 def report(request):
     """Adds a line to the module's table."""
 
-    def add(job, measured, target="", met=True):
-        _rows[request.module].append((job, measured, target + ", **missed**" * (not met)))
+    def add(job, measured, target="", met=True, listed=True):
+        _rows[request.module].append((job, measured, target + ", **missed**" * (not met), listed))
 
     return add
 
@@ -74,7 +76,9 @@ def pytest_terminal_summary(terminalreporter, config):
         peers = [name for name in getattr(module, "PEERS", ()) if name in sys.modules]
         where = f"\n{machine()}; {versions(*peers)}.\n"
         terminalreporter.section(module.__name__)
-        terminalreporter.write(table(("job", "measured", "target"), *rows) + where)
+        terminalreporter.write(
+            table(("job", "measured", "target"), *(row[:3] for row in rows)) + where
+        )
         if config.getoption("--write-docs"):
-            figures = (row[:2] for row in rows if row[0] not in getattr(module, "UNLISTED", ()))
+            figures = (row[:2] for row in rows if row[3])
             write_docs(module.__name__, table(("job", "measured"), *figures) + where)

@@ -4,6 +4,8 @@ import contextlib
 import os
 import platform
 import re
+import subprocess
+import sys
 from importlib.metadata import version
 from pathlib import Path
 
@@ -29,6 +31,19 @@ def machine():
 def versions(*peers):
     names = ("numba", "numpy", "scipy", *sorted(peers))
     return ", ".join([f"Python {platform.python_version()}", *(f"{n} {version(n)}" for n in names)])
+
+
+def peaks(script):
+    """The peak memory in MB of a fresh process, at each call of mark()."""
+    head = (
+        "import warnings, outcross as oc; warnings.simplefilter('ignore'); oc.prepare()\n"
+        "case = oc.example('nielsen_a')\n"
+        "def mark(): print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])\n"
+    )
+    output = subprocess.check_output(
+        [sys.executable, "-c", head + script], cwd=Path(__file__).parent
+    )
+    return [int(word) / 1024 for word in output.split()]
 
 
 def table(header, *rows):

@@ -1,14 +1,7 @@
-"""A ship's own tables in a short-crested storm, on one thread.
+"""A ship's own tables in a short-crested storm, on one thread."""
 
-OUTCROSS_YARDSTICK names the Python of a venv with another release, to be timed in turn with this one.
-"""
-
-import contextlib
 import os
-import subprocess
-import sys
 import time
-from pathlib import Path
 
 import pytest
 
@@ -18,51 +11,8 @@ from outcross.ship.model.model import Model
 from outcross.ship.model.warm_up import Use
 
 PEERS = ("jax",)
-UNLISTED = []  # the jobs that compare releases, which the manual leaves out
 
 pytestmark = pytest.mark.skipif("OUTCROSS_TEST_DATA" not in os.environ, reason="needs the tables")
-
-
-@contextlib.contextmanager
-def timer(python):
-    command, pipes = [python, Path(__file__).with_name("timed_jobs.py")], subprocess.PIPE
-    with subprocess.Popen(command, stdin=pipes, stdout=pipes, text=True) as process:
-
-        def seconds(job):
-            print(job, file=process.stdin, flush=True)
-            return float(process.stdout.readline())
-
-        seconds("nielsen_a auto 1")
-        yield seconds
-
-
-@pytest.fixture(scope="module")
-def ours():
-    with timer(sys.executable) as seconds:
-        yield seconds
-
-
-@pytest.fixture(scope="module")
-def theirs():
-    if "OUTCROSS_YARDSTICK" not in os.environ:
-        yield None
-        return
-    with timer(os.environ["OUTCROSS_YARDSTICK"]) as seconds:
-        yield seconds
-
-
-@pytest.fixture
-def against(ours, theirs, report):
-    def measure(title, job, their_job, rounds, target):
-        pairs = [(ours(job), theirs(their_job) if theirs else 0) for _ in range(rounds)]
-        own, other = map(min, zip(*pairs, strict=True))
-        if theirs:
-            UNLISTED.append(f"{title}, against the yardstick")
-            figure = f"{other / own:.2f} times ({own:.3g} and {other:.3g} s)"
-            report(UNLISTED[-1], figure, f"{target} times", other / own >= target)
-        return own
-
-    return measure
 
 
 def test_crude(against, report):

@@ -32,6 +32,25 @@ def calls(case, method, seeds):
     return (time.perf_counter() - start) / seeds
 
 
+def map_of(name, case, **options):
+    return oc.risk_map(case, cov=0.1, floor=1e-7 if name == "storm" else 1e-9, **options)
+
+
+def maps(name, threads, seeds):
+    case, start = case_of(name), time.perf_counter()
+    for seed in range(seeds):
+        map_of(name, case, seed=seed, threads=threads)
+    return (time.perf_counter() - start) / seeds
+
+
+def moved(case, factor):
+    """With the height and the period of its waves changed."""
+    given = case.condition
+    if given.tp:
+        return case.replace(hs=factor * given.hs, tp=factor * given.tp)
+    return case.replace({"hs.mean": factor * given.hs.mean, "tz.mean": factor * given.tz.mean})
+
+
 def measured_sea(case):
     """The storm as a buoy reports it: 47 frequencies by 36 directions, with a scatter of 20 %."""
     omega, angles = np.linspace(0.2, 3, 47), np.arange(0, 360, 10)
@@ -58,5 +77,7 @@ if __name__ == "__main__":
         name, method, size = line.split()
         if method == "mcs":
             print(counted_second(case_of(name), float(size)), flush=True)
+        elif method.startswith("map"):
+            print(maps(name, int(method[3:]), int(size)), flush=True)
         else:
             print(calls(case_of(name), method, int(size)), flush=True)

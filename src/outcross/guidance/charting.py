@@ -14,6 +14,7 @@ from outcross.reliability.rates import model_for, solve
 from outcross.reliability.sampling.lessons import Lessons
 from outcross.reliability.sampling.rounds import Rounds
 from outcross.reliability.sampling.route import Request
+from outcross.reliability.sampling.single import Problem
 from outcross.reliability.targets import targets_of
 from outcross.runtime.plain import Array
 from outcross.runtime.threads import Control, Job, run_jobs
@@ -156,11 +157,10 @@ class Chart:
         try:
             case = cell_case(self.case.model_copy(update={"limits": own}), speed, heading)
             model = model_for(case, method, effort)
-            estimate = solve(model, targets_of(case), method, effort, self.seed, control, floor)[
-                name
-            ]
+            (found,) = solve([Problem(model, targets_of(case))], self.request, self.seed, control)
         except (InputError, ConvergenceError) as error:
             return partial(self._fail, places, error.with_traceback(None))
+        estimate = found[name]
         warnings = estimate.warnings if estimate.is_approximation else model.warnings
         figures = figures_of(estimate, floor)
 

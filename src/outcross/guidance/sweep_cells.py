@@ -1,6 +1,7 @@
 """The cells of a sweep: which values each has, and the work of computing some of them."""
 
 import math
+import time
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -8,8 +9,10 @@ import numpy as np
 
 from outcross.errors import InputError
 from outcross.reliability.rates import model_for, solve
+from outcross.reliability.results import Estimate
 from outcross.reliability.sampling.effort import Effort
-from outcross.reliability.sampling.route import LOWEST_FLOOR
+from outcross.reliability.sampling.route import LOWEST_FLOOR, Request
+from outcross.reliability.sampling.single import Problem
 from outcross.reliability.targets import targets_of
 from outcross.runtime.checks import as_list, refuse
 from outcross.runtime.plain import to_plain
@@ -22,6 +25,7 @@ from .figures import figures_of
 MOST_CELLS, MOST_ENTRIES = 1_000_000, 5_000_000  # an entry is one limit in one cell
 
 _NOTE = "note"
+_SET_UP = 0.015  # s, after which a group of cells takes no more; a stop loses a whole group
 
 
 class Layout(NamedTuple):
@@ -136,40 +140,49 @@ class Task:
     def __init__(
         self, editor: Editor, method: str, effort: Effort, floor: float, seed: int
     ) -> None:
-        self.editor, self.method, self.effort, self.floor, self.seed = (
-            editor,
-            method,
-            effort,
-            floor,
-            seed,
-        )
+        self.editor, self.floor, self.seed = editor, floor, seed
+        self.request = Request(method, effort, floor or LOWEST_FLOOR)
 
     def compute(self, rows: Mapping[int, Sequence[Any]], control: Control) -> list[Outcome]:
-        """A cell that a stop cuts short is left out."""
-        outcomes = []
-        for cell, row in rows.items():
+        """Small cells are solved together. Those that a stop cuts short are left out."""
+        outcomes, group, begun = list[Outcome](), dict[int, Problem](), time.perf_counter()
+        for number, (cell, row) in enumerate(rows.items(), 1):
             try:
-                outcome = self._cell(cell, row, control)
-            except MemoryError:
-                raise
+                group[cell] = self._problem(row)
             except Exception as error:
-                outcome = Outcome(cell, [], str(error) or repr(error))
-            if control.stopped:
-                break
-            outcomes.append(outcome)
+                outcomes.append(_failed(cell, error))
+            has_room = self.request.effort.runs and time.perf_counter() < begun + _SET_UP
+            if number == len(rows) or not has_room:
+                solved = self._solved(group, control)
+                if control.stopped:
+                    break
+                outcomes, group, begun = outcomes + solved, {}, time.perf_counter()
         return outcomes
 
-    def _cell(self, cell: int, row: Sequence[Any], control: Control) -> Outcome:
-        case, names = (
-            self.editor([math.nan if x == "NaN" else x for x in row]),
-            self.editor.case.limits,
-        )
-        if case.limits.keys() != names.keys():
+    def _problem(self, row: Sequence[Any]) -> Problem:
+        case = self.editor([math.nan if x == "NaN" else x for x in row])
+        if case.limits.keys() != self.editor.case.limits.keys():
             raise InputError("a sweep may change a limit, but neither add nor remove one")
-        model, floor = model_for(case, self.method, self.effort), self.floor or LOWEST_FLOOR
-        found = solve(model, targets_of(case), self.method, self.effort, self.seed, control, floor)
-        estimates = [found[name] for name in names]
+        return Problem(model_for(case, self.request.method, self.request.effort), targets_of(case))
+
+    def _solved(self, group: Mapping[int, Problem], control: Control) -> list[Outcome]:
+        try:
+            found = solve(list(group.values()), self.request, self.seed, control)
+        except Exception as error:
+            if len(group) == 1:
+                return [_failed(cell, error) for cell in group]
+            return [each for cell in group for each in self._solved({cell: group[cell]}, control)]
+        return list(map(self._outcome, group, found))
+
+    def _outcome(self, cell: int, found: Mapping[str, Estimate]) -> Outcome:
+        estimates = [found[name] for name in self.editor.case.limits]
         message = " ".join(dict.fromkeys(text for each in estimates for text in each.warnings))
         return Outcome(
             cell, [[*figures_of(each, self.floor), each.runs] for each in estimates], message
         )
+
+
+def _failed(cell: int, error: Exception) -> Outcome:
+    if isinstance(error, MemoryError):
+        raise error
+    return Outcome(cell, [], str(error) or repr(error))

@@ -1,6 +1,7 @@
 """The one call for a case's rates, by any method."""
 
 import threading
+from collections.abc import Sequence
 from dataclasses import replace
 
 from outcross.errors import InputError, warn
@@ -14,8 +15,8 @@ from outcross.ship.model.warm_up import Use
 from .form.approximate import approximate
 from .results import Estimate, Rates, with_curve
 from .sampling.effort import Effort
-from .sampling.route import LOWEST_FLOOR, Request
-from .sampling.single import sample
+from .sampling.route import Request
+from .sampling.single import Problem, sample
 from .targets import Levels, Target, targets_of
 
 METHODS = ("auto", "mcs", "importance", "form", "sorm")
@@ -44,24 +45,31 @@ def model_for(case: Case, method: str, effort: Effort) -> Model:
 
 
 def solve(
-    model: Model,
-    targets: list[Target],
-    method: str,
-    effort: Effort,
-    seed: int,
-    control: Control,
-    floor: float = LOWEST_FLOOR,
-) -> dict[str, Estimate]:
-    """The estimates by name, in the order of `targets`."""
-    searched = [t for t in targets if method in ("form", "sorm") and t.name in model.survey.weights]
-    request, rest = Request(method, effort, floor), [t for t in targets if t not in searched]
-    quiet = replace(control, progress=None) if searched else control
-    found = sample(model, rest, request, 0 if method in ("form", "sorm") else seed, quiet)
-    found |= approximate(model, searched, method, control)
-    return {
-        t.name: with_curve(found[t.name][t.level], [found[t.name][x] for x in t.curve])
-        for t in targets
-    }
+    problems: Sequence[Problem], request: Request, seed: int, control: Control
+) -> list[dict[str, Estimate]]:
+    """Each problem's estimates by name, in the order of its targets."""
+    if request.method in ("form", "sorm"):
+        found = [_approximated(*problem, request, control) for problem in problems]
+    else:
+        found = sample(problems, request, seed, control)
+    return [
+        {
+            t.name: with_curve(own[t.name][t.level], [own[t.name][x] for x in t.curve])
+            for t in problem.targets
+        }
+        for problem, own in zip(problems, found, strict=True)
+    ]
+
+
+def _approximated(
+    model: Model, targets: list[Target], request: Request, control: Control
+) -> dict[str, dict[float, Estimate]]:
+    searched = [t for t in targets if t.name in model.survey.weights]
+    linear = Problem(model, [t for t in targets if t not in searched])
+    (found,) = sample(
+        [linear], request, 0, replace(control, progress=None) if searched else control
+    )
+    return found | approximate(model, searched, request.method, control)
 
 
 def crossing_rates(
@@ -101,7 +109,8 @@ def crossing_rates(
     control = Control.checked(threads, progress, deadline, cancel)
     (method, effort), seed = checked_method(method, runs, cov, max_runs), checked_seed(seed)
     model = model_for(case, method, effort)
-    estimates = solve(model, targets_of(case, levels, levels_deg), method, effort, seed, control)
+    problem = Problem(model, targets_of(case, levels, levels_deg))
+    (estimates,) = solve([problem], Request(method, effort), seed, control)
     rates = Rates(case, model.settings, effort.as_options(method), seed, estimates, control.stopped)
     control.report(1.0)
     warn(rates.warnings)

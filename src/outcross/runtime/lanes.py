@@ -32,7 +32,7 @@ def empty_lanes(*shape: int) -> Array:
     if size < _WORTH_ALIGNING:
         return np.empty(shape)
     room = np.empty(size + 8)
-    start = -ctypes.addressof(ctypes.c_char.from_buffer(room)) % 64 // 8
+    start = -ctypes.addressof(ctypes.c_char.from_buffer(room.data)) % 64 // 8
     return room[start : start + size].reshape(shape)
 
 

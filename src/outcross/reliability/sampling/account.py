@@ -21,6 +21,7 @@ TRIALS = 2**44  # run numbers from here on are for trials, beyond any that an es
 
 _RULED_OUT = 1e-4  # the chance of the scouts' crossings, at which they contradict an estimate
 _WHOLE = fixed_axis(np.ones((1, 1)))
+_UNKNOWN = np.where(np.arange(tallies.MEASURES) < tallies.WARY, 0.0, np.inf)[:, None]
 
 
 def cluster_size(model: Model, name: str) -> float:
@@ -54,7 +55,7 @@ class Account:
         #: The row of each target's own level.
         self.sides = np.array([self.levels.index((target, target.level)) for target in targets])
         #: For each target, a rate that it is under if no run crosses.
-        self.ceilings = np.full(len(targets), math.inf)
+        self.ceilings = np.array([math.inf] * len(targets))
         self.tally: Tally | None = None
         self.scouts: Tally | None = None
         self.method, self.scores, self._source = "mcs", Scores(), object()
@@ -69,12 +70,14 @@ class Account:
 
     def open(self, model: Model) -> None:
         self.model, names = model, model.parameters.names
-        self._axes = tuple(  # type: ignore[assignment]
-            axis if axis.parameter < 0 else axis._replace(parameter=names.index(name))
-            for axis, name in zip(self._axes, ("speed", "heading_deg"), strict=True)
-        )
-        clusters = {target: cluster_size(model, target.name) for target in self.targets}
-        self._clusters = np.array([clusters[target] for target, _ in self.levels])
+        if self.is_shared:
+            along, across = (
+                axis if axis.parameter < 0 else axis._replace(parameter=names.index(name))
+                for axis, name in zip(self._axes, ("speed", "heading_deg"), strict=True)
+            )
+            self._axes = along, across
+        clusters = {target.name: cluster_size(model, target.name) for target in self.targets}
+        self._clusters = np.array([clusters[target.name] for target, _ in self.levels])
         self._target_of = np.array([self.targets.index(target) for target, _ in self.levels])
 
     def tally_of(
@@ -140,10 +143,8 @@ class Account:
 
     def _measured(self) -> Array:
         if self._measures is None:
-            out = self._measures = np.zeros(
-                (tallies.MEASURES, len(self.levels) + len(self.entries))
-            )
-            out[tallies.WARY :] = np.inf
+            rows = len(self.levels) + len(self.entries)
+            out = self._measures = _UNKNOWN.repeat(rows, axis=1)
             if tally := self.tally:
                 asked = (self.cov, self.window, student_widening(tally.runs))
                 rest = (*self._axes, self._clusters, self.ceilings[self._target_of], asked)
@@ -155,12 +156,12 @@ class Account:
         rows = [tallies.RATE, tallies.FOR_INTERVAL, tallies.UNSEEN]
         return np.array(gamma_interval(*self._measured()[rows, : len(self.levels)]))
 
-    def estimates(self, capped: bool) -> dict[float, Estimate]:
-        """Of a single rate, at each of its levels; `capped` if the cap came before its target."""
+    def estimates(self, interval: tuple[float, float], capped: bool) -> dict[float, Estimate]:
+        """Of a single rate with this interval, and of its curve; `capped` if the cap came first."""
         assert self.tally
         (target,), tally, doubts = self.targets, self.tally, self._doubts(self.tally, capped)
-        found = {}
-        for row, (low, high) in enumerate(self._intervals().T.tolist()):
+        found, intervals = {}, self._intervals().T.tolist() if len(self.levels) > 1 else [interval]
+        for row, (low, high) in enumerate(intervals):
             level, total = self.levels[row][1], float(tally.total[row])
             found[level] = Estimate(
                 limit=target.name,

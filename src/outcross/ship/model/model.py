@@ -1,6 +1,7 @@
 """A case made ready for the kernels. Everything that steps a ship through time goes through here."""
 
 import copy
+import itertools
 import math
 from collections.abc import Collection, Sequence
 from dataclasses import replace
@@ -54,8 +55,10 @@ class Watch(NamedTuple):
     @classmethod
     def of(cls, responses: Sequence[Array], levels: Sequence[Sequence[float]]) -> "Watch":
         stacked = np.array(responses)
-        first = np.cumsum([0, *map(len, levels)], dtype=np.int64)
-        return cls(stacked, signals_used(stacked), np.concatenate(levels, dtype=float), first)
+        first = np.array([0, *itertools.accumulate(map(len, levels))], np.int64)
+        return cls(
+            stacked, signals_used(stacked), np.array([*itertools.chain(*levels)], float), first
+        )
 
 
 class Counts(NamedTuple):

@@ -33,5 +33,5 @@ def single_term(term: int) -> Array:
 
 def signals_used(responses: Array) -> int:
     """How many of the signals the kernel must sum for responses[..., term]."""
-    used = np.flatnonzero(responses.reshape(-1, WEIGHTS).any(axis=0))
-    return max(layout.DRIVING, int(used.max(initial=0)) + 1 - layout.SIGNALS)
+    last: int = max(responses.nonzero()[-1].tolist(), default=0)
+    return max(layout.DRIVING, last + 1 - layout.SIGNALS)

@@ -1,0 +1,127 @@
+"""Maps of 8 speeds by 24 headings to 10 %, and deadlines. The storm needs OUTCROSS_TEST_DATA."""
+
+import itertools
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import outcross as oc
+from recording import peaks
+from timed_jobs import case_of, map_of, moved
+
+NAMES = {"nielsen_a": "case A, floor 10⁻⁹", "storm": "the storm, floor 10⁻⁷"}
+SAMPLES = 200  # a second, of who holds the lock
+
+pytestmark = pytest.mark.filterwarnings("ignore::outcross.OutcrossWarning")
+
+
+@pytest.mark.parametrize(("name", "seeds", "target"), [("nielsen_a", 4, 3), ("storm", 1, 30)])
+def test_map(name, seeds, target, against, ours, report):
+    """The mean over seeds, since the effort depends on what the runs show."""
+    title = f"map of {NAMES[name]}, two threads"
+    ours(f"{name} map2 1")
+    against(title, f"{name} map2 4", f"{name} map2 {seeds}", 2, target)
+    pairs = [(ours(f"{name} map2 3"), ours(f"{name} map1 3")) for _ in range(3)]
+    two, one = map(min, zip(*pairs, strict=True))
+    report(title, f"{two:.1f} s")
+    figure = f"{one / two:.2f} times ({one:.1f} s on one)"
+    report("the same, against one thread", figure, "1.8 times", one >= 1.8 * two)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_warm_start(name, side_by_side, report):
+    previous, case = map_of(name, case_of(name), seed=0), moved(case_of(name), 1.03)
+    warm, cold = side_by_side(
+        lambda: [map_of(name, case, seed=seed, previous=previous) for seed in (1, 2)],
+        lambda: [map_of(name, case, seed=seed) for seed in (1, 2)],
+        rounds=2,
+    )
+    job = f"{NAMES[name]}, with `previous` after height and period move by 3 %"
+    report(job, f"{warm / cold:.2f} of the cold time", "a third", 3 * warm <= cold)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_lock(name, tmp_path, report):
+    if not (spy := shutil.which("py-spy", path=Path(sys.executable).parent)):
+        pytest.skip("needs py-spy")
+    command = [spy, "record", "--gil", "--nonblocking", "-r", str(SAMPLES), "-f", "raw"]
+    jobs = [sys.executable, Path(__file__).with_name("timed_jobs.py")]
+    said = subprocess.run(
+        [*command, "-o", tmp_path / "stacks", "--", *jobs],
+        input=f"{name} map1 4\n",
+        text=True,
+        capture_output=True,
+    ).stdout
+    seconds = 4 * next(float(line) for line in said.splitlines() if line[:1].isdigit())
+    stacks = (line.rpartition(" ") for line in (tmp_path / "stacks").read_text().splitlines())
+    share = sum(int(n) for stack, _, n in stacks if "map_of" in stack) / SAMPLES / seconds
+    job = f"{NAMES[name]}: the share of one thread's time that holds Python's lock"
+    report(job, f"{share:.0%}", "under 10%", share < 0.1)
+
+
+@pytest.mark.parametrize(
+    ("name", "job", "deadline", "calls", "allowed"),
+    [
+        ("nielsen_a", "rate", 0.01, 300, 0.02),
+        ("nielsen_a", "rate", 0.1, 200, 0.02),
+        ("nielsen_a", "map", 0.05, 200, 0.02),
+        ("nielsen_a", "map", 0.5, 60, 0.05),
+        ("storm", "map", 0.5, 60, 0.05),
+    ],
+)
+def test_deadline(name, job, deadline, calls, allowed, benchmark, report):
+    oc.prepare()
+    seeds, overruns, blank = itertools.count(), [], []
+    case = case_of(name) if job == "map" else case_of(name).replace(level=8.8)
+
+    def timed():
+        start, options = time.perf_counter(), {"seed": next(seeds), "deadline": deadline}
+        found = (
+            map_of(name, case, **options)
+            if job == "map"
+            else oc.crossing_rates(case, cov=0.01, **options)
+        )
+        overruns.append(time.perf_counter() - start - deadline)
+        assert found.stopped
+        blank.append(found.failed.sum() if job == "map" else 0)
+
+    benchmark.pedantic(timed, rounds=calls, warmup_rounds=1)
+    worst, cells = np.quantile(overruns[1:], 0.99), max(blank[1:])
+    report(
+        f"overrun of {deadline:g} s, 99th percentile: a {job} of {NAMES[name].partition(',')[0]}",
+        f"{1e3 * worst:.0f} ms" + f"; {cells} blank cells at most" * (job == "map"),
+        f"{1e3 * allowed:.0f} ms",
+        worst <= allowed and not (cells and deadline >= 0.5),
+    )
+
+
+def test_memory_over_maps(report):
+    early, late = peaks(
+        "risk = None\n"
+        "for i in range(1000):\n"
+        "    now = case.replace({'hs.mean': 8 + i / 500})\n"
+        "    risk = oc.risk_map(now, [6, 9], [120, 150], cov=0.2, previous=risk if i % 2 else None)\n"
+        "    if i in (99, 999): mark()"
+    )
+    figure = f"{early:.0f} and {late:.0f} MB"
+    report("peak memory after 100 and 1,000 maps", figure, "flat", late < 1.05 * early)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_memory_over_cells(name, report):
+    small, large = peaks(
+        "from timed_jobs import case_of, map_of\n"
+        f"map_of({name!r}, case_of({name!r}), seed=1); mark()\n"
+        "grid = {'speeds': [i / 3 for i in range(27)], 'headings_deg': range(0, 360, 5)}\n"
+        f"map_of({name!r}, case_of({name!r}), seed=1, **grid); mark()"
+    )
+    job, figure = (
+        f"{NAMES[name]}: peak memory at 192 and 1,944 cells",
+        f"{small:.0f} and {large:.0f} MB",
+    )
+    report(job, figure, "flat", large < 1.25 * small)
