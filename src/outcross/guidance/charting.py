@@ -1,6 +1,7 @@
 """Fills a map: a first look at every cell if time may run out, and then block by block."""
 
 import contextlib
+import itertools
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -29,6 +30,8 @@ from .priority import ranks
 from .tiles import MIRRORED, Tiling
 
 Ranked = list[tuple[float, Job]]
+
+_MOST_LESSONS = 250  # tiles, of about a quarter of a megabyte each
 
 
 class Chart:
@@ -68,7 +71,12 @@ class Chart:
         self._do(jobs, control)
         self._do(self._one_by_one(), replace(control, progress=None))
         if control.stopped:
-            self.runs, self.lessons = self.runs + looked, {**self._earlier, **self.lessons}
+            self.runs += looked
+            self._remember({k: each for k, each in self._earlier.items() if k not in self.lessons})
+
+    def _remember(self, lessons: Mapping[Any, Lessons]) -> None:
+        """Blocks end in the order of their ranks, so the cells that matter most are kept."""
+        self.lessons.update(itertools.islice(lessons.items(), _MOST_LESSONS - len(self.lessons)))
 
     def _do(self, jobs: Ranked, control: Control) -> None:
         self._left[:] = False
@@ -123,7 +131,7 @@ class Chart:
             self.figures.put(where, [np.where(better, new, old[where]) for new, old in pairs])
             self.unfinished[where], self._left[where] = ~finished, stuck
             self.runs, self.warnings[(number,)] = self.runs + runs, warnings
-            self.lessons |= lessons
+            self._remember(lessons)
 
         return keep
 

@@ -82,7 +82,8 @@ def tangent_groups(response: LogResponse, lanes: Sequence[int], thresholds: Arra
     advance = omega * (model.grid.stride * model.grid.step)
     correction = np.exp(1j * omega * response.first_knot) / np.sinc(advance / math.tau) ** TAPS
     sums = np.fft.rfft(response.sensitivity[..., lanes].T, 2 * (len(omega) - 1)).conj()
-    filters = (sums * correction).transpose(0, 2, 1)
+    # A map keeps these for the next one. Rounded, a group is as good a proposal.
+    filters = (each.T.astype(np.complex64, order="C") for each in sums * correction)
     natural = linear.natural_frequency(response.sea.coefficients)
     bins = natural[np.asarray(lanes, dtype=int) % len(natural)] / omega[1]
     return [Group(*each) for each in zip(filters, bins, thresholds, strict=True)]

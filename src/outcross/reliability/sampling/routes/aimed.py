@@ -1,5 +1,6 @@
 """The route of importance sampling: search, try, aim, review, and give up where it does not pay."""
 
+import itertools
 import math
 from collections.abc import Sequence
 
@@ -9,6 +10,7 @@ from outcross.reliability.sampling.account import Account
 from outcross.reliability.sampling.bounds import confirmed_bound
 from outcross.reliability.sampling.route import Patch, Route, tallies_of, targets_in
 from outcross.reliability.sampling.tally import Tally
+from outcross.reliability.targets import Target
 from outcross.runtime.lanes import padded
 from outcross.runtime.threads import Control
 from outcross.ship.model.model import Model
@@ -52,7 +54,7 @@ class Aimed(Route):
             sampler.retire({t.name for t in self.targets} - {t.name for t in wanted})
             left += self._review(sampler) if self.is_ready else self._try(sampler, going)
             self.cost = sampler.cost
-        if not control.stopped:
+        if sampler.serves_all and not control.stopped:
             self.patch.lessons.keep(self._key, self.model, sampler.lesson)
         return left
 
@@ -68,16 +70,17 @@ class Aimed(Route):
         for account in self.accounts if not control.stopped else ():
             lost = [t for t in account.targets if (t.name, t.level) in sampler.unreached]
             for target in lost if not account.scouts_crossed else ():
-                if bound := confirmed_bound(
-                    self.model, target.name, target.level, self.seed, self.floor
-                ):
-                    account.bound(target, bound, self.method)
+                self._bound(account, target)
                 lower = {(target.name, level) for level in target.curve if level < target.level}
                 account.lower_is_reached = bool(lower - sampler.unreached)
             if lost == account.targets or (lost and account.scouts_crossed):
                 account.ruled_out.add(self.method)
                 left.append(account)
         return left
+
+    def _bound(self, account: Account, target: Target) -> None:
+        if bound := confirmed_bound(self.model, target.name, target.level, self.seed, self.floor):
+            account.bound(target, bound, self.method)
 
     def _try(self, sampler: Importance, going: list[Account]) -> list[Account]:
         """A trial's runs stand as a doubted estimate, which ends an entry far under the floor."""
@@ -87,10 +90,14 @@ class Aimed(Route):
                 sampler.trial(),
                 self.scores._replace(surprise=_PROVISIONAL, is_trial=True),
             )
-            self.trial_runs += draw.runs
+            is_first, self.trial_runs = not self.trial_runs, self.trial_runs + draw.runs
             for account, tally in zip(going, self._tallies(going, draw), strict=True):
                 if account.growth > 1 or account.method != self.method:
                     account.record(self, self.method, doubted, tally)
+                    missed = tally.hits[account.sides] == 0
+                    if is_first and not account.scouts_crossed:
+                        for target in itertools.compress(account.targets, missed):
+                            self._bound(account, target)
             return []
         self.is_ready, free = True, self.patch.request.method == "auto"
         going = [account for account in going if account.growth > 1]

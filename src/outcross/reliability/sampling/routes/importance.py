@@ -84,6 +84,7 @@ class Importance:
         self._names = [name for name, _ in aims]
         self._wanted = np.ones((len(aims), 1))  # 0 for the goals of a limit that is known
         self._retired = False  # whether some have become known since the last refit
+        self.serves_all = True  # until then
 
     @property
     def lesson(self) -> Lesson:
@@ -118,6 +119,7 @@ class Importance:
         """The runs that were aimed at these limits are to go to the others."""
         wanted = np.array([[float(name not in known)] for name in self._names])
         self._retired, self._wanted = self._retired or bool((wanted != self._wanted).any()), wanted
+        self.serves_all &= not self._retired
 
     def trial(self) -> Draw:
         chunk, first, parts = self.chunk, TRIALS + self._trial_runs, list[Draw]()
@@ -139,7 +141,7 @@ class Importance:
         """Learn from the last trial, and say whether no further one would pay."""
         goals = self.wanted_goals
         if not self._kept:
-            return self.variance < HEAVY * goals
+            return self.variance < HEAVY * min(goals, 2)
         runs, unsure = self._kept[0].runs, self._learn(0.0, _GOOD)
         needed = self.effort.runs or self.variance / self.effort.cov**2
         enough = self._trial_runs > needed / 3 and self.variance < min(2 * HEAVY * goals, runs / 20)

@@ -137,7 +137,7 @@ class Splitting(Route):
         super().__init__(patch, accounts, model)
         ((self.target,),) = (account.targets for account in accounts)
         self.levels, self.windows = np.array(self.target.levels), 1.0
-        self._key, self._masses = ("splitting", self.target), dict[int, Array]()
+        self._masses: dict[int, Array] = {}
 
     def think(self, control: Control) -> list[Account]:
         if not self.is_ready and not self._prepare(control):
@@ -145,31 +145,16 @@ class Splitting(Route):
             return self.accounts
         self._masses = {-1: np.sum([mass for _, mass in sorted(self._masses.items())], axis=0)}
         self.ensembles.learn(self._masses[-1])
-        self.patch.lessons.keep(self._key, self.model, (self.lags, self._places, self._masses[-1]))
         return []
 
-    @property
-    def _places(self) -> Array:
-        """The logarithm of the amplitude at each bin."""
-        plan = self.ensembles.plan
-        return np.asarray(plan.lowest + np.arange(len(plan.worth)) / plan.bins)
-
     def _prepare(self, control: Control) -> bool:
-        lesson, fitting = self.patch.lessons.recall(self._key, self.model), Fitting(self.model)
-        if not (sea := fitting.shortest(1.0, lesson[0]) if lesson else fitting.shortest(_SLACK)):
+        fitting = Fitting(self.model)
+        if not (sea := fitting.shortest(_SLACK)):
             return False
         self.ensembles = Ensembles(self.model, self.levels[-1], sea, self.seed)
-        if lesson:
-            # It counts as much as one ensemble, so that those to come soon outweigh it.
-            mass = np.exp(np.interp(self._places, lesson[1], np.log(lesson[2] + 1e-300)))
-            self._masses[-1] = (
-                mass / mass.sum() * self.model.settings.warm_up / self.ensembles.stretch
-            )
-        elif self._try(control) and (sea := fitting.shortest(1.0, sea.lags)):
-            self.ensembles = Ensembles(self.model, self.levels[-1], sea, self.seed)
-        else:
+        if not (self._try(control) and (sea := fitting.shortest(1.0, sea.lags))):
             return False
-        self.lags = sea.lags
+        self.ensembles = Ensembles(self.model, self.levels[-1], sea, self.seed)
         self.ensembles.learn(self._masses[-1])
         # The variance grows as the square of the rarity; the fewest ensembles should about suffice.
         length = SHIPS * self.ensembles.rarity**2 / (_LENGTH * self.effort.cov**2)
