@@ -14,6 +14,7 @@ for arguments in (
     [HERE / "step_convergence.py", "--runs", "1000000", "--write-docs"],
     [HERE / "stopping_bias.py", "--write-docs"],
     [HERE / "stationary_rates.py", "--write-docs"],
+    [HERE / "map_coverage.py", "--write-docs"],
     [HERE / "extremes_accuracy.py", "--write-docs"],
     [
         "-m",

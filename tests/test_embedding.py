@@ -53,6 +53,7 @@ jit._Cache.load_overload = lambda self, *rest: loaded.append(self._name) or load
 for name in ("nielsen_a", "parametric_roll"):
     case = oc.example(name)
     oc.advise(oc.risk_map(case, [0, 9], [20, 170], cov=0.3, floor=1e-8))
+    oc.risk_map(case, cov=0.5, floor=1e-4, deadline=0.2)
     oc.sweep(case, {"gm": [1.0]})
     oc.crossing_rates(case, "sorm")
 case = case.replace(components=None, warm_up=None, spreading=5, heading_deg=150, linear=0.03, hs=9)

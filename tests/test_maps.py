@@ -1,9 +1,7 @@
 import json
-import threading
 
 import numpy as np
 import pytest
-from scipy import stats
 
 import outcross as oc
 from outcross.guidance import tiles
@@ -190,25 +188,6 @@ def test_the_plot_puts_a_cell_at_its_course_and_knots(chart):
     angle, radius = present.get_xydata()[0]
     assert (np.degrees(angle) % 360, radius) == pytest.approx((300, 9 / KNOT))
     assert (ax.get_theta_direction(), ax.get_theta_offset()) == (-1, np.pi / 2)
-
-
-def test_a_stop_leaves_intervals_that_still_cover(chart):
-    covered = []
-    for share in (0.0, 0.05, 0.2, 0.5):
-        cancel = threading.Event()
-        early = oc.risk_map(
-            chart.case,
-            chart.speeds,
-            chart.headings_deg,
-            seed=5,
-            cov=0.02,
-            threads=1,
-            cancel=cancel,
-            progress=lambda done, share=share, cancel=cancel: done > share and cancel.set(),
-        )
-        assert early.stopped
-        covered.append(early.upper["acceleration"] >= chart.lower["acceleration"])
-    assert stats.binomtest(int(np.sum(covered)), np.size(covered), 0.975, "less").pvalue > 0.01
 
 
 @pytest.mark.parametrize(

@@ -42,6 +42,21 @@ def test_each_cell_is_its_own_case(swept):
         )
 
 
+@pytest.mark.parametrize("method", ["mcs", "auto"])
+def test_small_cells_that_are_solved_together_are_their_own_cases_too(method):
+    heave = oc.VerticalLimit(response="vertical-motion", point=(0, 0, 0), level=6)
+    case = oc.example("nielsen_a").replace({"limits.heave": heave})
+    rows = [{"hs": hs, "gm": gm} for hs in (0.01, 6, -1, 11, 14) for gm in (0.3, 0.9, 2, 4)]
+    found = oc.sweep(case, rows, method, runs=200, seed=1, threads=1).to_frame()
+    assert found.rate.isna().tolist() == (found.hs < 0).tolist()
+    for row in found.dropna(subset="rate").itertuples():
+        alone = oc.crossing_rates(case.replace(hs=row.hs, gm=row.gm), method, runs=200, seed=1)
+        assert (row.rate, row.lower, row.upper) == (
+            alone[row.limit].rate,
+            *alone[row.limit].interval,
+        )
+
+
 def test_a_table_gives_what_the_grid_does(swept):
     table = swept.to_frame()[list(GRID)]
     for values in (table, table.to_dict("records")):

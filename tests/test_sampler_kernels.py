@@ -1,0 +1,208 @@
+"""The sampler's kernels, and those that lay a case out, against plain NumPy and SciPy."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import optimize, stats
+
+import outcross as oc
+from outcross.guidance.cells import heading_at, speed_at
+from outcross.guidance.strata import heading_strata, speed_strata
+from outcross.reliability.sampling.tally import fixed_axis, gamma_interval
+from outcross.reliability.search.parameter_densities import Clouds
+from outcross.runtime.lanes import LANES, in_lanes
+from outcross.ship.model.model import Model
+from outcross.ship.response import linear
+from outcross.ship.response.parameters import values_of
+from outcross.ship.response.transfer import meet
+from outcross_kernels import layout
+from outcross_kernels.reliability import allotment, clouds, tallies
+from outcross_kernels.reliability.shares import axis_ratios, worth_of_runs
+from outcross_kernels.sea import survey
+from outcross_kernels.sea.whittle import filtered_spectrum, whittle
+from ships import random_case
+
+generators = st.integers(0, 10**6).map(np.random.default_rng)
+
+
+def twin_of(law):
+    if isinstance(law, oc.Uniform):
+        return stats.uniform(law.lower, law.upper - law.lower)
+    if isinstance(law, oc.Weibull):
+        return stats.weibull_min(law.shape, law.lower, law.scale)
+    if isinstance(law, oc.Lognormal):
+        variance = np.log1p((law.std / (law.mean - law.lower)) ** 2)
+        median = (law.mean - law.lower) * np.exp(-variance / 2)
+        return stats.lognorm(variance**0.5, law.lower, median)
+    ends = [-np.inf if law.lower is None else law.lower, np.inf if law.upper is None else law.upper]
+    return stats.truncnorm(*(np.array(ends) - law.mean) / law.std, law.mean, law.std)
+
+
+LAWS = [
+    oc.Normal(mean=5, std=1, upper=6.5),
+    oc.Uniform(lower=3, upper=7),
+    oc.Weibull(shape=2.5, scale=3, lower=2),
+    oc.Lognormal(mean=5, std=1, lower=0),
+]
+
+
+@pytest.mark.parametrize("law", [*LAWS, oc.Normal(mean=0, std=2, lower=9, upper=30)])
+def test_values_are_the_quantiles(law):
+    y = np.linspace(-6, 6, 49)
+    assert values_of([law], y[None])[0] == pytest.approx(twin_of(law).ppf(stats.norm.cdf(y)), 1e-7)
+
+
+def ratios(stratum, y):
+    out = np.empty((len(y), *stratum.axis.largest.shape))
+    axis_ratios(stratum.axis, y[None], out)
+    return out
+
+
+@pytest.mark.parametrize("law", LAWS)
+def test_a_speed_counts_by_the_ratio_of_the_densities(law):
+    y, speeds = np.linspace(-2, 2, 9), np.arange(5.0, 15.0)
+    for stratum in (strata := speed_strata(law, speeds.tolist(), True)):
+        own = twin_of(stratum.value)
+        x = own.ppf(stats.norm.cdf(y))
+        cells = [
+            twin_of(speed_at(law, speed)).pdf(x) / own.pdf(x) for speed in speeds[stratum.cells]
+        ]
+        np.testing.assert_allclose(ratios(stratum, y)[:, 0].T, cells, rtol=1e-8, atol=1e-30)
+    assert strata[0].is_shared
+
+
+def test_a_heading_counts_on_both_sides_and_across_north():
+    law, y, headings = oc.Normal(mean=0, std=40), np.linspace(-2, 2, 9), np.arange(0.0, 360, 30)
+    for stratum in heading_strata(law, headings.tolist(), True, True):
+        own = twin_of(stratum.value)
+        x, found = own.ppf(stats.norm.cdf(y)), ratios(stratum, y)
+        for cell, heading in enumerate(headings[stratum.cells]):
+            for side, sign in enumerate((1, -1)):
+                turns = sign * x + 360 * np.arange(-3, 4)[:, None]
+                density = twin_of(heading_at(law, heading)).pdf(turns).sum(axis=0)
+                np.testing.assert_allclose(found[:, side, cell], density / own.pdf(x), rtol=1e-8)
+
+
+@given(generators)
+def test_tallies_and_their_measures(random):
+    runs, window = 200, 50.0
+    counts = random.poisson(0.5, (2, runs)).astype(float)
+    weights, capsized = random.lognormal(size=runs), (random.random(runs) < 0.1) * 1.0
+    along, across = random.random((1, 3)), random.random((2, 4))
+    rest = (np.array([1, 0]), fixed_axis(along), fixed_axis(across))
+    sums, y = np.zeros((14, tallies.COLUMNS)), np.empty((0, runs))
+    assert tallies.tally_runs(counts, capsized, weights, y, *rest, sums) == capsized.sum()
+    cells = np.einsum("i,sj,sr->ijr", along[0], across, counts[::-1]).reshape(12, runs)
+    scores = np.vstack([counts, cells]) * weights
+    np.testing.assert_allclose(sums[:, tallies.LARGEST], scores.max(axis=1))
+    np.testing.assert_allclose(sums[:, tallies.HITS], (scores > 0).sum(axis=1))
+
+    out, asked = np.zeros((tallies.MEASURES, 14)), (0.1, window, 1.0)
+    tallies.measure(sums, runs, tallies.Scores(), *rest, np.ones(2), np.full(2, np.inf), asked, out)
+    np.testing.assert_allclose(out[tallies.RATE], scores.mean(axis=1) / window)
+    np.testing.assert_allclose(out[tallies.CAPSIZING], (scores * capsized).mean(axis=1) / window)
+    np.testing.assert_allclose(out[tallies.VARIANCE], (stats.sem(scores, axis=1) / window) ** 2)
+    assert (out[tallies.WARY] >= out[tallies.VARIANCE] * (1 - 1e-12)).all()
+
+    urgency, worth = random.random((3, 4)), np.empty((2, runs))
+    worth_of_runs(*rest[1:], urgency.ravel(), y, worth)
+    np.testing.assert_allclose(
+        worth[:, 0] ** 2, np.einsum("ij,i,sj->s", urgency, along[0] ** 2, across**2)
+    )
+
+
+@given(generators)
+def test_what_finishes_under_the_floor_has_its_interval_there(random):
+    parts, totals = np.zeros((tallies.MEASURES, 500)), np.zeros((allotment.ALLOWED + 1, 500))
+    rate = parts[tallies.RATE] = 10 ** random.uniform(-3, 0.3, 500)
+    deviation = rate * 10 ** random.uniform(-0.9, 0, 500)
+    parts[[tallies.FOR_INTERVAL, tallies.WARY]] = deviation**2
+    parts[tallies.UNSEEN] = deviation * random.uniform(0.1, 3, 500)
+    allotment.sum_parts(parts, np.arange(500), np.full(500, 0.1), 1.0, totals)
+    finished = totals[tallies.WARY] <= totals[allotment.ALLOWED]
+    _, upper = gamma_interval(rate, deviation**2, parts[tallies.UNSEEN])
+    assert 100 < finished.sum() < 450
+    assert upper[finished].max() <= 1
+
+
+@given(generators)
+def test_the_growth_is_the_cheapest_that_finishes_all(random):
+    variances, costs = random.uniform(0, 1, (4, 5)) ** 3, random.uniform(1, 10, 4)
+    allowed = variances.sum(axis=0) / random.uniform(0.7, 5, 5)
+    parts, (owner, entry) = np.zeros((tallies.MEASURES, 20)), np.indices((4, 5)).reshape(2, -1)
+    parts[tallies.WARY], growth = variances.ravel(), np.ones(4)
+    allotment.cheapest_growth(parts, entry, owner, allowed, costs, growth)
+    room = {"type": "ineq", "fun": lambda x: 1 - (1 / x) @ variances / allowed}
+    best = optimize.minimize(costs.dot, np.full(4, 5.0), bounds=[(1, 99)] * 4, constraints=room)
+    assert room["fun"](growth).min() > -0.03
+    assert costs @ growth == pytest.approx(best.fun, rel=0.04)
+
+
+@given(generators)
+def test_a_cloud_takes_the_moments_of_many_runs_and_has_their_density(random):
+    turn, mean = stats.ortho_group.rvs(3, random_state=random), random.normal(size=3)
+    y = mean[:, None] + turn @ (random.normal(size=(3, 20_000)) * [[0.7], [1], [1.3]])
+    cloud, weights = Clouds.about(np.zeros((1, 3))), random.random(20_000)
+    clouds.refit_cloud(cloud[:], 0, y, 0, weights, 0.0)
+    (centre,), (axes,), (spread,) = cloud
+    shape = axes * spread**2 @ axes.T
+    np.testing.assert_allclose(centre, np.average(y, axis=1, weights=weights))
+    np.testing.assert_allclose(shape, 1.15 * np.cov(y, aweights=weights), atol=2e-3)
+
+    points = in_lanes(y[:, :LANES])
+    narrow, wide = (
+        stats.multivariate_normal(centre, shape * scale**2).pdf(points.T)
+        for scale in (1, clouds.WIDE_SCALE)
+    )
+    density = narrow + clouds.WIDE_SHARE * (wide - narrow)
+    np.testing.assert_allclose(
+        cloud.density_ratio(points)[0] * stats.norm.pdf(points).prod(axis=0), density
+    )
+
+
+@given(generators)
+def test_whittles_recursion_solves_the_normal_equations(random):
+    lags, size = 5, layout.DRIVING
+    taps = (
+        random.normal(size=(8, size, size)) + 3 * np.eye(size) * (np.arange(8) == 0)[:, None, None]
+    )
+    covariance = np.array(
+        [np.einsum("kia,kja->ij", taps[k:], taps[: 8 - k]) for k in range(lags + 1)]
+    )
+    filters, errors = np.zeros((2, lags + 1, size, size)), covariance[[0, 0]]
+    filters[:, 0] = np.eye(size)
+    whittle(covariance, filters, errors)
+    at = {k: covariance[k] if k >= 0 else covariance[-k].T for k in range(-lags, lags + 1)}
+    left = [sum(filters[0, k] @ at[lag - k] for k in range(lags + 1)) for lag in range(lags + 1)]
+    np.testing.assert_allclose(left, [errors[0], *np.zeros((lags, size, size))], atol=1e-9)
+
+    transform, innovation = np.fft.rfft(filters[0], 16, axis=0), np.linalg.cholesky(errors[0])
+    spectrum, gain = np.empty(transform.shape), np.linalg.inv(transform) @ innovation
+    filtered_spectrum(np.ascontiguousarray(transform), innovation, spectrum)
+    np.testing.assert_allclose(spectrum, (gain @ gain.conj().swapaxes(1, 2)).real, atol=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_survey_has_the_energy_of_the_linear_response(seed):
+    case = random_case(seed).replace(limits={"at": oc.AccelerationLimit(point=(30, 8, 9), level=3)})
+    model = Model(case)
+    found, weights = model.survey, model.survey.weights["at"]
+    sea = meet(case, found.components, found.table, elevation=True)
+    omega, signals = sea.encounter[:, 0], sea.amplitudes()[..., 0]
+    damping = max(linear.equivalent_damping(found.ship, np.radians(5)), 0.05)
+    roll = linear.roll_transfer(signals[:, layout.MOMENT], omega, found.natural[0], damping)
+    parts = weights[:, layout.SIGNALS :] @ signals.T + linear.roll_lever(weights, omega) * roll
+    covariance, energy = (parts @ parts.conj().T).real, found.energy[..., 0]
+    np.testing.assert_allclose(found.ellipses["at"], covariance[[0, 0, 1], [0, 1, 1]])
+    np.testing.assert_allclose(energy[:, survey.RESPONSES], (abs(parts) ** 2).sum(axis=0))
+    np.testing.assert_allclose(energy[:, : survey.FELT], abs(signals) ** 2)
+
+    inside = np.arange(len(omega)) % 3 > 0
+    moments, lost = np.zeros((2, *found.energy.shape[1:])), np.zeros((3, *found.energy.shape[1:]))
+    survey.band_moments(found.encounter, found.energy, inside, moments)
+    np.testing.assert_allclose(moments[..., 0], [inside @ energy, inside * omega**4 @ energy])
+    survey.lost_to_knots(found.encounter, found.energy, inside, 0.5, 0.85, lost)
+    turns = 0.5 * np.outer([2, 3, 4], abs(omega)) / (2 * np.pi)
+    aliases = np.where(turns > 0.425, 1, (turns / (1 - turns + 1e-99)) ** 16)
+    np.testing.assert_allclose(lost[..., 0], inside * aliases @ energy)
