@@ -184,6 +184,26 @@ def test_whittles_recursion_solves_the_normal_equations(random):
 
 
 @pytest.mark.parametrize("seed", range(4))
+def test_the_bounds_on_the_step_are_those_of_the_manual(seed):
+    steps, rates = Model(random_case(seed)).steps, np.zeros(4)
+    found, (m0, m4) = steps.survey, steps.moments[:, [0, 3, 4, 5, 6], : len(steps.survey.hs)]
+    survey.step_bounds(
+        steps.moments, np.ascontiguousarray(found.coefficients), found.hs, 0.1, rates
+    )
+    gm, gyradius, b1, b2, b3, *arms = found.coefficients
+    fastest, natural = ((m4 / (m0 + 1e-20)) ** 0.25).max(axis=0), (9.81 * gm) ** 0.5 / gyradius
+    damping = np.maximum(b1 + 0.4 / (3 * np.pi) * b2 + 0.03 / 8 * b3, 0.002)
+    powers, angles = np.arange(3, 15, 2), np.radians(np.arange(0, 41, 5))[:, None]
+    slope = gm + (powers * angles ** (powers - 1) @ arms[:6]).max(axis=0)
+    stiffest = (9.81 * (slope + found.hs / 2 * np.abs(arms[6:9]).sum(axis=0))) ** 0.5 / gyradius
+    speed = np.radians(30) * np.maximum(natural, stiffest / 2)
+    drag = 2 * b1 * natural + 2 * b2 * speed + 3 * b3 * speed**2 / natural
+    peaks = np.maximum(fastest[0] / 0.42, fastest / 0.55)
+    bounds = (peaks, natural / (0.029 * damping) ** 0.2, stiffest / 0.28, drag / 0.5)
+    np.testing.assert_allclose(rates, np.max(bounds, axis=1))
+
+
+@pytest.mark.parametrize("seed", range(4))
 def test_the_survey_has_the_energy_of_the_linear_response(seed):
     case = random_case(seed).replace(limits={"at": oc.AccelerationLimit(point=(30, 8, 9), level=3)})
     model = Model(case)

@@ -39,7 +39,7 @@ def _points_at_means(
         counted(u, beta, encounter, model.settings.warm_up)[:, 0],
         mean_frequency(u, encounter),
     )
-    points, valid = [], True
+    points, valid, means = [], True, model.parameters.means()
     for i, lane in enumerate(lanes):
         goal, second = goals[found.starts.goal[lane]], None
         if curved:
@@ -63,7 +63,7 @@ def _points_at_means(
                 converged=True,
                 residual=float(ends.residual[lane]),
                 evaluations=int(ends.evaluations[lane]),
-                parameters=model.parameters.means(),
+                parameters=means,
             )
         )
     return points, valid

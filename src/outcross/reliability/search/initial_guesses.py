@@ -56,38 +56,38 @@ def guesses(model: Model, goals: Sequence[Goal]) -> Iterator[Guess]:
     )
     natural, squared = float(model.survey.natural[0]), omega * omega
     bins, period = natural / omega[1], math.tau / natural
-    slow = omega[: math.ceil(4 * bins)]
+    slow, detuned = omega[: math.ceil(4 * bins)], natural**2 - squared
     # Parametric roll: the logarithm of the amplitude grows at ω ε sin(2ωt) / 2, less the damping.
     spans = {min(cycles * period, max(model.settings.warm_up, period)) for cycles in (4, 10)}
-    pumping = {
-        span: 0.25j * natural * span * _mean_over(span, slow - 2 * natural) for span in spans
-    }
     # Loss of stability: a crest amidships takes the stiffness away for half a period.
-    losing = -_mean_over(0.5 * period, slow)
+    times, centres = np.array([[*spans, 0.5 * period], [2 * natural] * len(spans) + [0.0]])
+    *pumping, losing = _mean_over(times[:, None], slow - centres[:, None])[..., None]
     for i, goal in enumerate(goals):
         rolls = goal.roll <= goals[-1].level
         amplitude = 0.6 * goal.roll if rolls else math.radians(5)
         damping = max(linear.equivalent_damping(model.survey.ship, amplitude), 0.01)
-        roll = 1 / (natural**2 - squared + (2j * damping * natural) * omega)
+        impedance = detuned + (2j * damping * natural) * omega
         for along in _axes(*goal.ellipse):
-            w, filters = along @ goal.weights, np.empty((len(omega), model.signals), dtype=complex)
+            w, filters = (
+                (along @ goal.weights).tolist(),
+                np.empty((len(omega), model.signals), dtype=complex),
+            )
             filters[:] = w[layout.SIGNALS : layout.SIGNALS + model.signals]
             lever = w[layout.ROLL] + w[layout.SINE_OF_ROLL] - w[layout.ROLL_ACCELERATION] * squared
-            filters[:, layout.MOMENT] = lever * roll
+            filters[:, layout.MOMENT] = lever / impedance
             yield Guess(i, True, Group(filters, bins, goal.level))
         if rolls:
             stiffness = linear.stiffness_weights(ship, 0.7 * amplitude, layout.DRIVING)  # ε
             growth = math.log(max(goal.roll / math.radians(1.5), 2.0))
-            for span, own in pumping.items():
-                yield Guess(
-                    i, False, Group(own * stiffness, bins, growth + damping * natural * span)
-                )
-            yield Guess(i, False, Group(losing * stiffness, bins, 1.5))
+            for span, own in zip(spans, pumping, strict=True):
+                filters = own * (0.25j * natural * span * stiffness)
+                yield Guess(i, False, Group(filters, bins, growth + damping * natural * span))
+            yield Guess(i, False, Group(losing * -stiffness, bins, 1.5))
 
 
-def _mean_over(span: float, frequency: Array) -> Array:
-    """[frequency, 1]: the mean of e^(i · frequency · t) over the last `span` seconds."""
-    half = 0.5 * span * frequency[:, None] + 1e-9
+def _mean_over(span: Array, frequency: Array) -> Array:
+    """The mean of e^(i · frequency · t) over the last `span` seconds."""
+    half = 0.5 * span * frequency + 1e-9
     turn = np.exp(-1j * half)
     return np.asarray(turn * (-turn.imag / half))
 

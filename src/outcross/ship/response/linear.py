@@ -1,12 +1,12 @@
 """The model with its roll linearised, for sizing a simulation and for the linear limits."""
 
 import math
-from typing import Any
 
 import numpy as np
 
 from outcross.runtime.lanes import Array
 from outcross_kernels import layout
+from outcross_kernels.sea.survey import equivalent_damping as equivalent_damping
 
 LEAST_DAMPING = 0.002  # share of critical
 
@@ -19,13 +19,6 @@ def natural_frequency(coefficients: Array) -> Array:
     return np.asarray(
         np.sqrt(layout.GRAVITY * coefficients[layout.GM]) / coefficients[layout.GYRADIUS]
     )
-
-
-def equivalent_damping(coefficients: Any, amplitude: float) -> Any:
-    """The share of critical damping that takes as much energy from a roll of this amplitude."""
-    linear, quadratic = coefficients[layout.LINEAR_DAMPING], coefficients[layout.QUADRATIC_DAMPING]
-    cubic = coefficients[layout.CUBIC_DAMPING]
-    return linear + amplitude * (4 / (3 * math.pi) * quadratic + 3 / 8 * cubic * amplitude)
 
 
 def vanishing_angle(coefficients: Array) -> Array:

@@ -71,6 +71,14 @@ def values_of(distributions: Sequence[Distribution], y: Array) -> Array:
     return values
 
 
+def unit_height(table: Array) -> Array:
+    """Scale each column's waves to 1 m, a calm sea's too. Returns the heights that they had."""
+    table[HS] += 1e-300
+    heights = np.hypot(table[HS], table[SWELL_HS])
+    table[HS : SWELL_HS + 1 : SWELL_HS - HS] /= heights
+    return np.asarray(heights)
+
+
 class Parameters:
     """Maps standard normals y, one for each uncertain parameter, to the table."""
 

@@ -11,17 +11,16 @@ from outcross.runtime.lanes import Array
 from outcross.ship.case.case import Case
 from outcross.ship.case.limits import SimulatedLimit
 from outcross_kernels import layout
-from outcross_kernels.sea.survey import RESPONSES, survey_energy
+from outcross_kernels.sea.survey import RESPONSES, SMALL_ROLL, survey_energy
 
 from . import linear
 from .components import Components, multiple
-from .parameters import HEADING, HS, SHIP, SPEED, SWELL_HS, SWELL_TZ, TZ, Parameters
+from .parameters import HEADING, SHIP, SPEED, SWELL_TZ, TZ, Parameters, unit_height
 from .responses import WEIGHTS, response_weights
 from .transfer import meet, signals_of
 
 _POINTS = 128
 _CORNER = 2.0  # standard deviations
-_SMALL_ROLL = math.radians(5)
 _ROUND_OFF = 1e-6  # rad of static heel for each metre of wave height
 _LEAST_DAMPING = 0.005
 
@@ -54,12 +53,9 @@ class Survey:
         y = _probes(len(parameters))
         probes = y.shape[1]
         self.table = parameters.table(y)
-        self.hs = np.hypot(self.table[HS], self.table[SWELL_HS])
-        self.table[HS] = np.where(self.hs > 0, self.table[HS] / (self.hs + 1e-300), 1.0)
-        self.table[SWELL_HS] /= self.hs + 1e-300
-        self.hs, self.coefficients = self.hs[:probes], self.table[SHIP:, :probes]
-        periods = self.table[[TZ, SWELL_TZ if case.waves.swell else TZ], :probes]
-        self.tz, self.natural = periods.min(axis=0), linear.natural_frequency(self.coefficients)
+        self.hs, self.coefficients = unit_height(self.table)[:probes], self.table[SHIP:, :probes]
+        periods = [self.table[row].tolist() for row in (TZ, SWELL_TZ if case.waves.swell else TZ)]
+        self.tz, self.natural = [*map(min, *periods)], linear.natural_frequency(self.coefficients)
         simulated = {
             n: limit for n, limit in case.limits.items() if isinstance(limit, SimulatedLimit)
         }
@@ -69,35 +65,32 @@ class Survey:
 
         # Waves with kT > 4 hardly move a hull, and those above 5 ω_z hold 0.05 % of the energy.
         measured = any(not isinstance(each.spectrum, str) for each in case.waves._systems())
-        low = (0.1 if measured else 0.3) * math.tau / periods.max()
-        high = max(5 * math.tau / self.tz.min(), math.sqrt(4 * layout.GRAVITY / case.ship.draught))
+        low = (0.1 if measured else 0.3) * math.tau / max(map(max, periods))
+        high = max(5 * math.tau / min(self.tz), math.sqrt(4 * layout.GRAVITY / case.ship.draught))
         self.band = (float(low), float(high))
         self.components = Components.geometric(
             case.waves, low, high, _POINTS * multiple(case.waves)
         )
         #: The speeds at which the ship meets the waves that she meets fastest and slowest.
-        closing = -self.table[SPEED, 0] * np.cos(self.table[HEADING, 0] + self.components.offsets)
-        self.closing = (float(closing.max()), float(closing.min()))
+        offsets = self.components.offsets[: None if self.components.is_spread else 1]
+        closing = (-self.table[SPEED, 0] * np.cos(self.table[HEADING, 0] + offsets)).tolist()
+        self.closing = (max(closing), min(closing))
         sea = meet(case, self.components, self.table, elevation=True)
         #: The first probe's coefficients, as plain numbers.
         self.ship: list[float] = self.coefficients[:, 0].tolist()
         self.encounter, (components, lanes) = sea.encounter, sea.encounter.shape
         #: [component, row, probe], padded as `encounter` is. The responses have a well damped roll.
         self.energy = np.empty((components, RESPONSES + len(simulated), lanes))
-        roll, ellipses = np.empty((2, lanes)), np.zeros((len(simulated), 3, lanes))
-        roll[0] = linear.natural_frequency(sea.coefficients)
-        roll[1] = np.maximum(linear.equivalent_damping(sea.coefficients, _SMALL_ROLL), 0.05)
+        ellipses = np.zeros((len(simulated), 3, lanes))
         responses = np.array([*self.weights.values()]).reshape(-1, 2, WEIGHTS)
-        survey_energy(sea.encounter, sea.transfer, roll, responses, self.energy, ellipses)
+        survey_energy(*sea, responses, self.energy, ellipses)
         #: The covariances yy, yz and zz of each response at the medians.
         self.ellipses = dict(zip(simulated, ellipses[..., 0].tolist(), strict=True))
         self.levels = {name: limit.level for name, limit in simulated.items()}
         self._levers = {
             name: _lever(each, float(self.natural[0])) for name, each in self.weights.items()
         }
-        self.roll_of_interest = min(
-            [_SMALL_ROLL, *(self.limiting_roll(n) / 4 for n in self.levels)]
-        )
+        self.roll_of_interest = min([SMALL_ROLL, *(self.limiting_roll(n) / 4 for n in self.levels)])
 
     def limiting_roll(self, name: str, level: float | None = None) -> float:
         """The amplitude at which resonant roll alone reaches the level, and 180° at most."""

@@ -14,7 +14,7 @@ import numpy as np
 
 from outcross.runtime.lanes import Array, empty_lanes
 from outcross.ship.case.case import Case
-from outcross.ship.response.parameters import HS, SHIP, SWELL_HS
+from outcross.ship.response.parameters import HS, SHIP, SWELL_HS, unit_height
 from outcross.ship.response.survey import Survey
 from outcross.ship.response.transfer import Sea
 from outcross_kernels import layout
@@ -43,9 +43,8 @@ def _scales(table: Array) -> tuple[Array, Array]:
 
 def _unit(table: Array) -> Array:
     """With both of those at 1."""
-    unit, height = table[: SHIP + layout.GYRADIUS + 1].copy(), _scales(table)[0]
-    unit[SWELL_HS] /= height + 1e-300
-    unit[HS] = np.where(unit[SWELL_HS] > 0, unit[HS] / (height + 1e-300), 1.0)
+    unit = table[: SHIP + layout.GYRADIUS + 1].copy()
+    unit_height(unit)
     unit[SHIP:] = 1.0
     return unit
 

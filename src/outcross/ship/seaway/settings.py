@@ -8,11 +8,18 @@ import numpy as np
 from outcross.errors import InputError
 from outcross.runtime.lanes import Array
 from outcross.ship.case.case import Case
-from outcross.ship.response import linear
+from outcross.ship.response.parameters import SHIP
 from outcross.ship.response.survey import Survey
 from outcross_kernels import layout
 from outcross_kernels.layout import GRAVITY, TimeGrid
-from outcross_kernels.sea.survey import FELT, RESPONSES, STRIDES, band_moments, lost_to_knots
+from outcross_kernels.sea.survey import (
+    FELT,
+    RESPONSES,
+    STRIDES,
+    band_moments,
+    lost_to_knots,
+    step_bounds,
+)
 
 MOST_STEPS = 400_000
 MOST_TERMS = 500_000_000  # steps × components in one run
@@ -24,12 +31,6 @@ _LOST = 2e-4  # share of a variance that matters, which harmonics may lose to th
 _LOST_A_COV = 0.06  # the same over the cov of a rate, where that is known
 USABLE = 0.85  # of the knots' Nyquist frequency: where the harmonics end
 SLIGHT = 30  # how much less the equivalent wave's short waves matter, which only add to its height
-
-_MOVING = [layout.MOMENT, *range(layout.HEAVE_ACCELERATION, layout.ELEVATION)]
-_POWERS = np.arange(3, 2 * layout.ARM_TERMS, 2)
-_SLOPES = _POWERS * np.radians(np.arange(0.0, 41.0, 5.0))[:, None] ** (
-    _POWERS - 1
-)  # of the arm's terms
 
 
 @dataclass(frozen=True)
@@ -152,28 +153,12 @@ def _highest_encounter(band: tuple[float, ...], closing: float) -> float:
 
 
 def _rates(survey: Survey, moments: Array, band: tuple[float, ...], given: bool) -> list[float]:
-    """The inverses of the bounds on the step that docs/accuracy.md derives; first that of the peaks."""
-    moving = ((moments[1] / (moments[0] + 1e-20))[_MOVING].max(axis=0) ** 0.25).tolist()
-    c = survey.coefficients
-    damping = np.maximum(linear.equivalent_damping(c, 2 * survey.roll_of_interest), 0.002)
-    slope = c[layout.GM] + (_SLOPES @ c[layout.STILL_ARM : layout.WAVE_ARM]).max(axis=0)
-    in_waves = survey.hs * np.abs(c[layout.WAVE_ARM : layout.WAVE_ARM + 3]).sum(axis=0) / 2
-    stiffest = np.sqrt(GRAVITY * (slope + in_waves)) / c[layout.GYRADIUS]
-    speed = np.maximum(survey.natural, 0.5 * stiffest) * math.radians(30)
-    drag = (
-        2 * c[layout.QUADRATIC_DAMPING] * speed
-        + 3 * c[layout.CUBIC_DAMPING] * speed**2 / survey.natural
-    )
+    """The inverses of the bounds on the step: those of `step_bounds`, and the shortest wave's."""
+    rates, roll = np.zeros(4), 2 * survey.roll_of_interest
+    step_bounds(moments, survey.table[SHIP:], survey.hs, roll, rates)
     # Harmonics stop short of the knots' Nyquist frequency, so the faintest waves need no step.
     shortest = band if given else (band[0], max(min(band[1], _SHORTEST / survey.tz[0]), band[0]))
-    rates = (
-        max(moving[0] / 0.42, max(moving) / 0.55),
-        (survey.natural / (0.029 * damping) ** 0.2).max(),
-        stiffest.max() / 0.28,
-        (2 * c[layout.LINEAR_DAMPING] * survey.natural + drag).max() / 0.5,
-        max(_highest_encounter(shortest, closing) for closing in survey.closing) / 2.0,
-    )
-    return list(map(float, rates))
+    return [*rates.tolist(), max(_highest_encounter(shortest, x) for x in survey.closing) / 2.0]
 
 
 def _dividing_step(longest: float, warm_up: float, window: float) -> float:
