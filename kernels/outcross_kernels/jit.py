@@ -25,7 +25,7 @@ from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 from .cpu import WIDTH
-from .linking import links_of
+from .linking import linked, links_of
 from .pipeline import ForLinking, SelfContained
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -38,12 +38,21 @@ _INNER = {**_FLAGS, "no_cpython_wrapper": True, "_nrt": False}
 compile_listeners: list[Callable[[str], None]] = []
 
 
-def kernel(function: F) -> F:
-    """An entry point, called from Python: releases the GIL and is cached on disk."""
-    dispatcher = numba.njit(pipeline_class=SelfContained, **_FLAGS)(function)
+def _cached(function: F, flags: dict[str, Any]) -> F:
+    dispatcher = numba.njit(pipeline_class=SelfContained, **flags)(function)
     if not numba.config.DISABLE_JIT:
         dispatcher._cache = _Cache(function.__name__)
     return cast(F, dispatcher)
+
+
+def kernel(function: F) -> F:
+    """An entry point, called from Python: releases the GIL and is cached on disk."""
+    return _cached(function, _FLAGS)
+
+
+def shared_routine(function: F) -> F:
+    """A long `routine` that several kernels call, and which is compiled once for them all."""
+    return linked(_cached(function, _INNER))
 
 
 def routine(function: F) -> F:

@@ -29,7 +29,8 @@ class Link(NamedTuple):
 
     def resolve(self) -> Any:
         """Compile or load the callee, and give its address the `symbol`. Returns its signature."""
-        callee = getattr(importlib.import_module(self.module), self.name)
+        named = getattr(importlib.import_module(self.module), self.name)
+        callee = getattr(named, "callee", named)
         callee.compile(self.arguments)
         result = callee.overloads[self.arguments]
         address = result.library.get_pointer_to_function(result.fndesc.llvm_func_name)
@@ -69,6 +70,7 @@ def linked(callee: F) -> F:
             calls.return_status_propagate(builder, status)
         return impl_ret_new_ref(context, builder, returned, result)
 
+    vars(call)["callee"] = callee
     infer_global(call, types.Function(Template))
     lower_builtin(call, types.VarArg(types.Any))(emit)
     return cast(F, call)

@@ -6,7 +6,7 @@ Two real signals share one complex transform, as its real and its imaginary part
 from typing import NamedTuple
 
 from outcross_kernels.cpu import GROUPS
-from outcross_kernels.jit import inline, routine
+from outcross_kernels.jit import inline, routine, shared_routine
 from outcross_kernels.layout import MOMENT
 from outcross_kernels.simd.fourier import inverse_transform
 from outcross_kernels.simd.vector import Array, Vector, Vectors, registers, splat_register
@@ -41,7 +41,7 @@ def ramp_moment(ramp: Array, knots: Vectors) -> None:
         knots[knot, MOMENT] *= ramp[knot]
 
 
-@routine
+@shared_routine
 def sum_harmonics(
     harmonics: Harmonics,
     transfer: Array,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from numba.extending import register_jitable
 
 from outcross_kernels.cpu import GROUPS, WIDTH
-from outcross_kernels.jit import routine
+from outcross_kernels.jit import routine, shared_routine
 from outcross_kernels.layout import DRIVING, TimeGrid
 from outcross_kernels.simd.vector import Array, Vectors, new_array, new_table, registers
 
@@ -46,7 +46,7 @@ def new_knots(samples: int, grid: TimeGrid, signals: int) -> Vectors:
     return new_table(knots_for(samples, grid) + OVERRUN, signals)
 
 
-@routine
+@shared_routine
 def sum_signals(
     encounter: Array,
     transfer: Array,

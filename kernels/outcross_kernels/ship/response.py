@@ -1,6 +1,6 @@
 """A response as two time series (y, z), from the roll motion and the linear signals."""
 
-from outcross_kernels.jit import inline, routine
+from outcross_kernels.jit import inline, shared_routine
 from outcross_kernels.layout import ROLL, ROLL_ACCELERATION, SIGNALS, SINE_OF_ROLL, TimeGrid
 from outcross_kernels.sea.spline import interpolate
 from outcross_kernels.simd.elementary import sincos
@@ -9,7 +9,7 @@ from outcross_kernels.simd.vector import Array, Vectors, splat
 from .roll import ACCELERATION, ANGLE
 
 
-@routine
+@shared_routine
 def respond(
     response: Array,
     motion: Vectors,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outcross_kernels.jit import inline, routine
+from outcross_kernels.jit import inline, routine, shared_routine
 from outcross_kernels.layout import (
     ARM_TERMS,
     CUBIC_DAMPING,
@@ -151,7 +151,7 @@ def roll_acceleration(phi: Vector, rate: Vector, ship: Ship, arm: Vectors, row: 
     return arm[row, FORCING] - arm[row, WEIGHT] * righting_arm(ship, arm, row, phi) - damping * rate
 
 
-@routine
+@shared_routine
 def integrate(
     knots: Vectors,
     weights: Array,

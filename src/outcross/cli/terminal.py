@@ -15,6 +15,8 @@ from outcross.errors import InputError, OutcrossWarning
 from outcross.runtime.files import check_writable, replacing
 from outcross.runtime.text import printable
 
+from .first_use import share_compiling
+
 T = TypeVar("T")
 
 _PATIENCE = 0.3  # s before a progress bar appears
@@ -38,7 +40,7 @@ class _Job(threading.Thread):
         try:
             from outcross_kernels.jit import compile_listeners
 
-            compile_listeners.append(self.compiling)
+            compile_listeners.extend([self.compiling, share_compiling])
             self.result = self.work(self.advance)
         except BaseException as error:
             self.error = error
