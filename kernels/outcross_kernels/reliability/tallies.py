@@ -26,6 +26,9 @@ NONE_SEEN = -math.log(0.025)
 HEAVY = 20.0
 _TRUSTED = 250.0  # effective runs, from which that variance is believed even so
 _MOST_DOUBT = 3.0
+# Under so many effective runs, a proposal may have missed a way to fail that is far likelier than those
+# it has. The next score is then feared to be larger by this power of their lack.
+_THIN, _THIN_POWER = 8.0, 4
 _FEW = 5  # runs that count for a cell, under which its own largest score says little
 
 
@@ -136,6 +139,11 @@ def measure(
         effective = max(effective, total * total / (squares + 1e-300))
         capsizes = max(capsizes, sums[row, LOST] ** 2 / (sums[row, LOST_SQUARES] + 1e-300))
     doubt = _doubt(effective) if runs > HEAVY * scores.goals * effective else 1.0
+    thin = 0.0
+    for side in sides:
+        if scores.goals and sums[side, HITS]:
+            lack = _THIN * sums[side, SQUARES] / (sums[side, TOTAL] ** 2 + 1e-300)
+            thin = max(thin, 0.5 * scores.surprise * (lack**_THIN_POWER - 1))
     is_shared = max(speeds.parameter, headings.parameter) >= 0
     for row in range(len(sums)):
         total, hits = sums[row, TOTAL], sums[row, HITS]
@@ -160,6 +168,7 @@ def measure(
                 wary, max(doubt * rest, _doubt(capsizes) * min(sums[row, LOST_SQUARES], rest))
             )
         wary = scale * scale * max(wary, (cov * total) ** 2 * scores.fewest / max(hits, 1.0))
+        wary = max(wary, (thin * largest) ** 2)
         out[RATE, row], out[CAPSIZING, row] = scale * total, scale * sums[row, LOST]
         out[VARIANCE, row], out[UNSEEN, row] = scale * scale * variance, unseen
         out[FOR_INTERVAL, row] = max(widening * out[VARIANCE, row], largest * largest)

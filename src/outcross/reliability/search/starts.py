@@ -69,8 +69,8 @@ def _hopeful(
 
 def first_starts(
     model: Model, goals: Sequence[Goal], at_means: bool, random_starts: int, floor: float = math.inf
-) -> Starts:
-    """`goals` end with capsizing, which is left out if it lies far beyond the distance `floor`.
+) -> tuple[Starts, list[Guess]]:
+    """With each lane's guess. `goals` end with capsizing, left out if far beyond the distance `floor`.
 
     The random starts, for goals that parametric roll may reach, are the same for every seed.
     """
@@ -108,4 +108,7 @@ def first_starts(
     u[:, len(mirrored) : 2 * len(mirrored)] *= -1
     if count := len(scattered):
         u[:, -count:] = normal_rows(0, Stream.STARTS, 0, len(u), count)[:, :count]
-    return Starts(np.array([own[i].goal for i in lanes]), u, table[:, lanes], clouds.take(lanes))
+    own = [own[i] for i in lanes]
+    return Starts(
+        np.array([each.goal for each in own]), u, table[:, lanes], clouds.take(lanes)
+    ), own

@@ -26,8 +26,8 @@ from .splitting import can_split
 SUBSET_VARIANCE = 2500.0
 _SPLITTING_VARIANCE = 40.0
 
-_SURPRISE = 3.0
-_PROVISIONAL = 30.0  # the same for a trial
+_SURPRISE = 3.0  # the next score that an interval allows for, over the largest so far
+_PROVISIONAL, _GUESSING = 30.0, 1e6  # the same for a trial, and for one along ways that are guessed
 _HOPE = 0.5  # of the last trial's variance, which the first round is planned for
 _FEWEST = 96  # runs of the first round
 _PATIENCE = 2000  # runs without a crossing, after which a shared account is given up
@@ -86,10 +86,8 @@ class Aimed(Route):
         """A trial's runs stand as a doubted estimate, which ends an entry far under the floor."""
         self.scores = Scores(1 / CRUDE_SHARE, _SURPRISE, sampler.wanted_goals)
         if not sampler.settle():
-            draw, doubted = (
-                sampler.trial(),
-                self.scores._replace(surprise=_PROVISIONAL, is_trial=True),
-            )
+            draw, surprise = sampler.trial(), _GUESSING if sampler.is_guessed else _PROVISIONAL
+            doubted = self.scores._replace(surprise=surprise, is_trial=True)
             is_first, self.trial_runs = not self.trial_runs, self.trial_runs + draw.runs
             for account, tally in zip(going, self._tallies(going, draw), strict=True):
                 if account.growth > 1 or account.method != self.method:

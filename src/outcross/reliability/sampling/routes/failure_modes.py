@@ -15,7 +15,7 @@ from outcross.reliability.search.wave_groups import Bank, Group, last_sample
 from outcross.runtime.lanes import Array, in_lanes
 from outcross.runtime.threads import Control
 from outcross.ship.model.model import Model
-from outcross_kernels.reliability.aiming import ANY_TIME, PACE, SHARE, SPREAD
+from outcross_kernels.reliability.aiming import ANY_TIME, OFFSET, PACE, SHARE, SPREAD
 
 from .proposal import Draw, Proposal
 
@@ -23,6 +23,15 @@ _QUICK = Thoroughness(tolerance=0.06, evaluations=30, random_starts=6, memory=5)
 _TANGENT = Thoroughness(tolerance=0.06, evaluations=1, memory=0)
 _NEGLIGIBLE = 1e-4  # share of a goal's rate, under which a way is left out
 _SPREAD = 0.8  # of a push, at first
+_ASTRAY = 1.5  # by which a search may end further out than it began, and still stand for its guess
+_GUESSED, _SLIGHT = (
+    0.4,
+    0.01,
+)  # the share of such guesses, unless they have so little of a goal's rate
+_HARDER = (
+    1.0,
+    1.0,
+)  # their offset and spread: theory asks too little, and only runs that cross teach
 _DOUBTED, _LEAST_NEED = 10.0, 0.2
 _USUAL_FREQUENCY = 0.1  # Hz, by which a rate is turned into a distance
 
@@ -36,13 +45,37 @@ class Ways(NamedTuple):
     any_time: Array
 
 
-def searched_ways(model: Model, goals: Sequence[Goal], floor: float, control: Control) -> Ways:
+class Lesson(NamedTuple):
+    """What the searches and trials of a patch have shown."""
+
+    proposal: Proposal | None = None
+    needs: float = 0.0  # the number of goals, less for those that are far under the floor
+    is_guessed: bool = False  # whether a way that matters is theory's alone
+    unreached: frozenset[tuple[str, float]] = frozenset()  # by any search, even by capsizing
+    variance: float = math.inf  # of the worst goal's score over its squared mean
+
+
+def searched_ways(
+    model: Model, goals: Sequence[Goal], floor: float, control: Control
+) -> tuple[Ways, Ways]:
+    """Those that the searches find, and theory's ways to capsize that they could not follow.
+
+    Near capsizing the roll is chaotic, so a search may end far from a way that is there.
+    """
     far = math.sqrt(max(2 * math.log(_USUAL_FREQUENCY / floor), 0.0))
-    starts = first_starts(model, goals, False, _QUICK.random_starts, far)
+    starts, guesses = first_starts(model, goals, False, _QUICK.random_starts, far)
     found = explore(model, goals, starts, _QUICK, control, last_sample(model), far)
-    lanes = found.distinct(np.flatnonzero(found.near_surface()), 0.9)
-    groups, goal = found.groups(lanes) if lanes else [], starts.goal[lanes]
-    return Ways(groups, goal, starts.clouds.take(lanes), goal == len(goals) - 1)
+    near, capsizes = found.near_surface(), starts.goal == len(goals) - 1
+
+    def ways(groups: Sequence[Group], lanes: list[int]) -> Ways:
+        return Ways(groups, starts.goal[lanes], starts.clouds.take(lanes), capsizes[lanes])
+
+    lanes = found.distinct(np.flatnonzero(near), 0.9)
+    astray = ~near | (found.ends.beta > np.linalg.norm(starts.u, axis=0) + _ASTRAY)
+    lost = [i for i in np.flatnonzero(capsizes & astray).tolist() if not guesses[i].forced]
+    return ways(found.groups(lanes) if lanes else [], lanes), ways(
+        [guesses[i].group for i in lost], lost
+    )
 
 
 def taken_ways(
@@ -80,19 +113,28 @@ def fitted(model: Model, ways: Ways) -> tuple[Proposal, Array]:
     return Proposal(ways.groups, clouds, rows), at_centre if log_rates is None else log_rates
 
 
-def first_proposal(model: Model, ways: Ways, goals: int, floor: float) -> tuple[Proposal, float]:
-    """Each goal gets runs by its need, and each of its ways by its rate. Also the sum of the needs."""
+def first_proposal(model: Model, ways: Ways, guessed: Ways, goals: int, floor: float) -> Lesson:
+    """Each goal gets runs by its need, and each of its ways by its rate."""
     (proposal, log_rates), settings = fitted(model, ways), model.settings
     log_rates = log_rates + ways.any_time * math.log1p(settings.warm_up / settings.window)
     shares = proposal.ways[SHARE]
-    shares[:] = 0.0
+    shares[:], least = 0.0, math.inf
     for own in (ways.any_time | (ways.goal == i) for i in range(goals)):
         if own.any():
             relative = own * np.exp(np.minimum(log_rates - (top := log_rates[own].max()), 0.0))
             # The root leaves runs for a way that its tangent plane makes too little of.
             relative = np.sqrt(relative * (relative > _NEGLIGIBLE))
             shares += relative * (need(math.exp(top), floor) / relative.sum())
-    return proposal.pruned(len(shares)), float(shares.sum())
+            least = min(least, max(math.exp(top), floor))
+    proposal, needs = proposal.pruned(len(shares)), float(shares.sum())
+    if guessed.groups:
+        more, log_rates = fitted(model, guessed)
+        more.ways[OFFSET], more.ways[SPREAD] = _HARDER
+        more.ways[SHARE] = np.exp(log_rates) > _SLIGHT * least
+        if more.ways[SHARE].any():
+            proposal = proposal.joined(more.pruned(len(log_rates)), _GUESSED)
+            return Lesson(proposal.pruned(len(proposal.groups)), max(needs, 1.0), True)
+    return Lesson(proposal, needs)
 
 
 def need(rate: float, floor: float) -> float:

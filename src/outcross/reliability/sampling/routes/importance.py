@@ -6,7 +6,6 @@ weighed by the proposal that drew it, and so is unbiased.
 
 import math
 from collections.abc import Callable, Container
-from typing import NamedTuple
 
 import numpy as np
 
@@ -19,8 +18,8 @@ from outcross.runtime.threads import Control, run_chunks
 from outcross.ship.model.model import USUAL_COV, Model
 from outcross_kernels.reliability.tallies import HEAVY
 
-from .failure_modes import first_proposal, fitted, searched_ways, taken_ways
-from .proposal import Draw, Proposal, Source
+from .failure_modes import Lesson, first_proposal, fitted, searched_ways, taken_ways
+from .proposal import Draw, Source
 
 _WAYS, _WAYS_A_GOAL, _NEW_WAYS = 6, 2, 4
 _CURVE_GOALS = 4
@@ -36,13 +35,6 @@ def _goal_levels(target: Target) -> list[float]:
     spaced = np.linspace(levels[0], levels[-1], _CURVE_GOALS + 1)
     nearest = {min(levels, key=lambda level: abs(level - each)) for each in spaced}
     return [target.level, *sorted(nearest - {target.level})]
-
-
-class Lesson(NamedTuple):
-    proposal: Proposal | None
-    unreached: set[tuple[str, float]]  # the goals that no search reached, not even by capsizing
-    needs: float  # the number of goals, less for those that are far under the floor
-    variance: float = math.inf  # of the worst goal's score over its squared mean
 
 
 class Importance:
@@ -68,14 +60,14 @@ class Importance:
         levels = [(target.name, level) for target in targets for level in target.levels]
         self._rows = np.array(list(map(levels.index, aims)))
         if not lesson:
-            ways = searched_ways(model, self.goals, self.floor, control)
+            ways, guessed = searched_ways(model, self.goals, self.floor, control)
             unreached = {aim for i, aim in enumerate(aims) if not {i, len(aims)} & {*ways.goal}}
-            lesson = Lesson(None, unreached, 0.0)
+            lesson = Lesson()
             if ways.groups and not control.stopped:
-                proposal, needs = first_proposal(model, ways, len(aims), self.floor)
-                lesson = Lesson(proposal, unreached, needs)
+                lesson = first_proposal(model, ways, guessed, len(aims), self.floor)
+            lesson = lesson._replace(unreached=frozenset(unreached))
         self._source = lesson.proposal and Source(lesson.proposal, model, seed)
-        _, self.unreached, self._needs, self.variance = lesson
+        _, self._needs, self.is_guessed, self.unreached, self.variance = lesson
         self.crude_variance = math.inf
         #: worth(y)[goal, run]: how much a crossing at these parameters matters, if not all alike.
         self.worth: Callable[[Array], Array] | None = None
@@ -88,12 +80,8 @@ class Importance:
 
     @property
     def lesson(self) -> Lesson:
-        return Lesson(
-            self._source.proposal if self._source else None,
-            self.unreached,
-            self._needs,
-            self.variance,
-        )
+        proposal = self._source.proposal if self._source else None
+        return Lesson(proposal, self._needs, self.is_guessed, self.unreached, self.variance)
 
     @property
     def wanted_goals(self) -> int:
