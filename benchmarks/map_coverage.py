@@ -23,10 +23,15 @@ CELLS = np.array([(i, j) for i in range(8) for j in range(13) if (i + j) % 2 == 
 
 
 def reference(name, speed, heading, floor):
-    """[limit]; one that is under a tenth of the floor is given as that."""
-    case, options = cell_case(case_of(name), speed, heading), {"floor": floor / 10, "threads": 1}
-    found = oc.sweep(case, {"gm": [case.condition.gm]}, cov=REFERENCE_COV, seed=10**6, **options)
-    return [rate.item() for rate in found.rate.values()]
+    """[limit]; it knows of no floor, but one that is far under it is only rough."""
+    case, rates = cell_case(case_of(name), speed, heading), []
+    for key, limit in case.limits.items():
+        own, options = case.replace(limits={key: limit}), {"seed": 10**6, "threads": 1}
+        found = oc.crossing_rates(own, cov=0.3, max_runs=10_000, **options)[key]
+        if found.upper > floor / 10:
+            found = oc.crossing_rates(own, cov=REFERENCE_COV, **options)[key]
+        rates.append(found.rate)
+    return rates
 
 
 def figures(risk):

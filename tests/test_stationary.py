@@ -35,6 +35,22 @@ def test_random_seas_give_the_long_twins_rates(index):
         assert agree(found[name], rate, error)
 
 
+@pytest.mark.filterwarnings("ignore:.*the cap of")
+@pytest.mark.parametrize("changes", [{"hs": 3.15}, {"heading_deg": 150}])
+def test_an_acceleration_that_rare_parametric_roll_passes_is_as_common_as_that_roll(changes):
+    """Its forced response is ten thousand times rarer, and all gradients lead there."""
+    case = oc.Case(**RANDOM_SEAS[0]["case"]).replace(changes | {"roll.level_deg": 16})
+    found = oc.crossing_rates(case, cov=0.25, max_runs=40_000, seed=1)
+    assert 3e-7 < found["roll"].rate < 5e-6
+    assert 0.4 < found["deck"].rate / found["roll"].rate < 4
+
+
+def test_form_warns_where_it_misses_that_roll():
+    case = oc.Case(**RANDOM_SEAS[0]["case"]).replace({"hs": 3.15, "limits.roll": None})
+    with pytest.warns(oc.OutcrossWarning, match="deck: parametric roll may pass"):
+        oc.crossing_rates(case, "form")
+
+
 def test_the_twin_itself_agrees_near_the_onset():
     case = ships.near_onset(level_deg=5)
     rate, error = long_twin.rates(case, 4e6, 0)["roll"]

@@ -1,4 +1,5 @@
 import concurrent.futures as futures
+import itertools
 import multiprocessing
 import os
 import subprocess
@@ -282,6 +283,14 @@ def test_a_floor_bounds_the_cells_under_it():
         1e-8,
     ]
     assert floored.runs["acceleration"][1] < plain.runs["acceleration"][1] / 10
+
+
+def test_a_floor_hides_no_capsizing_that_the_searches_lose():
+    """Without a floor these rates are 1.2e-8 and 8.5e-9, all of it capsizing."""
+    chart = oc.risk_map(oc.example("nielsen_a"), [9], [0], "mcs", runs=8)
+    for case, seed in itertools.product((chart.case_at(9, 0), chart.case_at(10.5, 15)), range(4)):
+        found = oc.sweep(case, {"level": [3.0]}, cov=0.3, floor=1e-9, seed=seed)
+        assert 3e-9 < found.rate["acceleration"][0] < 3e-8
 
 
 def test_other_columns_are_carried_along(tmp_path, outcross):

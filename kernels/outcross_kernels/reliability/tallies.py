@@ -26,8 +26,8 @@ NONE_SEEN = -math.log(0.025)
 HEAVY = 20.0
 _TRUSTED = 250.0  # effective runs, from which that variance is believed even so
 _MOST_DOUBT = 3.0
-# Under so many effective runs, a proposal may have missed a way to fail that is far likelier than those
-# it has. The next score is then feared to be larger by this power of their lack.
+# Under so many effective scores, weighted runs may have missed a way to fail that is far likelier than
+# theirs. The next score is then feared to be larger by this power of their lack.
 _THIN, _THIN_POWER = 8.0, 4
 _FEW = 5  # runs that count for a cell, under which its own largest score says little
 
@@ -141,7 +141,7 @@ def measure(
     doubt = _doubt(effective) if runs > HEAVY * scores.goals * effective else 1.0
     thin = 0.0
     for side in sides:
-        if scores.goals and sums[side, HITS]:
+        if (scores.goals or scores.is_even) and sums[side, HITS]:
             lack = _THIN * sums[side, SQUARES] / (sums[side, TOTAL] ** 2 + 1e-300)
             thin = max(thin, 0.5 * scores.surprise * (lack**_THIN_POWER - 1))
     is_shared = max(speeds.parameter, headings.parameter) >= 0

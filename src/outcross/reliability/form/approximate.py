@@ -10,6 +10,7 @@ from outcross.reliability.results import DesignPoint, Estimate
 from outcross.reliability.sampling.bounds import confirmed_bound
 from outcross.reliability.search.exploration import Found
 from outcross.reliability.search.initial_guesses import Goal, limit_goal, with_capsizing
+from outcross.reliability.search.starts import first_starts
 from outcross.reliability.targets import Target
 from outcross.runtime.lanes import in_lanes
 from outcross.runtime.plain import Array, frozen
@@ -76,6 +77,15 @@ def _is_parametric(found: Found, lane: int) -> bool:
     return bool(found.response(0.5 * u)[0][lane] < whole + math.log(0.3))
 
 
+def _misses_parametric(model: Model, goals: list[Goal], beta: float) -> bool:
+    """Whether theory has parametric roll nearer than a forced design point that the searches went to."""
+    if goals[0].roll > goals[-1].level:
+        return False
+    starts, guesses = first_starts(model, goals, True, 0)
+    lengths = zip(guesses, np.linalg.norm(starts.u, axis=0).tolist(), strict=True)
+    return any(length < beta for guess, length in lengths if not (guess.goal or guess.forced))
+
+
 def _at_level(model: Model, name: str, level: float, method: str, control: Control) -> Estimate:
     goals, curved = with_capsizing(model, [limit_goal(model, name, level)]), method == "sorm"
     found = find_points(model, goals, True, control)
@@ -83,6 +93,8 @@ def _at_level(model: Model, name: str, level: float, method: str, control: Contr
     points, valid = (
         _points_at_means(model, name, goals, found, lanes, curved) if lanes else ([], True)
     )
+    is_missed = bool(points) and _misses_parametric(model, goals, points[0].beta)
+    is_missed = is_missed and not _is_parametric(found, lanes[0])
     rate = at_means = sum(point.rate for point in points if point.counted)
     capsizing = sum(p.rate for p in points if p.capsizes and p.counted) / (rate or 1.0)
     if len(model.parameters):
@@ -101,6 +113,11 @@ def _at_level(model: Model, name: str, level: float, method: str, control: Contr
         doubts.append(
             f"{name}: this is parametric roll, which can build up in many ways, and {method.upper()} "
             'follows only the likeliest. Its rate may be a hundred times too low; use method="auto".'
+        )
+    elif is_missed:
+        doubts.append(
+            f"{name}: parametric roll may pass this level far more often than the forced response that "
+            f'{method.upper()} has found; use method="auto".'
         )
     if capsizing > 0.1:
         doubts.append(

@@ -65,6 +65,7 @@ class Account:
         self.ruled_out: set[str] = set()
         self.crude_is_cheaper = self.is_wild = self.wants_own_runs = self.lower_is_reached = False
         self.crude_variance = math.inf
+        self.may_miss_roll = False  # whether aimed runs could miss slow parametric roll unseen
         self.is_stuck = False  # whether no route is left, or none can reach its entries
         self._measures: Array | None = None
 
@@ -105,6 +106,12 @@ class Account:
             tally = self.tally + tally
         self._source, self.method, self.scores = source, method, scores
         self.tally, self._measures = tally, None
+
+    def forget(self) -> None:
+        """Go back to what the scouts have counted."""
+        assert self.scouts
+        self.record(object(), "mcs", Scores(), self.scouts)
+        self.growth = math.inf
 
     def runs_from(self, source: object) -> int:
         counts = self.tally and source is self._source and not self.scores.is_trial
@@ -193,6 +200,11 @@ class Account:
             doubts.append(
                 f"{name}: {tally.capsizing[row] / tally.total[row]:.0%} of this rate comes from runs "
                 "in which the ship capsized. Each counts as one crossing, but is far worse than one."
+            )
+        if self.may_miss_roll and self.method == "importance":
+            doubts.append(
+                f"{name}: parametric roll builds up slowly here and could pass this level, which aimed "
+                "runs may miss. Compare with a roll limit, or with the uncertain parameters fixed."
             )
         if capped:
             seen = f"the cov is {tally.cov(row):.2g}" if tally.hits[row] else "no crossing was seen"

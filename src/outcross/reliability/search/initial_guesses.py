@@ -38,9 +38,13 @@ def limit_goal(model: Model, name: str, level: float) -> Goal:
     )
 
 
+def roll_goal(angle: float) -> Goal:
+    return Goal(single_term(layout.ROLL), angle, angle)
+
+
 def capsize_goal(model: Model) -> Goal:
     angle = float(linear.vanishing_angle(model.survey.coefficients[:, 0]))
-    return Goal(single_term(layout.ROLL), angle, angle, capsizes=True)
+    return roll_goal(angle)._replace(capsizes=True)
 
 
 def with_capsizing(model: Model, goals: Sequence[Goal]) -> list[Goal]:

@@ -20,16 +20,22 @@ from outcross_kernels.reliability.tallies import RATE, Scores
 
 from .importance import Importance
 from .proposal import Draw
-from .splitting import can_split
+from .splitting import can_split, rough_rate
 
 # The variance of a score over its squared mean, for each crude run's worth of work.
 SUBSET_VARIANCE = 2500.0
 _SPLITTING_VARIANCE = 40.0
 
 _SURPRISE = 3.0  # the next score that an interval allows for, over the largest so far
-_PROVISIONAL, _GUESSING = 30.0, 1e6  # the same for a trial, and for one along ways that are guessed
+_PROVISIONAL = 30.0  # the same for a first trial
+_GUESSING = 1e6  # and for a later one, or one whose ways are in doubt
+_GUESSED_HITS = 400  # runs that must cross before guessed ways are believed, whatever the cov
 _HOPE = 0.5  # of the last trial's variance, which the first round is planned for
 _FEWEST = 96  # runs of the first round
+_MISSED = (
+    0.3,
+    3.0,
+)  # of an estimate with tame or wild weights: it has missed a roll that is so common
 _PATIENCE = 2000  # runs without a crossing, after which a shared account is given up
 
 
@@ -41,6 +47,7 @@ class Aimed(Route):
         super().__init__(patch, accounts, model.only([target.name for target in self.targets]))
         self._key, self._round_start = ("importance", *self.targets), 0
         self._sampler: Importance | None = None
+        self._by_roll: dict[Account, float] = {}  # rough rates that the runs must account for
         self.must_think = patch.request.method == "importance"
 
     def think(self, control: Control) -> list[Account]:
@@ -53,7 +60,11 @@ class Aimed(Route):
             wanted = targets_in([each for each in going if each.growth > 1] or going)
             sampler.retire({t.name for t in self.targets} - {t.name for t in wanted})
             left += self._review(sampler) if self.is_ready else self._try(sampler, going)
-            self.cost = sampler.cost
+            self.cost, self.must_think = sampler.cost, bool(self._by_roll)
+            for account in filter(self._has_missed_roll, going):
+                account.ruled_out.add(self.method)
+                account.forget()
+                left += [account] * (account not in left)
         if sampler.serves_all and not control.stopped:
             self.patch.lessons.keep(self._key, self.model, sampler.lesson)
         return left
@@ -76,7 +87,28 @@ class Aimed(Route):
             if lost == account.targets or (lost and account.scouts_crossed):
                 account.ruled_out.add(self.method)
                 left.append(account)
+            elif self.model.start.is_slow and not account.scouts_crossed:
+                self._look_at_roll(account, sampler)
         return left
+
+    def _look_at_roll(self, account: Account, sampler: Importance) -> None:
+        """Roll that builds up slowly may pass an acceleration's level far more often than any design
+        point shows. Ensembles say how often, so that runs which miss it can be told."""
+        survey, names = self.model.survey, [target.name for target in account.targets]
+        if survey.roll_only(names) or not (rolling := list(filter(survey.roll_driven, names))):
+            return
+        rate = rough_rate(self.model, min(map(survey.limiting_roll, rolling)), self.seed)
+        account.may_miss_roll = rate is None
+        if rate and rate > 0.03 * self.floor:
+            self._by_roll[account], sampler.variance = rate, math.inf
+
+    def _has_missed_roll(self, account: Account) -> bool:
+        """Runs that follow such roll have wild weights, and then only a far lower rate is a miss."""
+        if not (self.is_ready and account in self._by_roll and account.tally) or account.growth > 1:
+            return False
+        effective = min(map(account.tally.effective_size, account.sides))
+        share = _MISSED[account.tally.runs > _SPLITTING_VARIANCE * effective]
+        return bool(self._by_roll[account] > share * account.part[RATE].max())
 
     def _bound(self, account: Account, target: Target) -> None:
         if bound := confirmed_bound(self.model, target.name, target.level, self.seed, self.floor):
@@ -85,12 +117,21 @@ class Aimed(Route):
     def _try(self, sampler: Importance, going: list[Account]) -> list[Account]:
         """A trial's runs stand as a doubted estimate, which ends an entry far under the floor."""
         self.scores = Scores(1 / CRUDE_SHARE, _SURPRISE, sampler.wanted_goals)
+        if sampler.is_guessed:
+            self.scores = self.scores._replace(fewest=_GUESSED_HITS)
         if not sampler.settle():
-            draw, surprise = sampler.trial(), _GUESSING if sampler.is_guessed else _PROVISIONAL
+            is_first, draw = not self.trial_runs, sampler.trial()
+            is_plain = is_first and not (sampler.is_guessed or self.model.start.is_slow)
+            surprise = _PROVISIONAL if is_plain else _GUESSING
             doubted = self.scores._replace(surprise=surprise, is_trial=True)
-            is_first, self.trial_runs = not self.trial_runs, self.trial_runs + draw.runs
+            self.trial_runs += draw.runs
             for account, tally in zip(going, self._tallies(going, draw), strict=True):
-                if account.growth > 1 or account.method != self.method:
+                if (
+                    account.growth > 1
+                    or account.method != self.method
+                    or account.is_contradicted
+                    or account in self._by_roll
+                ):
                     account.record(self, self.method, doubted, tally)
                     missed = tally.hits[account.sides] == 0
                     if is_first and not account.scouts_crossed:
@@ -123,8 +164,8 @@ class Aimed(Route):
             account.is_wild = account.wants_own_runs = True
             if len(self.everyone) == 1:
                 account.ruled_out.add(self.method)
-            if account.is_contradicted and account.scouts:
-                account.record(None, Route.method, Route.scores, account.scouts)
+            if account.is_contradicted:
+                account.forget()
         if len(left) < len(self.accounts) and not self.effort.runs:
             sampler.review()
         return left

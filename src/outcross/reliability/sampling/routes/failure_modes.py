@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from outcross.reliability.search.exploration import explore
-from outcross.reliability.search.initial_guesses import Goal
+from outcross.reliability.search.initial_guesses import Goal, roll_goal
 from outcross.reliability.search.parameter_densities import Clouds, fit_clouds
 from outcross.reliability.search.search import Thoroughness
 from outcross.reliability.search.starts import Starts, first_starts
@@ -15,6 +15,7 @@ from outcross.reliability.search.wave_groups import Bank, Group, last_sample
 from outcross.runtime.lanes import Array, in_lanes
 from outcross.runtime.threads import Control
 from outcross.ship.model.model import Model
+from outcross_kernels import layout
 from outcross_kernels.reliability.aiming import ANY_TIME, OFFSET, PACE, SHARE, SPREAD
 
 from .proposal import Draw, Proposal
@@ -64,8 +65,15 @@ def searched_ways(
     """
     far = math.sqrt(max(2 * math.log(_USUAL_FREQUENCY / floor), 0.0))
     starts, guesses = first_starts(model, goals, False, _QUICK.random_starts, far)
-    found = explore(model, goals, starts, _QUICK, control, last_sample(model), far)
-    near, capsizes = found.near_surface(), starts.goal == len(goals) - 1
+    # From a small roll, an acceleration's gradient leads away to its forced response. So parametric
+    # guesses seek the roll that alone would reach the level.
+    angles = [roll_goal(goal.roll) for goal in goals[:-1]]
+    capsizes, count = starts.goal == len(goals) - 1, len(angles)
+    by_roll = [not (x.forced or goals[x.goal].weights[0, layout.ROLL]) for x in guesses]
+    sought = starts._replace(goal=starts.goal + count * (capsizes | by_roll))
+    every = [*goals[:-1], *angles, goals[-1]]
+    found = explore(model, every, sought, _QUICK, control, last_sample(model), far)
+    near = found.near_surface()
 
     def ways(groups: Sequence[Group], lanes: list[int]) -> Ways:
         return Ways(groups, starts.goal[lanes], starts.clouds.take(lanes), capsizes[lanes])

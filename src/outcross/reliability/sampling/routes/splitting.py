@@ -4,8 +4,9 @@ No one wave group stands for such roll, so importance sampling does little for i
 learn how rare each amplitude is. Each further ensemble is an independent, unbiased estimate.
 """
 
+import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +35,7 @@ _SLACK = 10.0  # on the error of the sea that trials run in
 _TRIAL_SHIPS, _WINDOWS = 64, 2.5
 _STRETCH = 0.5  # periods of roll between two resamplings
 _FIRST_ROUND, _FEWEST, _MOST_TRIALS = 4, 14, 8  # ensembles
+_ROUGH_TRIALS = 4
 _SEEN = 24  # crossings of the highest level, by which the trials are done
 _LOWER = np.array([0.3, 0.42, 0.55, 0.7, 0.85])  # shares of the level, which trials count too
 _FAR_UNDER = 30.0  # by which the rate of a lower level must lie under the floor, to bound the rate
@@ -41,14 +43,27 @@ _RAREST = 28.0  # minus the logarithm of the share of the time that is spent at 
 _LENGTH = 10_000  # an ensemble counts for (rarity / cov)² over this many warm-ups
 
 
+def _can_follow(model: Model) -> bool:
+    """Whether the roll is stationary, in one known sea."""
+    start, fixed = model.start, model.spectra and not len(model.parameters)
+    return bool(fixed and start.needed and not model.survey.unforced and not start.memory.capsized)
+
+
 def can_split(patch: Patch, account: Account) -> bool:
-    """Whether this is a stationary rate of roll in one known sea, by a method of our choice."""
+    """Whether this is such a rate of roll, by a method of our choice."""
     model, request = account.model, patch.request
     free = request.method == "auto" and not request.effort.runs
-    start, fixed = model.start, model.spectra and not len(model.parameters)
-    stationary = start.needed and not model.survey.unforced and not start.memory.capsized
     rolls = model.survey.roll_only([target.name for target in account.targets])
-    return bool(free and stationary and fixed and rolls and "splitting" not in account.ruled_out)
+    return free and rolls and _can_follow(model) and "splitting" not in account.ruled_out
+
+
+def rough_rate(model: Model, angle: float, seed: int) -> float | None:
+    """At which the roll passes this angle, by trial ensembles alone; None if there can be none."""
+    if not (_can_follow(model) and (sea := Fitting(model).shortest(_SLACK))):
+        return None
+    trials = Ensembles(model, angle, sea, seed).trials(np.array([angle]))
+    counts = [found.counts[0] for found in itertools.islice(trials, _ROUGH_TRIALS)]
+    return float(np.mean(counts[1:])) / model.settings.window
 
 
 class Counted(NamedTuple):
@@ -115,6 +130,14 @@ class Ensembles:
             rates[:-1] * settings.window + lost, lost, plain[:-1] + plain[-1], int(plain[-1]), mass
         )
 
+    def trials(self, levels: Array) -> Iterator[Counted]:
+        """Ever longer ensembles, each of which has learnt from the earlier ones. Their mass adds up."""
+        mass = np.zeros(1)
+        for trial in range(_MOST_TRIALS):
+            found = self.run(TRIALS + trial, 0.6 * 1.4**trial, levels, _TRIAL_SHIPS)
+            self.learn(mass := 0.5 * mass + found.mass)
+            yield found._replace(mass=mass)
+
     def learn(self, mass: Array) -> None:
         """A ship is worth about the inverse of the time spent at its amplitude or above."""
         tail = np.log(np.cumsum(mass[mass.nonzero()[0][-1] :: -1])[::-1] / mass.sum())
@@ -157,7 +180,7 @@ class Splitting(Route):
         self.ensembles = Ensembles(self.model, self.levels[-1], sea, self.seed)
         self.ensembles.learn(self._masses[-1])
         # The variance grows as the square of the rarity; the fewest ensembles should about suffice.
-        length = SHIPS * self.ensembles.rarity**2 / (_LENGTH * self.effort.cov**2)
+        length = SHIPS * self.ensembles.rarity**2 / (_LENGTH * self.model.cov**2)
         ships = min(max(round(length / (_WINDOWS * _FEWEST_SHIPS)), 1) * _FEWEST_SHIPS, SHIPS)
         self.windows, self.is_ready = min(max(length / ships, 1.0), 12.0), True
         self.scores, self.cost = self.scores._replace(runs_each=ships), ships * self.windows
@@ -165,13 +188,10 @@ class Splitting(Route):
 
     def _try(self, control: Control) -> bool:
         """Whether trials reach every level. They end early on a bound that is far under the floor."""
-        levels, mass = np.append(_LOWER * self.levels[0], self.levels), np.zeros(1)
-        crossings = 0.0
-        for trial in range(_MOST_TRIALS):
-            found = self.ensembles.run(TRIALS + trial, 0.6 * 1.4**trial, levels, _TRIAL_SHIPS)
-            mass, crossings = 0.5 * mass + found.mass, crossings + found.crossings[-1]
-            self.trial_runs, self._masses = self.trial_runs + _TRIAL_SHIPS, {-1: mass}
-            self.ensembles.learn(mass)
+        levels, crossings = np.append(_LOWER * self.levels[0], self.levels), 0.0
+        for trial, found in enumerate(self.ensembles.trials(levels)):
+            self.trial_runs, self._masses = self.trial_runs + _TRIAL_SHIPS, {-1: found.mass}
+            crossings += found.crossings[-1]
             if control.stopped:
                 break
             if not trial:
@@ -184,8 +204,8 @@ class Splitting(Route):
                 self.accounts[0].bound(self.target, self.floor / 3, "splitting")
                 return False
             if crossings >= _SEEN:
-                return self.ensembles.rarity <= _RAREST
-        return False
+                break
+        return crossings > 0 and self.ensembles.rarity <= _RAREST and not control.stopped
 
     @property
     def cap(self) -> int:
