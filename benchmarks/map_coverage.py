@@ -2,7 +2,7 @@
 
     PYTHONPATH=tests python benchmarks/map_coverage.py [--write-docs]
 
-It takes about a quarter of an hour on two cores. The storm needs the folder OUTCROSS_TEST_DATA.
+It takes about seven minutes on two cores. The storm needs the folder OUTCROSS_TEST_DATA.
 """
 
 import sys

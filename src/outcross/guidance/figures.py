@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from outcross.reliability.results import Estimate
+from outcross.reliability.sampling.route import is_under
 from outcross.runtime.plain import Array, frozen
 
 
@@ -43,7 +44,7 @@ def figures_of(estimate: Estimate, floor: float) -> tuple[float, ...]:
     """In the order of `Figures`. What is surely under the floor is a bound at it."""
     lower, upper = estimate.interval or (math.nan, math.nan)
     cov, share = math.nan if estimate.cov is None else estimate.cov, estimate.capsize_share
-    if upper <= floor:
+    if is_under(floor, 0.0 if estimate.is_bound else estimate.rate, upper):
         return floor, math.inf, 0.0, floor, True, share
     rate = max(estimate.rate, floor * estimate.is_bound)
     return rate, cov, lower, upper, estimate.is_bound, share

@@ -19,7 +19,7 @@ from outcross_kernels.reliability.tallies import WARY
 
 from .account import Account
 from .choice import routes_for
-from .route import Patch, Route
+from .route import Patch, Route, is_under
 from .tally import gamma_interval
 
 _FADING = 0.75  # doubt fades as runs come in, so a wary variance asks for this power of its excess
@@ -168,7 +168,7 @@ class Rounds:
         known = np.isfinite(unseen)
         lower, upper = gamma_interval(rate, for_interval, np.where(known, unseen, 0))
         upper[~known] = np.inf
-        below = (wary <= allowed) & (upper <= self.floor)
+        below = (wary <= allowed) & is_under(self.floor, rate, upper)
         finished = known & ((wary <= allowed) | bool(self.effort.runs))
         lost = np.array([each.is_stuck or not each.tally for each in self.accounts])[self.owner]
         stuck = ~finished & (np.bincount(self.entry[lost], parts[WARY, lost], len(rate)) > allowed)

@@ -20,7 +20,13 @@ from .tally import Tally
 LOWEST_FLOOR = 1e-15  # per second: once in 30 million years
 FLOORS = Range(LOWEST_FLOOR, 1, unit="per second")
 
+_CLEARLY = 1.5
 _MOST_GROWTH = 4.0  # of an account's runs in one round
+
+
+def is_under(floor: float, rate: Any, upper: Any) -> Any:
+    """One interval in forty ends too low, so a rate just under the floor is given as it is."""
+    return (upper <= floor) & (_CLEARLY * rate <= floor)
 
 
 class Request(NamedTuple):
