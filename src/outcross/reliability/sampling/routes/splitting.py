@@ -33,6 +33,7 @@ _BEYOND = 1.3  # times the highest level: where a larger roll is worth no more
 _FLATTER = 0.9  # the power of that inverse, which leaves ships to look for new wave groups
 _SLACK = 10.0  # on the error of the sea that trials run in
 _TRIAL_SHIPS, _WINDOWS = 64, 2.5
+_SETTLING, _TRIAL_SETTLING = 1.0, 0.6  # warm-ups before counting
 _STRETCH = 0.5  # periods of roll between two resamplings
 _FIRST_ROUND, _FEWEST, _MOST_TRIALS = 4, 14, 8  # ensembles
 _ROUGH_TRIALS = 4
@@ -40,7 +41,7 @@ _SEEN = 24  # crossings of the highest level, by which the trials are done
 _LOWER = np.array([0.3, 0.42, 0.55, 0.7, 0.85])  # shares of the level, which trials count too
 _FAR_UNDER = 30.0  # by which the rate of a lower level must lie under the floor, to bound the rate
 _RAREST = 28.0  # minus the logarithm of the share of the time that is spent at the highest level
-_LENGTH = 10_000  # an ensemble counts for (rarity / cov)² over this many warm-ups
+_LENGTH = 7_500  # an ensemble counts for (rarity / cov)² over this many warm-ups
 
 
 def _can_follow(model: Model) -> bool:
@@ -106,8 +107,8 @@ class Ensembles:
     def run(self, number: int, windows: float, levels: Array, ships: int = SHIPS) -> Counted:
         """One ensemble over so many warm-ups."""
         settings = self.model.settings
-        # What is left of the start after half a warm-up is spread over a far longer window.
-        first = math.ceil(settings.warm_up * max(0.5, 1.2 / (1 + windows)) / self.stretch)
+        settling = _TRIAL_SETTLING if number >= TRIALS else _SETTLING
+        first = math.ceil(settings.warm_up * settling / self.stretch)
         counted = math.ceil(windows * settings.warm_up / self.stretch)
         scores, mass = np.zeros((2, len(levels) + 1)), np.zeros(len(self.plan.worth))
         roll_ensemble(
