@@ -16,6 +16,7 @@ from .guidance.maps import RiskMap as RiskMap
 from .guidance.risk import risk_map as risk_map
 from .guidance.sweep_results import Sweep as Sweep
 from .guidance.sweeps import sweep as sweep
+from .hull.rao import Rao as Rao
 from .io.cases import example as example
 from .io.cases import load_case as load_case
 from .io.rao.raos import read_rao as read_rao
@@ -54,7 +55,6 @@ from .ship.case.limits import AccelerationLimit as AccelerationLimit
 from .ship.case.limits import RollLimit as RollLimit
 from .ship.case.limits import TableLimit as TableLimit
 from .ship.case.limits import VerticalLimit as VerticalLimit
-from .ship.case.rao import Rao as Rao
 from .ship.case.righting_arm import RightingArmFit as RightingArmFit
 from .ship.case.righting_arm import fit_righting_arm as fit_righting_arm
 from .ship.case.waves import Condition as Condition

@@ -5,13 +5,13 @@ import importlib
 import numpy as np
 
 from .guidance.charting import Chart
+from .hull.rao import MOTIONS, Rao
 from .io.cases import example
 from .reliability.sampling.effort import Effort
 from .reliability.sampling.route import Request
 from .reliability.sampling.routes.splitting import Ensembles
 from .runtime.threads import Control
 from .ship.case.limits import VerticalLimit
-from .ship.case.rao import MOTIONS, Rao
 from .ship.model.autoregression import Fitting
 from .ship.model.model import Model
 

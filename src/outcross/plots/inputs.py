@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
+from outcross.hull.rao import MOTIONS, Rao
 from outcross.runtime.plain import Array
 from outcross.sea.spectra import Spectra, Spectrum
 from outcross.ship.case.decay import RollDecay
-from outcross.ship.case.rao import MOTIONS, Rao
 from outcross.ship.case.righting_arm import RightingArmFit
 from outcross.signals.record import Record, is_dated
 

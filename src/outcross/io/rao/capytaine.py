@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from outcross.errors import InputError
+from outcross.hull.rao import MOTIONS, Rao, checked_depth
 from outcross.runtime.plain import Array
 from outcross.sea.dispersion import wavenumber
-from outcross.ship.case.rao import MOTIONS, Rao, checked_depth
 
 from .rao_checks import phase_offset, without_gaps
 

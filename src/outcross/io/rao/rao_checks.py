@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from outcross.errors import InputError
+from outcross.hull.rao import Rao
 from outcross.runtime.plain import Array
-from outcross.ship.case.rao import Rao
 
 _LONG = 0.25  # rad/s; a wave of 1 km
 _BAND = 1.5  # a ratio of frequencies that no resonance fills

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from outcross.errors import InputError
+from outcross.hull.rao import MOTIONS, Rao
 from outcross.io.text.frequencies import frequencies_in, frequency_column, in_radians
 from outcross.io.text.tables import Columns
 from outcross.io.text.units import column_in, unclear_column, unit_in, values_in
@@ -16,7 +17,6 @@ from outcross.runtime.files import prefixed
 from outcross.runtime.plain import Array
 from outcross.runtime.units import factor
 from outcross.sea.dispersion import frequency
-from outcross.ship.case.rao import MOTIONS, Rao
 
 from .rao_checks import without_gaps
 

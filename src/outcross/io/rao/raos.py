@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from outcross.errors import InputError, warn
+from outcross.hull.rao import Rao, checked_depth, checked_point
 from outcross.io.netcdf import NETCDF, open_netcdf
 from outcross.io.text.frequencies import checked_unit
 from outcross.io.text.tables import Columns, checked_decimal, columns_of_text
@@ -15,7 +16,6 @@ from outcross.runtime.arrays import finite_array
 from outcross.runtime.checks import Range
 from outcross.runtime.files import as_utf8, checked_path, prefixed, read_bytes
 from outcross.runtime.plain import Array
-from outcross.ship.case.rao import Rao, checked_depth, checked_point
 
 from .capytaine import NO_GRAVITY, of_capytaine
 from .rao_checks import Advice, convention_doubts, depth_doubts

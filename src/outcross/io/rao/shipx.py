@@ -8,10 +8,10 @@ import re
 import numpy as np
 
 from outcross.errors import InputError
+from outcross.hull.rao import MOST_VALUES, MOTIONS, ODD, Rao
 from outcross.io.text.lines import Line, lines_of
 from outcross.runtime.files import PathLike, prefixed
 from outcross.runtime.plain import Array
-from outcross.ship.case.rao import MOST_VALUES, MOTIONS, ODD, Rao
 
 from .rao_checks import without_gaps
 

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Self, TypeAlias
 from pydantic import Field, model_validator
 
 from outcross.errors import InputError
+from outcross.hull.rao import Rao
 from outcross.runtime.arrays import Packed
 from outcross.runtime.checks import BadValue, Range, refuse
 from outcross.runtime.files import PathLike, write_text
@@ -16,7 +17,6 @@ from outcross.runtime.text import printable
 from .distributions import Quantity, quantity
 from .editing import at_means, replaced, walk
 from .limits import Limit, checked_rao, named_limits
-from .rao import Rao
 from .schema import Table, check, listed, lower_keys, number
 from .toml_text import toml_text
 from .waves import Condition, Waves

@@ -6,9 +6,9 @@ from typing import Annotated, Any, ClassVar, Self, TypeAlias
 
 from pydantic import model_validator
 
+from outcross.hull.rao import Rao
 from outcross.runtime.checks import BadValue, Range, choice, refuse
 
-from .rao import Rao
 from .schema import Table, check, listed, number, one_of, word
 
 MOST_LIMITS = 100

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from outcross.hull.rao import Rao
 from outcross.runtime.lanes import Array, empty_lanes
 from outcross.ship.case.case import Case
 from outcross.ship.case.distributions import mean_of
-from outcross.ship.case.rao import Rao
 from outcross_kernels.layout import GRAVITY
 from outcross_kernels.sea.tabulated import BINS_A_DEGREE, NODE
 
