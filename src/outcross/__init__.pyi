@@ -16,6 +16,7 @@ from .guidance.maps import RiskMap as RiskMap
 from .guidance.risk import risk_map as risk_map
 from .guidance.sweep_results import Sweep as Sweep
 from .guidance.sweeps import sweep as sweep
+from .hull.hull import Hull as Hull
 from .hull.rao import Rao as Rao
 from .io.cases import example as example
 from .io.cases import load_case as load_case

@@ -1,0 +1,1 @@
+"""Hydrostatics and strip theory, on the sections of a hull."""
