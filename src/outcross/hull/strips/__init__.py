@@ -1,0 +1,1 @@
+"""Strip theory with forward speed: from the sections of a hull to her transfer functions."""
