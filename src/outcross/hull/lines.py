@@ -1,0 +1,159 @@
+"""The lines of a merchant hull with given coefficients of form.
+
+A curve of sectional areas gives Cb and LCB, and a fuller waterline gives Cw. What a section's area
+lacks of its breadth becomes a rounder bilge, then flare, and at the ends a rising keel. x is in ship
+lengths from the aft perpendicular, and y in half breadths.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from outcross.runtime.plain import Array
+
+_TRANSOM = -0.025
+_KNUCKLE = 0.3  # where the flare ends, in breadths above the waterline
+_RAKE = math.tan(math.radians(30))  # of the stem
+_BOW_SHARE = 0.25  # of the waterline's gain on the areas, in the logarithm of the taper
+_DECK_TAPER = 0.5  # of the waterline's, forward
+_DECK_GAP = 0.3  # of the waterline's gap to the full breadth, aft
+_END_BILGE = 0.85  # the share of its box that a U section fills
+
+# Closer toward the ends, and with one section amidships.
+_EVEN = np.linspace(-1, 1, 50)
+_FROM_MIDSHIPS = 0.55 * _EVEN + 0.45 * np.sin(0.5 * math.pi * _EVEN)
+_EDGES = 0.5 + _FROM_MIDSHIPS * np.where(_EVEN < 0, 0.5 - _TRANSOM, 0.5)
+_X = 0.5 * (_EDGES[1:] + _EDGES[:-1])
+_X[len(_X) // 2] = 0.5
+_AFT = _X < 0.5
+_OUT = np.where(_AFT, (0.5 - _X) / (0.5 - _TRANSOM), 2 * _X - 1)
+_TAPERS = np.geomspace(1e-3, 30, 500)
+
+# From the keel to the waterline, closer around the bilge.
+_ROUND = np.linspace(-1, 1, 19)
+_RAYS = 0.25 * math.pi * (1 + _ROUND * (0.35 + 0.65 * np.abs(_ROUND)))
+_HEIGHTS = np.linspace(0, 1, 9)[1:] ** 1.5
+_STEM_SECTIONS = 4
+
+
+class Areas(NamedTuple):
+    """The pairs of tapers that give a prismatic coefficient, by ascending LCB."""
+
+    lcb: Array
+    aft: Array
+    fore: Array
+
+    @classmethod
+    def of(cls, prismatic: float) -> "Areas":
+        slices = _body(_OUT, _TAPERS[:, None]) * np.diff(_EDGES)
+        aft, fore = slices @ _AFT, slices @ ~_AFT
+        volumes = np.linspace(
+            min(aft[0], prismatic - fore[-1]), max(aft[-1], prismatic - fore[0]), 200
+        )
+        aft_tapers = np.interp(-volumes, -aft, _TAPERS)
+        fore_tapers = np.interp(volumes - prismatic, -fore, _TAPERS)
+        moments = np.interp(aft_tapers, _TAPERS, slices @ (_AFT * _X))
+        moments += np.interp(fore_tapers, _TAPERS, slices @ (~_AFT * _X))
+        return cls(moments / prismatic, aft_tapers, fore_tapers)
+
+    def tapers(self, lcb: float) -> Array:
+        """Of each section's half of the hull."""
+        aft, fore = (np.interp(lcb, self.lcb, each) for each in (self.aft, self.fore))
+        return np.where(_AFT, aft, fore)
+
+
+def lines(
+    length: float, breadth: float, draught: float, depth: float, cm: float, cw: float, tapers: Array
+) -> tuple[Array, Array, list[Array]]:
+    """The places, edges and sections of `Hull`, in m."""
+    waterline, bow_taper = _waterline(tapers, cw)
+    wet_y, wet_z, flare = _under_water(cm * _body(_OUT, tapers) / waterline, cm)
+    knuckle = _KNUCKLE * breadth
+    overhang = _RAKE * knuckle / length
+    stem_edges = 1 + overhang * min((depth - draught) / knuckle, 1) * np.linspace(
+        0, 1, _STEM_SECTIONS + 1
+    )
+    x = np.append(_X, 0.5 * (stem_edges[1:] + stem_edges[:-1]))
+    deck = _body((x - 0.5) / (0.5 + overhang), _DECK_TAPER * bow_taper)
+    foot = np.pad(waterline, (0, _STEM_SECTIONS))
+    gain = np.where(x < 0.5, (1 - _DECK_GAP) * (1 - foot), np.maximum(deck - foot, 0))
+    slope = np.pad(flare * waterline * knuckle / draught, (0, _STEM_SECTIONS))
+    stem = np.maximum(x - 1, 0) / overhang
+    top = (depth - draught) / knuckle
+    heights = stem[:, None] + (min(top, 1) - stem[:, None]) * np.append(0, _HEIGHTS)
+    dry_y = foot[:, None] + gain[:, None] * _flare(
+        (heights - stem[:, None]) / (1 - stem[:, None]), slope / np.maximum(gain, 1e-9)
+    )
+    sections = []
+    for i in range(len(x)):
+        points = [np.column_stack([dry_y[i], draught + knuckle * heights[i]])]
+        if i < len(_X):
+            points.insert(0, np.column_stack([waterline[i] * wet_y[i], draught * wet_z[i]])[:-1])
+        points.append(np.array([[dry_y[i, -1], depth], [0, depth]])[int(top <= 1) :])
+        sections.append(np.vstack(points) * [breadth / 2, 1])
+    return length * x, length * np.append(_EDGES, stem_edges[1:]), sections
+
+
+def _body(out: ArrayLike, taper: ArrayLike) -> Array:
+    """From 1 amidships, where `out` is 0, to 0 at an end. A taper under 2 leaves a parallel part.
+
+    Over 1 the end is hollow, though never a cusp, and under 1 it is blunt.
+    """
+    along = 1 - np.minimum(np.subtract(1, out) / np.minimum(np.divide(taper, 2), 1), 1)
+    parabola = 1 - along**2
+    return np.asarray(0.7 * parabola**taper + 0.3 * parabola ** np.minimum(taper, 1))
+
+
+def _waterline(tapers: Array, cw: float) -> tuple[Array, float]:
+    """Its breadths and its taper forward. Most of what it gains on the areas goes to the stern."""
+    low, high = 0.0, 1.0
+    for _ in range(30):
+        kept = 0.5 * (low + high)
+        own = tapers * np.where(_AFT, kept, kept**_BOW_SHARE)
+        transom = _AFT * (1 - kept) ** 2
+        breadths = transom + (1 - transom) * _body(_OUT, own)
+        low, high = (kept, high) if breadths @ np.diff(_EDGES) > cw else (low, kept)
+    return breadths, float(own[-1])
+
+
+def _under_water(mean_depths: Array, cm: float) -> tuple[Array, Array, Array]:
+    """y over the waterline's and z in draughts, [section, point], and their slope at the waterline.
+
+    A section is a superellipse, narrowed by exp(-flare * depth).
+    """
+    # The least that a section fills of its box: a skeg little, the counter and the forefoot more.
+    least = cm * np.interp(_X, [0.0, 0.07, 0.5, 1.0], [0.65, 0.3, 0.3, 0.65])
+    filled = np.maximum(mean_depths, least)
+    room = (1 - _END_BILGE) * cm
+    bilge = cm - room * -np.expm1((filled - cm) / room)
+    powers = np.geomspace(0.7, 3000, 300)
+    y, down = _superellipse(np.interp(bilge, _area(*_superellipse(powers)), powers))
+    flare = np.zeros((len(_X), 1))
+    for _ in range(7):  # Newton's method
+        narrowed = y * np.exp(-flare * down)
+        flare[:, 0] += (_area(narrowed, down) - filled) / _area(narrowed * down, down)
+    flare = np.maximum(flare, 0)
+    draughts = mean_depths / filled
+    return y * np.exp(-flare * down), 1 - draughts[:, None] * down, flare[:, 0] / draughts
+
+
+def _superellipse(powers: Array) -> tuple[Array, Array]:
+    """Breadth and depth, [power, point]."""
+    rays = np.array([np.sin(_RAYS), np.sin(_RAYS[::-1])])[:, None]
+    rays /= rays.max(axis=0)
+    y, down = rays / (rays ** powers[:, None]).sum(axis=0) ** (1 / powers[:, None])
+    return y, down
+
+
+def _area(y: Array, down: Array) -> Array:
+    return np.asarray(-0.5 * ((y[:, 1:] + y[:, :-1]) * np.diff(down)).sum(axis=1))
+
+
+def _flare(heights: Array, slopes: Array) -> Array:
+    """From 0 to 1 over heights[section, point] from 0 to 1: hollow if it starts steep, else round."""
+    slope = slopes[:, None]
+    return np.where(
+        slope < 1, heights * (slope + (1 - slope) * heights), 1 - (1 - heights) ** slope
+    )
