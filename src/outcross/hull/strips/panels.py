@@ -88,4 +88,4 @@ def _lid(y: Array, z: Array, middles: Array) -> Array:
     places = shores[2 * widths.argmax()] + widths.max() * _LID
     # Close over a shallow bottom, a constant potential is right only at its panel's middle.
     nearest = middles[np.abs(middles - places[:, None]).argmin(axis=1)]
-    return np.where(np.abs(nearest - places) < 0.07 * widths.max(), nearest, places)
+    return np.asarray(np.where(np.abs(nearest - places) < 0.07 * widths.max(), nearest, places))
