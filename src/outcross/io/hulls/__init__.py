@@ -1,0 +1,1 @@
+"""Hulls from meshes and from offsets."""
