@@ -70,15 +70,16 @@ def lacks_deck(segments: Array, size: float) -> bool:
 
 def _skin(at: Array, out: Array, size: float) -> Array:
     """[point, at/out] of an envelope, without the notches through which a crack shows the inside."""
-    jumps, kept = out[1:, 0] - out[:-1, 1], np.ones(len(at), bool)
-    back = np.flatnonzero(jumps > _CRACK * size)
-    for k in np.flatnonzero(jumps < -_CRACK * size):
-        for end in back[np.searchsorted(back, k) :][:1]:
-            kept[k + 1 : end + 1] = at[end, 1] - at[k + 1, 0] > _CRACK * size
-    # One on the centre line has a single edge.
-    for end in back[:1]:
-        kept[: end + 1] &= not 0 <= at[end, 1] < 0.5 * _CRACK * size
+    crack, own = _CRACK * size, np.arange(len(at))
+    before = _largest(out[:, 1], np.searchsorted(at[:, 1], at[:, 1] - crack), own + 1)
+    after = _largest(out[:, 0], own, np.searchsorted(at[:, 0], at[:, 0] + crack))
+    before[at[:, 1] < 0.5 * crack] = np.inf  # on the centre line, a notch has one edge
+    kept = out.max(axis=1) > np.minimum(before, after) - 5 * crack
     return np.column_stack([at[kept].ravel(), out[kept].ravel()])
+
+
+def _largest(values: Array, starts: Array, ends: Array) -> Array:
+    return np.maximum.reduceat(np.append(values, 0), np.column_stack([starts, ends]).ravel())[::2]
 
 
 def _within_peak(skin: Array, size: float) -> Array:

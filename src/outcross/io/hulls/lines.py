@@ -51,10 +51,7 @@ def simplified(points: Array, half_breadth: float) -> Array:
     path = points[:, 0] + 1j * points[:, 1]
     path = path[np.append(True, np.abs(np.diff(path)) > 1e-7 * half_breadth)]
     kept = _corners(path, _TOLERANCE * half_breadth)
-    if len(kept) > 2:
-        path = _with_area(path, kept, half_breadth)
-    else:
-        path = path[kept]
+    path = _with_area(path, kept, half_breadth) if len(kept) > 2 else path[kept]
     return np.column_stack([np.maximum(path.real, 0), path.imag])
 
 

@@ -81,8 +81,8 @@ def sliced(triangles: Array, is_whole: bool) -> Lines:
         if abs(port - other) > _ASYMMETRY * max(port, other):
             side = 1 if port < other else -1
             doubts = [
-                f"The hull is not symmetric: one half holds {1 - min(port, other) / max(port, other):.1%} "
-                "less than the other, and stands for both."
+                f"The hull is not symmetric: one half is {abs(port - other) / max(port, other):.1%} "
+                "smaller than the other, and stands for both."
             ]
     found = {
         k: outline(half, size, deckless)
@@ -95,9 +95,8 @@ def sliced(triangles: Array, is_whole: bool) -> Lines:
     holes += [x[k] for k in range(min(found), max(found)) if k not in found]
     if holes:
         doubts.append(
-            f"The hull's shell has holes at {len(holes)} of {STATIONS} sections, "
-            f"{(min(holes) - edges[0]) / np.ptp(edges):.0%} to "
-            f"{(max(holes) - edges[0]) / np.ptp(edges):.0%} along her. They are closed by straight lines."
+            f"The hull's shell has holes at {len(holes)} of {STATIONS} sections. They are closed by "
+            "straight lines; look at them with `outcross inspect --plot`."
         )
     kept = np.array(list(found))
     between = 0.5 * (edges[kept[:-1] + 1] + edges[kept[1:]])
