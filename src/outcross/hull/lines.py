@@ -14,12 +14,13 @@ from numpy.typing import ArrayLike
 from outcross.runtime.plain import Array
 
 _TRANSOM = -0.025
+_COUNTER = 0.015  # its wet area at the aft perpendicular, over the midship section's
 _KNUCKLE = 0.3  # where the flare ends, in breadths above the waterline
 _RAKE = math.tan(math.radians(30))  # of the stem
-_BOW_SHARE = 0.25  # of the waterline's gain on the areas, in the logarithm of the taper
+_BOW_SHARE = 0.5  # of the waterline's gain on the areas, in the logarithm of the taper
 _DECK_TAPER = 0.5  # of the waterline's, forward
-_DECK_GAP = 0.3  # of the waterline's gap to the full breadth, aft
-_END_BILGE = 0.85  # the share of its box that a U section fills
+_DECK_GAP = 0.2  # of the waterline's gap to the full breadth, aft
+_END_BILGE = 0.9  # the share of its box that a U section fills
 
 # Closer toward the ends, and with one section amidships.
 _EVEN = np.linspace(-1, 1, 50)
@@ -47,7 +48,7 @@ class Areas(NamedTuple):
 
     @classmethod
     def of(cls, prismatic: float) -> "Areas":
-        slices = _body(_OUT, _TAPERS[:, None]) * np.diff(_EDGES)
+        slices = _areas(_TAPERS[:, None]) * np.diff(_EDGES)
         aft, fore = slices @ _AFT, slices @ ~_AFT
         volumes = np.linspace(
             min(aft[0], prismatic - fore[-1]), max(aft[-1], prismatic - fore[0]), 200
@@ -69,7 +70,7 @@ def lines(
 ) -> tuple[Array, Array, list[Array]]:
     """The places, edges and sections of `Hull`, in m."""
     waterline, bow_taper = _waterline(tapers, cw)
-    wet_y, wet_z, flare = _under_water(cm * _body(_OUT, tapers) / waterline, cm)
+    wet_y, wet_z, flare = _under_water(cm * _areas(tapers), waterline, cm)
     knuckle = _KNUCKLE * breadth
     overhang = _RAKE * knuckle / length
     stem_edges = 1 + overhang * min((depth - draught) / knuckle, 1) * np.linspace(
@@ -86,6 +87,7 @@ def lines(
     dry_y = foot[:, None] + gain[:, None] * _flare(
         (heights - stem[:, None]) / (1 - stem[:, None]), slope / np.maximum(gain, 1e-9)
     )
+    dry_y[x < 0.5] = np.maximum.accumulate(dry_y[x < 0.5])  # the counter is flattest at the transom
     sections = []
     for i in range(len(x)):
         points = [np.column_stack([dry_y[i], draught + knuckle * heights[i]])]
@@ -106,37 +108,52 @@ def _body(out: ArrayLike, taper: ArrayLike) -> Array:
     return np.asarray(0.7 * parabola**taper + 0.3 * parabola ** np.minimum(taper, 1))
 
 
+def _areas(tapers: Array) -> Array:
+    """Over the midship section's. Abaft the propeller only the counter is wet."""
+    counter = _AFT * _COUNTER * np.minimum(1 - _X / _TRANSOM, 1)
+    return np.asarray(counter + (1 - counter) * _body(np.minimum(np.abs(2 * _X - 1), 1), tapers))
+
+
 def _waterline(tapers: Array, cw: float) -> tuple[Array, float]:
     """Its breadths and its taper forward. Most of what it gains on the areas goes to the stern."""
-    low, high = 0.0, 1.0
+    low, high, areas = 0.0, 1.0, _areas(tapers)
     for _ in range(30):
         kept = 0.5 * (low + high)
         own = tapers * np.where(_AFT, kept, kept**_BOW_SHARE)
         transom = _AFT * (1 - kept) ** 2
         breadths = transom + (1 - transom) * _body(_OUT, own)
+        breadths += kept**20 * (areas - breadths)  # wall sides, if she gains nothing
         low, high = (kept, high) if breadths @ np.diff(_EDGES) > cw else (low, kept)
     return breadths, float(own[-1])
 
 
-def _under_water(mean_depths: Array, cm: float) -> tuple[Array, Array, Array]:
+def _under_water(areas: Array, waterline: Array, cm: float) -> tuple[Array, Array, Array]:
     """y over the waterline's and z in draughts, [section, point], and their slope at the waterline.
 
-    A section is a superellipse, narrowed by exp(-flare * depth).
+    A section is a superellipse, narrowed by exp(-flare * inward), where inward grows with the depth.
     """
-    # The least that a section fills of its box: a skeg little, the counter and the forefoot more.
-    least = cm * np.interp(_X, [0.0, 0.07, 0.5, 1.0], [0.65, 0.3, 0.3, 0.65])
-    filled = np.maximum(mean_depths, least)
+    # A full midship section runs into a skeg, and a round one, as a frigate's, into a rising keel.
+    skeg = float(np.interp(cm, [0.85, 0.93], [0, 1]))
+    # The keel rises where a section would fill less of its box than this.
+    least = cm * (0.7 - skeg * np.interp(_X, [0.0, 0.07, 0.5, 1.0], [0.05, 0.4, 0.4, 0.15]))
+    mean_depths = areas / waterline
+    draughts = np.minimum(mean_depths / least, 1)
+    draughts[~_AFT] = np.minimum.accumulate(draughts[~_AFT])  # a forefoot does not dip again
+    draughts = np.maximum(draughts, mean_depths / cm)
+    filled = mean_depths / draughts
     room = (1 - _END_BILGE) * cm
     bilge = cm - room * -np.expm1((filled - cm) / room)
     powers = np.geomspace(0.7, 3000, 300)
     y, down = _superellipse(np.interp(bilge, _area(*_superellipse(powers)), powers))
+    # Near the full breadth there is no room to flare, so a section leaves the waterline upright.
+    start = np.sqrt(np.clip(5 * (1 - waterline), 0, 1))
+    inward = down * (down + 0.2 * start[:, None]) / (down + 0.2) / (1 + skeg * down)
     flare = np.zeros((len(_X), 1))
     for _ in range(7):  # Newton's method
-        narrowed = y * np.exp(-flare * down)
-        flare[:, 0] += (_area(narrowed, down) - filled) / _area(narrowed * down, down)
+        narrowed = y * np.exp(-flare * inward)
+        flare[:, 0] += (_area(narrowed, down) - filled) / _area(narrowed * inward, down)
     flare = np.maximum(flare, 0)
-    draughts = mean_depths / filled
-    return y * np.exp(-flare * down), 1 - draughts[:, None] * down, flare[:, 0] / draughts
+    return y * np.exp(-flare * inward), 1 - draughts[:, None] * down, start * flare[:, 0] / draughts
 
 
 def _superellipse(powers: Array) -> tuple[Array, Array]:
