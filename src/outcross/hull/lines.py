@@ -35,7 +35,7 @@ _TAPERS = np.geomspace(1e-3, 30, 500)
 # From the keel to the waterline, closer around the bilge.
 _ROUND = np.linspace(-1, 1, 19)
 _RAYS = 0.25 * math.pi * (1 + _ROUND * (0.35 + 0.65 * np.abs(_ROUND)))
-_HEIGHTS = np.linspace(0, 1, 9)[1:] ** 1.5
+_HEIGHTS = np.linspace(0, 1, 9) ** 1.5
 _STEM_SECTIONS = 4
 
 
@@ -72,29 +72,18 @@ def lines(
     waterline, bow_taper = _waterline(tapers, cw)
     wet_y, wet_z, flare = _under_water(cm * _areas(tapers), waterline, cm)
     knuckle = _KNUCKLE * breadth
-    overhang = _RAKE * knuckle / length
-    stem_edges = 1 + overhang * min((depth - draught) / knuckle, 1) * np.linspace(
-        0, 1, _STEM_SECTIONS + 1
-    )
+    overhang, top = _RAKE * knuckle / length, min((depth - draught) / knuckle, 1)
+    stem_edges = 1 + overhang * np.linspace(0, top, _STEM_SECTIONS + 1)
     x = np.append(_X, 0.5 * (stem_edges[1:] + stem_edges[:-1]))
-    deck = _body((x - 0.5) / (0.5 + overhang), _DECK_TAPER * bow_taper)
-    foot = np.pad(waterline, (0, _STEM_SECTIONS))
-    gain = np.where(x < 0.5, (1 - _DECK_GAP) * (1 - foot), np.maximum(deck - foot, 0))
-    slope = np.pad(flare * waterline * knuckle / draught, (0, _STEM_SECTIONS))
-    stem = np.maximum(x - 1, 0) / overhang
-    top = (depth - draught) / knuckle
-    heights = stem[:, None] + (min(top, 1) - stem[:, None]) * np.append(0, _HEIGHTS)
-    dry_y = foot[:, None] + gain[:, None] * _flare(
-        (heights - stem[:, None]) / (1 - stem[:, None]), slope / np.maximum(gain, 1e-9)
-    )
-    dry_y[x < 0.5] = np.maximum.accumulate(dry_y[x < 0.5])  # the counter is flattest at the transom
+    foot, slope = (np.pad(each, (0, _STEM_SECTIONS)) for each in (waterline, flare * waterline))
+    dry_y, heights = _above_water(x, foot, slope * knuckle / draught, bow_taper, overhang, top)
     sections = []
     for i in range(len(x)):
         points = [np.column_stack([dry_y[i], draught + knuckle * heights[i]])]
         if i < len(_X):
             points.insert(0, np.column_stack([waterline[i] * wet_y[i], draught * wet_z[i]])[:-1])
-        points.append(np.array([[dry_y[i, -1], depth], [0, depth]])[int(top <= 1) :])
-        sections.append(np.vstack(points) * [breadth / 2, 1])
+        deck = [[dry_y[i, -1], depth]] * (top == 1) + [[0, depth]]
+        sections.append(np.vstack([*points, deck]) * [breadth / 2, 1])
     return length * x, length * np.append(_EDGES, stem_edges[1:]), sections
 
 
@@ -168,9 +157,21 @@ def _area(y: Array, down: Array) -> Array:
     return np.asarray(-0.5 * ((y[:, 1:] + y[:, :-1]) * np.diff(down)).sum(axis=1))
 
 
-def _flare(heights: Array, slopes: Array) -> Array:
-    """From 0 to 1 over heights[section, point] from 0 to 1: hollow if it starts steep, else round."""
-    slope = slopes[:, None]
-    return np.where(
-        slope < 1, heights * (slope + (1 - slope) * heights), 1 - (1 - heights) ** slope
+def _above_water(
+    x: Array, waterline: Array, slope: Array, bow_taper: float, overhang: float, top: float
+) -> tuple[Array, Array]:
+    """y and the height, [section, point], up to `top`. Heights are in those of the knuckle.
+
+    A side leaves the waterline at its `slope`, and curves in or out to meet the knuckle.
+    """
+    aft, stem = x < 0.5, np.maximum(x - 1, 0)[:, None] / overhang
+    bow = _body((x - 0.5) / (0.5 + overhang), _DECK_TAPER * bow_taper)
+    gain = np.where(aft, (1 - _DECK_GAP) * (1 - waterline), np.maximum(bow - waterline, 0))
+    heights = stem + (top - stem) * _HEIGHTS
+    up, start = (heights - stem) / (1 - stem), (slope / np.maximum(gain, 1e-9))[:, None]
+    shares = np.where(
+        start < 1, up * (start + (1 - start) * up), 1 - np.maximum(1 - up, 0) ** start
     )
+    y = waterline[:, None] + gain[:, None] * shares
+    y[aft] = np.maximum.accumulate(y[aft])  # or the transom, which is flattest, would stand out
+    return y, heights
