@@ -6,15 +6,17 @@ direction (dy, dz) has the normal (dz, -dy) into the water.
 
 import math
 
+from outcross_kernels.cpu import LANES
 from outcross_kernels.jit import inline, kernel, routine
-from outcross_kernels.simd.vector import Array
+from outcross_kernels.simd.vector import Array, new_array
 
 #: Of a point and a node: the logarithm of w = -(z + ζ) + i (η - y), which joins the node to the point's
 #: image over the water. Of the point and the panel that starts there: the integrals of ln r - ln |w|
 #: and of its normal derivative.
 LOG_SIZE, ANGLE, SOURCE, DIPOLE = range(4)
 
-_Y, _Z, _PLACE, _ALONG, _WET = range(5)
+# Of a point on an outline: also its number, and the length up to it of all edges and of wetted ones.
+_Y, _Z, _PLACE, _ALONG, _WET, _COLUMNS = range(6)
 _BULGE = 16.0  # how much more the area that a panel cuts off counts than its length squared
 _CORNER = 3.0
 _SURFACE = 3.0
@@ -44,26 +46,68 @@ def _split(outline: Array, nodes: Array, p: int) -> tuple[float, float]:
     return length * (weight * length + _BULGE * bulge), apex if bulge > 0.02 * length else halfway
 
 
-@kernel
-def place_nodes(outline: Array, out: Array) -> None:
-    """Fill out[node] with points on outline[point], by splitting the worst panel again and again.
+@routine
+def _extend(outline: Array, count: int, y: float, z: float) -> int:
+    """Add a point after `count` others. Until an edge is wetted, it replaces the first."""
+    before = outline[count - 1]
+    length = math.hypot(y - before[_Y], z - before[_Z])
+    wet = before[_WET] + (length if y + before[_Y] > 0.0 and z + before[_Z] < 0.0 else 0.0)
+    along = before[_ALONG] + length
+    count = count if wet > 0.0 else 0
+    outline[count, _Y], outline[count, _Z], outline[count, _PLACE] = y, z, count
+    outline[count, _ALONG], outline[count, _WET] = along, wet
+    return count + 1
 
-    A point is y, z, its number, and the length up to it of all edges and of the wetted ones. Panels
-    end at corners, and are short there and near the surface.
+
+@routine
+def _wet_outline(y: Array, z: Array, thin: float, out: Array) -> int:
+    """Fill out[point] from the first wetted edge to the last, and count the points."""
+    count, y0, z0 = 1, 0.0, 0.0
+    out[0, _Y] = out[0, _Z] = out[0, _ALONG] = out[0, _WET] = 0.0
+    for k in range(-1, len(y) + 1):  # from the centre line and back to it
+        own = min(max(k, 0), len(y) - 1)
+        y1 = y[own] if k == own and y[own] > thin else 0.0
+        z1 = z[own] if abs(z[own]) > thin else 0.0
+        if z0 * z1 < 0.0:
+            count = _extend(out, count, y0 + (y1 - y0) * z0 / (z0 - z1), 0.0 * z0)
+        if z1 <= 0.0:
+            count = _extend(out, count, y1, z1)
+        y0, z0 = y1, z1
+    while count > 1 and out[count - 1, _WET] == out[count - 2, _WET]:
+        count -= 1
+    return count
+
+
+@kernel
+def place_nodes(first: Array, y: Array, z: Array, thin: float, out: Array) -> None:
+    """Fill out[node, y/z, section] by splitting a section's worst panel again and again.
+
+    Section i has the points first[i]:first[i + 1], and is left alone if dry. What lies within `thin`
+    of the centre line or the surface is on it, where no edge is wetted. Panels end at corners, and are
+    short there and near the surface.
     """
-    for c in range(out.shape[1]):
-        out[0, c], out[1, c] = outline[0, c], outline[-1, c]
-    for count in range(2, len(out)):
-        worst, chosen, place = -1.0, 0, 0.0
-        for p in range(count - 1):
-            need, where = _split(outline, out[:count], p)
-            if need > worst:
-                worst, chosen, place = need, p, where
-        k = int(place)
-        for c in range(out.shape[1]):
-            for p in range(count, chosen + 1, -1):
-                out[p, c] = out[p - 1, c]
-            out[chosen + 1, c] = outline[k, c] + (place - k) * (outline[k + 1, c] - outline[k, c])
+    room, nodes = new_array((2 * len(y) + 4, _COLUMNS)), new_array((len(out), _COLUMNS))
+    for i in range(len(first) - 1):
+        own = slice(first[i], first[i + 1])
+        outline = room[: _wet_outline(y[own], z[own], thin, room)]
+        if len(outline) < 2:
+            continue
+        for c in range(_COLUMNS):
+            nodes[0, c], nodes[1, c] = outline[0, c], outline[-1, c]
+        for count in range(2, len(nodes)):
+            worst, chosen, place = -1.0, 0, 0.0
+            for p in range(count - 1):
+                need, where = _split(outline, nodes[:count], p)
+                if need > worst:
+                    worst, chosen, place = need, p, where
+            k = int(place)
+            for c in range(_COLUMNS):
+                for p in range(count, chosen + 1, -1):
+                    nodes[p, c] = nodes[p - 1, c]
+                step = outline[k + 1, c] - outline[k, c]
+                nodes[chosen + 1, c] = outline[k, c] + (place - k) * step
+        for p in range(len(nodes)):
+            out[p, 0, i], out[p, 1, i] = nodes[p, _Y], nodes[p, _Z]
 
 
 @inline
@@ -78,7 +122,7 @@ def _logarithm_along(u0: float, v0: float, u1: float, v1: float) -> tuple[float,
 
 @kernel
 def still_influences(nodes: Array, points: Array, out: Array) -> None:
-    """Fill out[point, side, node, row, strip] from nodes[node, y/z, strip] and the like of points.
+    """Fill out[vector, point, side, node, row, lane] from nodes[node, y/z, strip] and points, likewise.
 
     The first points are the panels' middles. Side 1 is the point's mirror image to starboard.
     """
@@ -95,7 +139,8 @@ def still_influences(nodes: Array, points: Array, out: Array) -> None:
                     if i == j and side == 0:
                         dipole = math.pi
                     depth = abs(z0 + z)
-                    out[i, side, j, LOG_SIZE, s] = 0.5 * math.log(u0 * u0 + depth * depth + 1e-300)
-                    out[i, side, j, ANGLE, s] = math.atan2(u0, depth)
-                    out[i, side, j, SOURCE, s] = source - image
-                    out[i, side, j, DIPOLE, s] = dipole - its_dipole
+                    own, lane = out[s // LANES, i, side, j], s % LANES
+                    own[LOG_SIZE, lane] = 0.5 * math.log(u0 * u0 + depth * depth + 1e-300)
+                    own[ANGLE, lane] = math.atan2(u0, depth)
+                    own[SOURCE, lane] = source - image
+                    own[DIPOLE, lane] = dipole - its_dipole

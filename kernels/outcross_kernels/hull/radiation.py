@@ -20,6 +20,7 @@ from outcross_kernels.simd.vector import (
     Vector,
     Vectors,
     any_lane,
+    minimum,
     new_table,
     reshaped,
     splat,
@@ -34,16 +35,18 @@ HEAVE, SWAY, ROLL = range(3)
 #: 0, the panel is not wetted. Roll is about the waterline's middle.
 Y, Z, LENGTH = range(3, 6)
 
+Complex = tuple[Vector, Vector]
+
 _FAR = 12.0  # |u| beyond which the asymptotic series of Q is good to 2e-5
 _SERIES = np.array([np.euler_gamma, *(1 / (n * math.factorial(n)) for n in range(1, 60))])
 
 
 @inline
-def _wave_source(a: Vector, b: Vector, log_size: Vector, angle: Vector) -> tuple[Vector, ...]:
-    """Q(u) and e^(-u), as real and imaginary parts, for u = a + ib with a >= 0."""
-    sine, cosine = sincos(b)
-    decay, square = exp(-a), a * a + b * b
-    wave_re, wave_im, far = decay * cosine, -decay * sine, square > _FAR * _FAR
+def _wave_source(u: Complex, logarithm: Complex, wave: Complex) -> Complex:
+    """Q(u) for Re u >= 0, given ln u and e^(-u)."""
+    (a, b), (log_size, angle), (wave_re, wave_im) = u, logarithm, wave
+    square = a * a + b * b
+    far = square > _FAR * _FAR
     near, terms = where(far, 0.0, square), 8
     while any_lane(near > 0.11 * (terms - 7) * (terms - 7)):
         terms += 4
@@ -59,7 +62,16 @@ def _wave_source(a: Vector, b: Vector, log_size: Vector, angle: Vector) -> tuple
             re, im = re * a - im * b, re * b + im * a
         turn = where(angle > 0.0, math.pi, -math.pi)
         q_re, q_im = where(far, re - turn * wave_im, q_re), where(far, im + turn * wave_re, q_im)
-    return q_re, q_im, wave_re, wave_im
+    return q_re, q_im
+
+
+@routine
+def _waves(k: float, places: Vectors, s: int, out: Vectors) -> None:
+    """e^(k (z + iy)) at each place."""
+    for i in range(len(places)):
+        sine, cosine = sincos(k * places[i, 0, s])
+        decay = exp(k * places[i, 1, s])
+        out[i, 0], out[i, 1] = decay * cosine, decay * sine
 
 
 @routine
@@ -98,44 +110,52 @@ def potentials(
     still: Array,
     out: Array,
 ) -> None:
-    """Fill out[wavenumber, panel, motion, re/im, strip], for a velocity of 1.
+    """Fill out[vector, wavenumber, motion, panel, re/im, lane], for a velocity of 1.
 
-    points[point, 2, strip] is 1 where the identity is asked, and else 0. `still` is from
+    The identity at a point has the weight min(1, K points[point, 2, strip])². `still` is from
     `still_influences`.
     """
-    node, point, panel, fixed = vectors(nodes), vectors(points), vectors(panels), vectors(still)
-    found, count, zero = vectors(out), len(panels), splat(0.0)
+    node, point, panel = vectors(nodes), vectors(points), vectors(panels)
+    count, zero = len(panels), splat(0.0)
     work = new_table(1, 4 * (count + 2) * (len(points) + count))
     a = reshaped(work, (2, count + 2, len(points) + count, 2))  # the even and the odd problem
-    for s in range(node.shape[2]):
+    at_node, at_point = new_table(len(nodes), 2), new_table(len(points), 2)
+    for s in range(len(out)):
+        fixed, found = vectors(still[s]), vectors(out[s])
         for f in range(len(wavenumbers)):
             k, log_k = wavenumbers[f], math.log(wavenumbers[f])
+            _waves(k, node, s, at_node)
+            _waves(k, point, s, at_point)
             for i in range(work.shape[1]):
                 work[0, i] = zero
             for i in range(len(points)):
+                weight = minimum(1.0, k * point[i, 2, s])
                 for side in range(2):
                     sign = 1.0 - 2.0 * side
                     y, z = sign * point[i, 0, s], point[i, 1, s]
+                    own_re, own_im = at_point[i, 0], sign * at_point[i, 1]
                     before = (zero, zero, zero, zero, zero, zero)
                     for j in range(count + 1):
-                        size, angle = fixed[i, side, j, LOG_SIZE, s], fixed[i, side, j, ANGLE, s]
-                        q_re, q_im, e_re, e_im = _wave_source(
-                            -k * (z + node[j, 1, s]), k * (node[j, 0, s] - y), size + log_k, angle
-                        )
+                        size, angle = fixed[i, side, j, LOG_SIZE, 0], fixed[i, side, j, ANGLE, 0]
+                        e_re = own_re * at_node[j, 0] + own_im * at_node[j, 1]
+                        e_im = own_im * at_node[j, 0] - own_re * at_node[j, 1]
+                        u = (-k * (z + node[j, 1, s]), k * (node[j, 0, s] - y))
+                        q_re, q_im = _wave_source(u, (size + log_k, angle), (e_re, e_im))
                         if j:
                             p, length = j - 1, panel[j - 1, LENGTH, s]
-                            asked = where(length > 0.0, point[i, 2, s], 0.0)
-                            scale = where(length > 0.0, asked / length, 0.0)
+                            asked = where(length > 0.0, weight * weight, 0.0)
+                            scale = where(length > 0.0, 1.0 / length, 0.0)
                             n_z, n_y = panel[p, HEAVE, s] * scale, panel[p, SWAY, s] * scale
                             n_roll = panel[p, ROLL, s] * scale
                             d_re, d_im = e_re - before[2], e_im - before[3]
-                            dipole_re = fixed[i, side, p, DIPOLE, s] + 2.0 * (q_im - before[1])
+                            dipole_re = fixed[i, side, p, DIPOLE, 0] + 2.0 * (q_im - before[1])
                             dipole_re, dipole_im = asked * dipole_re, asked * math.tau * d_im
-                            source_re = fixed[i, side, p, SOURCE, s] - (2.0 / k) * (
+                            source_re = fixed[i, side, p, SOURCE, 0] - (2.0 / k) * (
                                 n_y * (size - before[4] - q_re + before[0])
                                 + n_z * (angle - before[5] - q_im + before[1])
                             )
                             source_im = (math.tau / k) * (n_y * d_re + n_z * d_im)
+                            source_re, source_im = asked * source_re, asked * source_im
                             a[0, p, i, 0] += dipole_re
                             a[0, p, i, 1] += dipole_im
                             a[1, p, i, 0] += sign * dipole_re
@@ -152,6 +172,6 @@ def potentials(
                 _least_squares(a[parity])
             for p in range(count):
                 for part in range(2):
-                    found[f, p, HEAVE, part, s] = a[0, count, len(points) + p, part]
-                    found[f, p, SWAY, part, s] = a[1, count, len(points) + p, part]
-                    found[f, p, ROLL, part, s] = a[1, count + 1, len(points) + p, part]
+                    found[f, HEAVE, p, part, 0] = a[0, count, len(points) + p, part]
+                    found[f, SWAY, p, part, 0] = a[1, count, len(points) + p, part]
+                    found[f, ROLL, p, part, 0] = a[1, count + 1, len(points) + p, part]

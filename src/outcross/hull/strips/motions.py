@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 _RIDING = 0.25  # of the wave's frequency: a ship that meets it more slowly rides it
 _COUPLED_DAMPING = 0.1  # the least, of the roll that sway and yaw feel
+_MOST_PARTED = 0.25  # of the length; twin skegs at a light draught stay under it
 _FASTEST, _STOUTEST = 0.4, 4.0  # Froude number; length over breadth
 
 Pair = tuple[Array, Array]
@@ -110,7 +111,7 @@ def _through_hull(
     """The integrals of Dp and x Dp, from the sums of a momentum p that leaves at the transom."""
     return (
         1j * encounter * total + speed * end,
-        1j * encounter * moment + speed * (total + strips.x[0] * end),
+        1j * encounter * moment + speed * (total + strips.stern * end),
     )
 
 
@@ -120,7 +121,7 @@ def _reactions(strips: Strips, speed: Array, encounter: Array, mass: Array) -> t
     turning = (
         rate * moment - speed * total,
         rate * inertia - speed * moment,
-        (rate * strips.x[0] - speed) * end,
+        (rate * strips.stern - speed) * end,
     )
     return (
         _through_hull(strips, speed, encounter, rate * total, rate * moment, rate * end),
@@ -178,6 +179,12 @@ def _lateral(
 
 
 def _doubts(afloat: "Afloat", strips: Strips, speed: float) -> Iterator[str]:
+    if strips.parted > _MOST_PARTED:
+        yield (
+            f"Water lies between two hulls over {strips.parted:.0%} of the length. Strip theory traps "
+            "waves there that a ship leaves behind, so her motions may be far off; use a panel "
+            "code's table."
+        )
     if (slenderness := afloat.length / afloat.breadth) < _STOUTEST:
         yield (
             f"Strip theory is for ships at least {_STOUTEST:g} times as long as they are wide, and "

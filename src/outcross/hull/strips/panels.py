@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outcross.runtime.lanes import Array, empty_lanes, padded
+from outcross.runtime.lanes import LANES, Array, empty_lanes, padded
 from outcross_kernels.hull import radiation
 from outcross_kernels.hull.panels import place_nodes, still_influences
 
@@ -13,7 +13,7 @@ PANELS = 20  # on one side
 
 # Shares of a waterline at which no low mode of the water inside a hull has all its nodes.
 _LID = np.array([0.08, 0.33, 0.55, 0.81])
-_THIN = 1e-5  # of a section's size: what lies so near the centre line or the surface is on it
+_THIN = 1e-5  # of the half breadth: what lies so near the centre line or the surface is on it
 
 
 class Panels(NamedTuple):
@@ -27,65 +27,48 @@ class Panels(NamedTuple):
     def on(cls, outlines: Sequence[Array], count: int = PANELS) -> "Panels":
         """From outlines[section][point, y/z], with z from the waterline."""
         nodes = np.zeros((count + 1, 2, padded(len(outlines))))
-        points = np.zeros((count + len(_LID), 3, nodes.shape[2]))
-        for s, outline in enumerate(outlines):
-            y, z, wet = _wet_outline(outline)
-            if not len(wet):
-                continue
-            steps, placed = np.hypot(np.diff(y), np.diff(z)), np.empty((count + 1, 5))
-            along, wetted = (np.append(0.0, each.cumsum()) for each in (steps, steps * wet))
-            place_nodes(np.column_stack([y, z, np.arange(len(y)), along, wetted]), placed)
-            nodes[..., s] = placed[:, :2]
-            if len(lid := _lid(y, z, 0.5 * (placed[1:, 0] + placed[:-1, 0]))):
-                points[count:, 0, s], points[count:, 2, s] = lid, 1.0
-        points[:count, :2] = 0.5 * (nodes[1:] + nodes[:-1])
-        y, z = points[:count, 0], points[:count, 1]
-        dy, dz = np.diff(nodes, axis=0).transpose(1, 0, 2)
-        wet = (y > 0) & (z < 0) & (np.hypot(dy, dz) > 0)
-        points[:count, 2], dy, dz = wet, dy * wet, dz * wet
-        return cls(nodes, points, np.stack([-dy, dz, -y * dy - z * dz, y, z, np.hypot(dy, dz)], 1))
+        y, z = np.concatenate(outlines).T.copy()
+        place_nodes(np.cumsum([0, *map(len, outlines)]), y, z, _THIN * y.max(), nodes)
+        y, z = 0.5 * (nodes[1:] + nodes[:-1]).swapaxes(0, 1)
+        dy, dz = np.diff(nodes, axis=0).swapaxes(0, 1) * ((y > 0) & (z < 0))
+        lengths = np.hypot(dy, dz)
+        points = np.stack([y, z, np.where(lengths > 0, np.inf, 0.0)], axis=1)
+        return cls(
+            nodes,
+            np.concatenate([points, _lid(*waterlines(nodes), y)]),
+            np.stack([-dy, dz, -y * dy - z * dz, y, z, lengths], axis=1),
+        )
 
     def potentials(self, wavenumbers: Array) -> Array:
-        """[wavenumber, panel, motion, re/im, strip]."""
-        strips = self.nodes.shape[2]
-        still = empty_lanes(len(self.points), 2, len(self.nodes), 4, strips)
+        """[vector, wavenumber, motion, panel, re/im, lane]."""
+        vectors = self.nodes.shape[2] // LANES
+        still = empty_lanes(vectors, len(self.points), 2, len(self.nodes), 4, LANES)
         still_influences(self.nodes, self.points, still)
-        out = empty_lanes(len(wavenumbers), len(self.panels), 3, 2, strips)
+        out = empty_lanes(vectors, len(wavenumbers), 3, len(self.panels), 2, LANES)
         radiation.potentials(wavenumbers, *self, still, out)
         return out
 
     def added_masses(self, potentials: Array) -> Array:
         """a - ib/ω over the density, as [wavenumber, force, motion, strip]."""
-        parts = -2 * np.einsum("fpjcs,pks->cfjks", potentials, self.panels[:, :3])
+        normals = self.panels[:, :3].reshape(len(self.panels), 3, -1, LANES)
+        parts = -2 * np.einsum("vfjpcl,pkvl->cfjkvl", potentials, normals, optimize=True)
+        masses = (parts[0] + 1j * parts[1]).reshape(*parts.shape[1:4], -1)
         odd = np.arange(3) != radiation.HEAVE
-        return np.asarray((parts[0] + 1j * parts[1]) * (odd == odd[:, None])[..., None])
+        return np.asarray(masses * (odd == odd[:, None])[..., None])
 
 
-def _wet_outline(outline: Array) -> tuple[Array, Array, Array]:
-    """y and z from the first wetted edge to the last, and which edges between them are wetted."""
-    y, z = np.concatenate([outline[:1] * (0, 1), outline, outline[-1:] * (0, 1)]).T
-    thin = _THIN * max(y.max(), -z.min())
-    y, z = np.where(y > thin, y, 0.0), np.where(np.abs(z) > thin, z, 0.0)
-    cut = np.flatnonzero(z[:-1] * z[1:] < 0)
-    crossings = y[cut] + (y[cut + 1] - y[cut]) * z[cut] / (z[cut] - z[cut + 1])
-    y, z = np.insert(y, cut + 1, crossings), np.insert(z, cut + 1, 0.0)
-    y, z = y[z <= 0], z[z <= 0]
-    wet = (y[1:] + y[:-1] > 0) & (z[1:] + z[:-1] < 0) & ((y[1:] != y[:-1]) | (z[1:] != z[:-1]))
-    edges = np.flatnonzero(wet)
-    first, last = (edges[0], edges[-1] + 1) if len(edges) else (0, 0)
-    return y[first : last + 1], z[first : last + 1], wet[first:last]
+def waterlines(nodes: Array) -> tuple[Array, Array]:
+    """The inner and outer y of each section's outermost waterplane; both are 0 if it has none."""
+    shores = nodes[:, 0] * (nodes[:, 1] == 0)
+    outer = shores.max(axis=0)
+    return (shores * (shores < outer)).max(axis=0), outer
 
 
-def _lid(y: Array, z: Array, middles: Array) -> Array:
-    """Places on the widest stretch of waterplane inside the section; none if it is submerged."""
-    leaving, entering = y[1:][(z[1:] == 0) & (z[:-1] < 0)], y[:-1][(z[:-1] == 0) & (z[1:] < 0)]
-    shores = np.sort(
-        np.concatenate([leaving, entering, [0.0] * ((len(leaving) + len(entering)) % 2)])
-    )
-    widths = shores[1::2] - shores[::2]
-    if not widths.any():
-        return np.empty(0)
-    places = shores[2 * widths.argmax()] + widths.max() * _LID
+def _lid(inner: Array, outer: Array, middles: Array) -> Array:
+    """Points on the waterplane, which count only in waves short enough to fit inside it."""
+    width = outer - inner
+    places = inner + width * _LID[:, None]
     # Close over a shallow bottom, a constant potential is right only at its panel's middle.
-    nearest = middles[np.abs(middles - places[:, None]).argmin(axis=1)]
-    return np.asarray(np.where(np.abs(nearest - places) < 0.07 * widths.max(), nearest, places))
+    nearest = np.take_along_axis(middles, np.abs(middles - places[:, None]).argmin(axis=1), axis=0)
+    places = np.where(np.abs(nearest - places) < 0.07 * width, nearest, places)
+    return np.stack(np.broadcast_arrays(places, 0.0, 0.7 * width), axis=1)
