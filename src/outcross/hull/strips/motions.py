@@ -30,17 +30,19 @@ _FASTEST, _STOUTEST = 0.4, 4.0  # Froude number; length over breadth
 Pair = tuple[Array, Array]
 
 
-def default_frequencies(afloat: "Afloat") -> Array:
-    """40 wave frequencies, closest where the waves are about as long as the ship or resonate."""
+def default_frequencies(afloat: "Afloat", count: int = 60) -> Array:
+    """Wave frequencies for a hull of any size: even to well past heave's resonance, and then sparse.
+
+    Straight lines between complex values cut corners, and so lower a response. With 40 frequencies a
+    large ship's heave and pitch would lose 3 to 6 % of their standard deviations.
+    """
     unit = math.sqrt(GRAVITY / afloat.length)
-    heave = math.sqrt(
-        GRAVITY * afloat.waterplane_coefficient / afloat.block_coefficient / afloat.draught / 2
-    )
-    low, high = min(0.5 * unit, 0.15), max(2.5 * heave, 3.2)
-    omega = np.geomspace(low, high, 400)
-    density = 0.12 + 1 / (1 + (1.7 * unit / omega) ** 4) / (1 + (omega / (1.3 * heave)) ** 6)
-    count = np.cumsum(density)
-    return np.interp(np.linspace(count[0], count[-1], 40), count, omega)
+    mean_draught = afloat.draught * afloat.block_coefficient / afloat.waterplane_coefficient
+    resonance = math.sqrt(GRAVITY / (2 * mean_draught))  # with as much added mass as her own
+    omega = np.geomspace(min(0.5 * unit, 0.15), max(20 * unit, 5.5), 400)
+    rising = 1 - 0.97 / (1 + (omega / (4 * unit)) ** 2)
+    below = np.cumsum(0.03 + rising / (1 + (omega / (1.8 * resonance)) ** 6))
+    return np.interp(np.linspace(below[0], below[-1], count), below, omega)
 
 
 def transfer_functions(
