@@ -1,6 +1,5 @@
+import gc
 import os
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -8,17 +7,18 @@ from hypothesis import settings
 
 os.environ["MPLBACKEND"] = "agg"
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # the tests fill the cores, and its idle threads spin
+gc.set_threshold(200_000)  # as the command does: the libraries' many objects are no garbage
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
 
 
 @pytest.fixture
 def outcross(tmp_path):
-    """Runs the command in an empty folder."""
+    """Runs the command in an empty folder: in this process, or with `fresh` in a new one."""
+    from commands import in_a_new_process, in_this_process  # NumPy loads after the settings above
 
-    def run(*arguments, code=0):
-        command = [sys.executable, "-m", "outcross", *map(str, arguments)]
-        done = subprocess.run(command, cwd=tmp_path, capture_output=True, encoding="utf-8")
+    def run(*arguments, code=0, fresh=False):
+        done = (in_a_new_process if fresh else in_this_process)([*map(str, arguments)], tmp_path)
         assert done.returncode == code, done.stderr
         assert "Traceback" not in done.stderr
         return done

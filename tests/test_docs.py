@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 import typer
 
+from commands import as_a_program, in_this_process
 from outcross.cli import app
 
 ROOT = Path(__file__).parent.parent
@@ -22,24 +23,37 @@ def blocks(page):
     return re.findall(r"^```(\w+)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
 
 
+def in_a_new_process(command, folder):
+    path = {"PATH": sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]}
+    done = subprocess.run(command, cwd=folder, env=os.environ | path, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr[-2000:]
+
+
+def run_commands(code, folder, fresh):
+    """Commands that a shell would only split into words need neither it nor a new process."""
+    lines = code.replace("\\\n", "").splitlines()
+    if fresh or not all(re.fullmatch(r"outcross[\w .,:=/+-]*", line) for line in lines):
+        return in_a_new_process(["sh", "-ec", code], folder)
+    for line in lines:
+        done = in_this_process(line.split()[1:], folder)
+        assert done.returncode == 0, done.stderr[-2000:]
+
+
 @pytest.mark.skipif(not shutil.which("sh"), reason="the commands are those of a POSIX shell")
 @pytest.mark.parametrize("page", list(filter(blocks, PAGES)), ids=lambda page: page.name)
 def test_the_blocks_run(page, tmp_path):
-    script = ["import subprocess"]
+    """The README's start from nothing, as a new user's do."""
+    fresh, names = page.name == "README.md", {"__name__": "__main__"}
     for language, code in blocks(page):
         if language == "toml":
             assert tomllib.loads(code)
+        elif language == "python" and fresh:
+            in_a_new_process([sys.executable, "-c", code], tmp_path)
         elif language == "python":
-            script.append(code)
+            with as_a_program(tmp_path):
+                exec(code, names)
         elif "pytest" not in code:  # that command, and the install, are what brought us here
-            command = re.sub(r"pip install \S+ && ", "", code)
-            script.append(f"subprocess.run(['sh', '-ec', {command!r}], check=True)")
-    path = {"PATH": sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]}
-    command = [sys.executable, "-c", "\n".join(script)]
-    done = subprocess.run(
-        command, cwd=tmp_path, env=os.environ | path, capture_output=True, text=True
-    )
-    assert done.returncode == 0, done.stderr[-2000:]
+            run_commands(re.sub(r"pip install \S+ && ", "", code), tmp_path, fresh)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -20,7 +20,7 @@ from outcross_kernels import disk
 )
 def test_a_setting_that_stops_the_kernels_is_named(outcross, monkeypatch, name, value):
     monkeypatch.setenv(name, value)
-    (line,) = outcross("rate", "nielsen_a", code=2).stderr.splitlines()
+    (line,) = outcross("rate", "nielsen_a", code=2, fresh=True).stderr.splitlines()
     assert line.startswith(f"error: {name} is")
 
 

@@ -233,7 +233,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_bits(long, outcross, tmp_p
         assert len(workers) == 1
         assert result.to_dict() == long
         options = ["sweep", "nielsen_a_fixed", "--grid", "hs=9,10", "--seed", 1, "--json"]
-        remote = outcross(*options, "--scheduler", cluster.scheduler_address)
+        remote = outcross(*options, "--scheduler", cluster.scheduler_address, fresh=True)
     assert remote.stdout == outcross(*options).stdout
 
 
