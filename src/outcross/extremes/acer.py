@@ -44,7 +44,11 @@ class Form(NamedTuple):
 
 
 def _shape(x: Array, g: Array, c: Array) -> Array:
-    return np.asarray(np.expm1(c * np.log1p(x / g)) * g / c)
+    shape = c * np.log1p(x / g)
+    np.expm1(shape, out=shape)
+    shape *= g
+    shape /= c
+    return np.asarray(shape)
 
 
 def fit_form(counts: Counts, start: int, draws: Array | None = None) -> Form:
@@ -58,9 +62,10 @@ def fit_form(counts: Counts, start: int, draws: Array | None = None) -> Form:
     points, origin = counts.points(start), float(counts.levels[start])
     fallen = max(counts.falls_to(counts.rows[0, start] / math.e**2), start + 1)
     unit = float(counts.levels[fallen]) - origin
-    grid = np.meshgrid(np.geomspace(0.05, 20, 2 * fineness), np.linspace(0.05, 4, 5 * fineness))
-    g, c = (each.reshape(-1, 1) for each in grid)
-    x, n = _shape((counts.levels[points] - origin) / unit, g, c), counts.rows[rows, points] + 1e-9
+    gs, cs = np.geomspace(0.05, 20, 2 * fineness), np.linspace(0.05, 4, 5 * fineness)
+    g, c = (each.reshape(-1, 1) for each in np.meshgrid(gs, cs))
+    x = _shape((counts.levels[points] - origin) / unit, gs[:, None], cs[:, None, None])
+    x, n = x.reshape(len(g), -1), counts.rows[rows, points] + 1e-9
     weights, y = n / n.sum(axis=1, keepdims=True), np.log(n)
     mean_x, mean_y = weights @ x.T, np.sum(weights * y, axis=1, keepdims=True)
     product = (weights * (y - mean_y)) @ x.T
@@ -73,16 +78,19 @@ def fit_form(counts: Counts, start: int, draws: Array | None = None) -> Form:
     return Form(origins, units, g[best], c[best], mean_y + slope * mean_x, np.maximum(slope, 1e-3))
 
 
-def raised_start(counts: Counts) -> Counts:
-    """A tail about exponential or heavier bends up late, and a fit from low down comes out too low."""
-    count = counts.rows[0, counts.start]
-    if count < 2 * _PLENTY or fit_form(counts, counts.start).c[0, 0] >= _HEAVY_C:
-        return counts
+def own_form(counts: Counts, may_raise: bool) -> tuple[Counts, Form]:
+    """The record's own fit, and the counts with the start that it has.
+
+    A tail about exponential or heavier bends up late, and a fit from low down comes out too low.
+    """
+    count, form = counts.rows[0, counts.start], fit_form(counts, counts.start)
     start = counts.falls_to(max(count / 4, _PLENTY))
-    return counts._replace(start=start) if start < counts.end - 4 else counts
+    if may_raise and count >= 2 * _PLENTY and form.c[0, 0] < _HEAVY_C and start < counts.end - 4:
+        return counts._replace(start=start), fit_form(counts, start)
+    return counts, form
 
 
-def forms(counts: Counts, seed: int) -> list[Form]:
+def forms(counts: Counts, own: Form, seed: int) -> list[Form]:
     """The record's own, and then sets of resampled ones.
 
     No resample shows that the form itself is wrong. A fit from higher up does, but scatters far more.
@@ -90,7 +98,7 @@ def forms(counts: Counts, seed: int) -> list[Form]:
     the resamples cannot rule out one that is heavier than exponential, for such a tail bends late.
     """
     draws = np.random.default_rng([seed, 1]).normal(size=(2, len(counts.rows) - 1, 1))
-    own, resampled = fit_form(counts, counts.start), fit_form(counts, counts.start, draws)
+    resampled = fit_form(counts, counts.start, draws)
     in_doubt = (resampled.c > _GAUSSIAN_C) | (np.quantile(resampled.c, 0.025) < _EXPONENTIAL_C)
     higher = counts.falls_to(math.sqrt(20 * counts.rows[0, counts.start]))
     if not (in_doubt.any() and counts.start < higher < counts.end - 4):

@@ -102,8 +102,8 @@ def fit_tail(tally: Tally, duration: float, options: Options) -> Fitted:
     if options.method == "pot" and options.tail_start is None:
         peaks = max(_POT_PEAKS * counts.rows[0, counts.start], 30)
         counts = counts._replace(start=max(counts.falls_to(peaks), counts.start))
-    elif options.method != "gumbel" and options.tail_start is None:
-        counts = acer.raised_start(counts)
+    elif options.method in ("acer", "deconvolution"):
+        counts, own = acer.own_form(counts, may_raise=options.tail_start is None)
     start, end, scaling = float(counts.levels[counts.start]), float(counts.levels[counts.end]), None
     levels = start + (tally.largest - start) * 0.5 * np.sinh(np.linspace(0, 10, 500))
     if options.method == "gumbel":
@@ -113,7 +113,7 @@ def fit_tail(tally: Tally, duration: float, options: Options) -> Fitted:
         logs, parameters = classical.pareto(counts, levels)
         sets, end = [logs[:1], logs[1:]], tally.largest
     else:
-        forms = acer.forms(counts, options.seed)
+        forms = acer.forms(counts, own, options.seed)
         parameters = forms[0].parameters(tally.count)
         if options.method == "acer":
             sets = [form.log_counts(levels) for form in forms]

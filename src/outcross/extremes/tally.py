@@ -73,9 +73,11 @@ class Tally:
         lowest = math.ceil(self.least * scale) - 1
         if self.count and (factor > 1 or lowest != self.lowest):
             moved = [-(-(self.lowest + i) // factor) - lowest for i in range(1, LEVELS)]
-            places, starts = np.unique(np.clip([0, *moved], 0, LEVELS - 1), return_index=True)
-            summed = np.add.reduceat(self.changes, starts, axis=2)
-            self.changes[:], self.changes[..., places] = 0, summed
+            shifts = np.clip([0, *moved], 0, LEVELS - 1) - np.arange(LEVELS)
+            flat = self.changes.reshape(-1)
+            used = np.flatnonzero(flat != 0)
+            values, flat[used] = flat[used], 0
+            np.add.at(flat, used + shifts[used % LEVELS], values)
         self.step, self.lowest = self.step * factor, lowest
 
     @property

@@ -53,24 +53,34 @@ def _starts(surface: Surface) -> Array:
     return np.asarray((directions[:, rays[chosen]] * radii[chosen]).T)
 
 
+class _Arrived(Exception):
+    """Ends a search, which would else wander in the gradient's round-off for all its steps."""
+
+
 def _settled(surface: Surface, start: Array) -> Array | None:
-    length, gradient = np.linalg.norm(start), surface.gradient(start)
-    scale = length * np.linalg.norm(gradient) or 1.0
-    if abs(start @ gradient) > (1 - 1e-14) * scale:
-        return start  # as on a sphere, where a search would wander for all its steps
-    on_surface = {
-        "type": "eq",
-        "fun": lambda z: surface(length * z) / scale,
-        "jac": lambda z: surface.gradient(length * z) * length / scale,
-    }
-    found = optimize.minimize(
-        lambda z: (0.5 * z @ z, z),
-        start / length,
-        jac=True,
-        method="SLSQP",
-        constraints=[on_surface],
-        options={"ftol": 1e-14, "maxiter": 200},
-    )
+    length = np.linalg.norm(start)
+    scale = length * np.linalg.norm(surface.gradient(start)) or 1.0
+
+    def slope(scaled: Array) -> Array:
+        gradient = surface.gradient(z := length * scaled)
+        size = np.linalg.norm(z) * np.linalg.norm(gradient)
+        if abs(z @ gradient) > (1 - 1e-14) * size and abs(surface(z)) < 1e-11 * size:
+            raise _Arrived(z)
+        return np.asarray(gradient * length / scale)
+
+    try:
+        found = optimize.minimize(
+            lambda z: (0.5 * z @ z, z),
+            start / length,
+            jac=True,
+            method="SLSQP",
+            constraints=[
+                {"type": "eq", "fun": lambda z: surface(length * z) / scale, "jac": slope}
+            ],
+            options={"ftol": 1e-14, "maxiter": 200},
+        )
+    except _Arrived as arrived:
+        return np.asarray(arrived.args[0])
     return length * found.x if abs(surface(length * found.x)) < 1e-7 * scale else None
 
 
