@@ -22,7 +22,7 @@ def density(omega):
 def gaussian(random, samples, dt=DT, spectrum=density, rows=()):
     """Of unit variance."""
     shares = spectrum(2 * np.pi * np.fft.rfftfreq(samples, dt))
-    amplitudes = random.normal(size=(*rows, len(shares), 2)) @ [1, 1j]
+    amplitudes = random.normal(size=(*rows, len(shares), 2)).view(complex)[..., 0]
     return np.fft.irfft(np.sqrt(shares / shares.sum()) * amplitudes, samples) * samples / 2
 
 

@@ -25,18 +25,23 @@ def blocks(page):
 
 def in_a_new_process(command, folder):
     path = {"PATH": sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]}
-    done = subprocess.run(command, cwd=folder, env=os.environ | path, capture_output=True, text=True)
+    done = subprocess.run(
+        command, cwd=folder, env=os.environ | path, capture_output=True, text=True
+    )
     assert done.returncode == 0, done.stderr[-2000:]
 
 
 def run_commands(code, folder, fresh):
-    """Commands that a shell would only split into words need neither it nor a new process."""
-    lines = code.replace("\\\n", "").splitlines()
-    if fresh or not all(re.fullmatch(r"outcross[\w .,:=/+-]*", line) for line in lines):
+    """Plain commands, with at most a `> file`, need neither a shell nor a new process."""
+    plain = re.compile(r"outcross ([\w .,:=/+-]+)(?:> ([\w.]+))?")
+    lines = [plain.fullmatch(line) for line in code.replace("\\\n", "").splitlines()]
+    if fresh or not all(lines):
         return in_a_new_process(["sh", "-ec", code], folder)
-    for line in lines:
-        done = in_this_process(line.split()[1:], folder)
+    for arguments, file in (line.groups() for line in lines):
+        done = in_this_process(arguments.split(), folder)
         assert done.returncode == 0, done.stderr[-2000:]
+        if file:
+            (folder / file).write_text(done.stdout, "utf-8")
 
 
 @pytest.mark.skipif(not shutil.which("sh"), reason="the commands are those of a POSIX shell")

@@ -19,7 +19,7 @@ from outcross.ship.model.model import Model, Watch
 from outcross.ship.response.components import Components
 from outcross.ship.response.parameters import Parameters
 from outcross.ship.response.transfer import meet
-from outcross_kernels import layout
+from outcross_kernels import cpu, layout
 from outcross_kernels.simd import elementary
 from outcross_kernels.simd.vector import vectors
 from ships import random_case
@@ -201,7 +201,7 @@ def test_the_kernel_takes_any_components():
     )
 
 
-def test_the_other_vector_widths_count_the_same():
+def test_the_other_vector_widths_count_the_same(capsys):
     script = (
         "import outcross as oc; e = oc.crossing_rates(oc.example('nielsen_e'), 'mcs', runs=3001, "
         "seed=1, levels=[1, 2])['acceleration']; print(e.rate, *e.curve.rates)"
@@ -211,8 +211,10 @@ def test_the_other_vector_widths_count_the_same():
             [sys.executable, "-c", script],
             env={**os.environ, "OUTCROSS_VECTOR_WIDTH": width},
             stdout=subprocess.PIPE,
+            text=True,
         )
-        for width in "248"
+        for width in {"2", "4", "8"} - {str(cpu.WIDTH)}
     ]
-    printed = [process.communicate()[0] for process in started]
-    assert printed[0] == printed[1] == printed[2] != b""
+    exec(script, {})
+    printed = [capsys.readouterr().out, *(process.communicate()[0] for process in started)]
+    assert printed[0] == printed[1] == printed[2] != ""

@@ -16,24 +16,36 @@ pytestmark = pytest.mark.filterwarnings("ignore::outcross.OutcrossWarning")
 A = oc.example("nielsen_a")
 
 
-def deviations(risk, runs):
-    """Of each cell from crude Monte Carlo on its own case, in standard errors."""
-    found = []
+def deviations(risk, runs, known=None):
+    """Of each cell from crude Monte Carlo on its own case, in standard errors.
+
+    Maps of one case and grid may share the crude runs through `known`.
+    """
+    found, known = [], {} if known is None else known
     for i, j in np.ndindex(risk.loss.shape):
-        case = risk.case_at(risk.speeds[i], risk.headings_deg[j])
-        for name, crude in oc.crossing_rates(case, "mcs", runs=runs, seed=77 + len(found)).items():
+        if (i, j) not in known:
+            case = risk.case_at(risk.speeds[i], risk.headings_deg[j])
+            known[i, j] = oc.crossing_rates(case, "mcs", runs=runs, seed=77 + len(found))
+        for name, crude in known[i, j].items():
             assert risk.lower[name][i, j] < 1.5 * crude.upper
             if crude.crossings >= 30:
+                assert not risk.is_bound[name][i, j]
                 error = np.hypot(crude.cov, risk.cov[name][i, j])
                 found.append(np.log(risk.rate[name][i, j] / crude.rate) / error)
     return np.array(found)
 
 
-@pytest.mark.parametrize("method", ["auto", "mcs"])
-def test_cells_that_share_runs_agree_with_crude_monte_carlo(method):
+@pytest.fixture(scope="module")
+def crude_cells():
+    return {}
+
+
+@pytest.mark.parametrize(("method", "floor"), [("auto", 1e-5), ("mcs", 5e-5)])
+def test_cells_that_share_runs_agree_with_crude_monte_carlo(method, floor, crude_cells):
+    """The cells that are compared have rates from 1.5e-4 up."""
     case = A.replace(level=1.3)
-    risk = oc.risk_map(case, np.arange(8) * 1.2, range(0, 360, 20), method, seed=1, floor=1e-5)
-    found = deviations(risk, 4000)
+    risk = oc.risk_map(case, np.arange(8) * 1.2, range(0, 360, 20), method, seed=1, floor=floor)
+    found = deviations(risk, 4000, crude_cells)
     assert len(found) > 100
     assert np.abs(found).max() < 4
     assert abs(found.mean()) < 0.5

@@ -6,8 +6,11 @@ import threading
 import pytest
 
 import outcross as oc
+from outcross.runtime import seeds
 from outcross.runtime.files import replacing
 from outcross.runtime.threads import Control, run_chunks
+from outcross_kernels import jit
+from outcross_kernels.simd.normals import fill_normals
 
 
 def test_chunks_are_folded_in_order_and_no_thread_stays():
@@ -57,19 +60,17 @@ def test_a_cached_kernel_compiles_a_lost_one_that_it_calls(tmp_path):
     assert again == [b"place_in_clouds", first[-1]]
 
 
-def test_the_kernel_cache_is_used_repaired_and_dispensable(tmp_path):
-    script = (
-        "from outcross_kernels import jit; jit.compile_listeners.append(print);"
-        "from outcross.runtime.seeds import normal_pairs; "
-        "print(normal_pairs(1, 0, 0, 1, 1)[0, 0, 0])"
-    )
-
+def test_the_kernel_cache_is_used_repaired_and_dispensable(tmp_path, monkeypatch):
     def run(folder):
-        environment = {**os.environ, "OUTCROSS_CACHE_DIR": str(folder)}
-        return subprocess.check_output([sys.executable, "-c", script], env=environment).split()
+        """With a kernel that is new to this process: what was compiled, and then a result."""
+        monkeypatch.setenv("OUTCROSS_CACHE_DIR", str(folder))
+        monkeypatch.setattr(jit, "compile_listeners", [(names := []).append])
+        monkeypatch.setattr(seeds, "fill_normals", jit.kernel(fill_normals.py_func))
+        number = seeds.normal_pairs(1, 0, 0, 1, 1)[0, 0, 0]
+        return [*names, number]
 
     compiled = run(tmp_path)
-    assert compiled[0] == b"fill_normals"
+    assert compiled[0] == "fill_normals"
     assert run(tmp_path) == compiled[1:]
     (stored,) = tmp_path.iterdir()
     stored.write_bytes(stored.read_bytes()[:1000])

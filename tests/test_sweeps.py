@@ -19,7 +19,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::outcross.OutcrossWarning")
 
 CASE = oc.example("nielsen_a_fixed")
 GRID = {"hs": [9, 10, 11], "tz": [10.0, 11.0], "level": [2.5, 3.0]}
-LONG = {"hs": np.linspace(9, 11, 60).tolist(), "tz": [10.0, 11.0, 12.0]}
+BRIEF = {"warm_up": [10.0], "window": [10.0], "level": [1.5]}  # runs that are cheap, and yet cross
+LONG = {"hs": np.linspace(9, 11, 60).tolist(), "tz": [10.0, 11.0, 12.0], **BRIEF}
 
 
 @pytest.fixture(scope="module")
@@ -29,7 +30,9 @@ def swept():
 
 @pytest.fixture(scope="module")
 def long():
-    return oc.sweep(CASE, LONG, "mcs", runs=2000, seed=1).to_dict()
+    result = oc.sweep(CASE, LONG, "mcs", runs=2000, seed=1)
+    assert not result.is_bound["acceleration"].any()
+    return result.to_dict()
 
 
 def test_each_cell_is_its_own_case(swept):

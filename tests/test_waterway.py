@@ -30,6 +30,11 @@ def test_the_four_probabilities():
     assert found.half_width_for(found.probability).value == pytest.approx(100, abs=0.02)
 
 
+@pytest.fixture(scope="module")
+def many_tracks():
+    return tracks(np.random.default_rng(4), 6000).copy()
+
+
 @quiet
 @pytest.mark.parametrize(
     ("mean", "gain", "stationary"),
@@ -42,8 +47,8 @@ def test_the_four_probabilities():
     ],
     ids=["centred", "off centre", "growing", "a bump", "a bend"],
 )
-def test_the_probability_is_the_share_that_leaves(mean, gain, stationary):
-    x = mean + gain * tracks(np.random.default_rng(4), 6000)
+def test_the_probability_is_the_share_that_leaves(mean, gain, stationary, many_tracks):
+    x = mean + gain * many_tracks
     found = waterway.excursion(x[:600], 1.0, half_width=70, resamples=100)
     assert found.stationary == stationary
     # Crossings come in groups, which the method counts singly.
