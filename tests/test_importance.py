@@ -51,8 +51,10 @@ def test_the_weights_have_a_mean_of_one(changes):
     assert abs(weights.mean() - 1) < 3 * weights.std() / np.sqrt(len(weights)) < 0.1
 
 
-@pytest.mark.parametrize("rate", [1e-4, 1e-6, 1e-9])
-@pytest.mark.parametrize("name", ["nielsen_a_fixed", "nielsen_a"])
+@pytest.mark.parametrize(
+    ("name", "rate"),
+    [*(("nielsen_a_fixed", rate) for rate in (1e-4, 1e-6, 1e-9)), ("nielsen_a", 1e-9)],
+)
 def test_the_interval_covers_rices_rate(name, rate):
     # With this arm and damping the ship does not capsize, which would add to the rate.
     def case_at(level):

@@ -14,7 +14,11 @@ def crude(case, **options):
     return estimate
 
 
-@pytest.mark.parametrize("name", MONTE_CARLO)
+# benchmarks/test_long_studies.py has the others, and further cases of the coverage.
+QUICK_EXAMPLES = ("nielsen_a", "nielsen_c", "nielsen_e", "parametric_roll")
+
+
+@pytest.mark.parametrize("name", QUICK_EXAMPLES)
 def test_the_examples_give_the_reference_rates(name):
     assert agree(crude(oc.example(name), cov=0.02), *MONTE_CARLO[name])
 
@@ -75,7 +79,7 @@ def test_the_interval_covers_rices_rate_however_few_crossings_are_seen(runs):
     assert np.mean([low <= truth <= high for low, high in intervals]) >= 0.92
 
 
-@pytest.mark.parametrize("runs", [100, 400, 2000])
+@pytest.mark.parametrize("runs", [100, 400])
 def test_the_interval_covers_the_rate_of_clustered_crossings(runs):
     case, (truth, _) = oc.example("parametric_roll"), MONTE_CARLO["parametric_roll"]
     intervals = [crude(case, runs=runs, seed=seed).interval for seed in range(120)]
