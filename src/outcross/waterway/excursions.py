@@ -75,9 +75,9 @@ class Study:
             profiles.steady(tracks, weights, starts[:1]),
         )
         self.profile = self.whole if self.stationary else profiles.varying(tracks, weights)
-        self.segments = profiles.steady(tracks, weights, starts)
         self.warnings += self.test.warnings
         if not self.stationary:
+            self.segments = profiles.steady(tracks, weights, starts)
             found = ", and ".join(cause for cause, holds in causes.items() if holds)
             self.warnings.append(
                 f"The tracks are not stationary: {found}. The time-varying forms are used."
