@@ -191,7 +191,7 @@ def test_chunks_and_every_kind_of_data_give_one_result():
     expected = oc.extremes.fit(SEA, {"x": 5, "y": 6}).return_level(1e6)
     frame, counter = SEA.to_frame(), oc.extremes.Counter({"x": 5, "y": 6}, dt=DT)
     for part in np.array_split(np.column_stack([X, Y]), 7):
-        counter.add(part).fit()
+        counter.add(part).fit(resamples=20)
     dated = frame.set_index(pd.to_datetime(frame.index, unit="s", utc=True))
     chunks = (frame.iloc[start : start + 9999] for start in range(0, len(frame), 9999))
     fits = [

@@ -216,8 +216,19 @@ def test_an_executor_gives_the_same_bits(swept):
         assert oc.sweep(CASE, GRID, seed=1, executor=executor).to_dict() == swept.to_dict()
 
 
-def test_a_cluster_that_loses_a_worker_gives_the_same_bits(long, outcross, tmp_path):
-    distributed = pytest.importorskip("distributed")
+@pytest.fixture
+def distributed():
+    """Where the platform allows, its workers are forks of one process that has done the imports."""
+    distributed, dask = pytest.importorskip("distributed"), pytest.importorskip("dask")
+    start = "forkserver" if "forkserver" in multiprocessing.get_all_start_methods() else "spawn"
+    with dask.config.set({"distributed.worker.multiprocessing-method": start}):
+        if start == "forkserver":
+            modules = ["distributed", "pandas", "outcross.guidance.sweeps"]
+            distributed.utils.get_mp_context().set_forkserver_preload(modules)
+        yield distributed
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_same_bits(distributed, long, outcross, tmp_path):
     local = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": tmp_path}
     with (
         distributed.LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster,
@@ -236,7 +247,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_bits(long, outcross, tmp_p
         assert len(workers) == 1
         assert result.to_dict() == long
         options = ["sweep", "nielsen_a_fixed", "--grid", "hs=9,10", "--seed", 1, "--json"]
-        remote = outcross(*options, "--scheduler", cluster.scheduler_address, fresh=True)
+        remote = outcross(*options, "--scheduler", cluster.scheduler_address)
     assert remote.stdout == outcross(*options).stdout
 
 
