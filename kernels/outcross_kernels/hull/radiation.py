@@ -1,7 +1,7 @@
 """The potentials of sections that heave, sway and roll in deep water: one strip in each lane.
 
-Green's identity on panels of constant potential, with the wave source of Wehausen & Laitone (1960),
-13.31. For a time factor e^(iωt), with K = ω²/g and w as in `panels.py`, it is
+Green's identity on panels of constant potential, with the wave source of deep water. For a
+time factor e^(iωt), with K = ω²/g and w as in `panels.py`, it is
 
     G = ln r - ln |w| + 2 Re Q(Kw) + 2πi Re e^(-Kw),    Q(u) = e^(-u) Ei(u),
 

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 _RIDING = 0.25  # of the wave's frequency: a ship that meets it more slowly rides it
 _COUPLED_DAMPING = 0.1  # the least, of the roll that sway and yaw feel
 _MOST_PARTED = 0.25  # of the length; twin skegs at a light draught stay under it
+_MOST_IMBALANCE = 0.03
 _FASTEST, _STOUTEST = 0.4, 4.0  # Froude number; length over breadth
 
 Pair = tuple[Array, Array]
@@ -186,6 +187,12 @@ def _doubts(afloat: "Afloat", strips: Strips, speed: float) -> Iterator[str]:
             f"Water lies between two hulls over {strips.parted:.0%} of the length. Strip theory traps "
             "waves there that a ship leaves behind, so her motions may be far off; use a panel "
             "code's table."
+        )
+    if strips.imbalance > _MOST_IMBALANCE:
+        yield (
+            f"The sections are too intricate for strip theory's panels: their damping is "
+            f"{strips.imbalance:.0%} off the energy of their waves, so the motions may be far off. "
+            "Give the bare hull, without appendages."
         )
     if (slenderness := afloat.length / afloat.breadth) < _STOUTEST:
         yield (

@@ -14,6 +14,7 @@ PANELS = 20  # on one side
 # Shares of a waterline at which no low mode of the water inside a hull has all its nodes.
 _LID = np.array([0.08, 0.33, 0.55, 0.81])
 _THIN = 1e-5  # of the half breadth: what lies so near the centre line or the surface is on it
+_STOUT = 0.3  # the least thickness of a fin, over the length of a panel on it
 
 
 class Panels(NamedTuple):
@@ -29,6 +30,7 @@ class Panels(NamedTuple):
         nodes = np.zeros((count + 1, 2, padded(len(outlines))))
         y, z = np.concatenate(outlines).T.copy()
         place_nodes(np.cumsum([0, *map(len, outlines)]), y, z, _THIN * y.max(), nodes)
+        _thicken(nodes)
         y, z = 0.5 * (nodes[1:] + nodes[:-1]).swapaxes(0, 1)
         dy, dz = np.diff(nodes, axis=0).swapaxes(0, 1) * ((y > 0) & (z < 0))
         lengths = np.hypot(dy, dz)
@@ -55,6 +57,37 @@ class Panels(NamedTuple):
         masses = (parts[0] + 1j * parts[1]).reshape(*parts.shape[1:4], -1)
         odd = np.arange(3) != radiation.HEAVE
         return np.asarray(masses * (odd == odd[:, None])[..., None])
+
+    def radiated(self, wavenumbers: Array, potentials: Array) -> Array:
+        """b/ω over the density, from the energy of the waves far away: [wavenumber, motion, strip]."""
+        k, (n_z, n_y, _, y, z, _) = wavenumbers[:, None, None], self.panels.swapaxes(0, 1)
+        own = np.concatenate(potentials[..., 0, :] + 1j * potentials[..., 1, :], axis=-1)
+        wave = np.exp(k * (z + 1j * y))
+        slope = k * wave * (n_z + 1j * n_y)
+        far = [
+            (own[:, m] * part(slope) - part(wave) * self.panels[:, m]).sum(axis=1)
+            for m, part in enumerate((np.real, np.imag, np.imag))
+        ]
+        return np.asarray(4 * np.abs(np.stack(far, axis=1)) ** 2)
+
+
+def _thicken(nodes: Array) -> None:
+    """Part the two faces of a fin, such as a bilge keel, which panels could not tell apart."""
+    places = nodes[:, 0] + 1j * nodes[:, 1]
+    steps = np.diff(places, axis=0)
+    middles, lengths = places[1:] - steps / 2, np.abs(steps)
+    along = steps / (lengths + 1e-300) * ((middles.real > 0) & (middles.imag < 0))
+    own, other, strip = np.nonzero((along[:, None] * along.conj()).real < -0.9)
+    node, other, strip = np.append(own, own + 1), np.tile(other, 2), np.tile(strip, 2)
+    # In lengths of the facing panel: along it, and behind it.
+    seen = (places[node, strip] - places[other, strip]) / steps[other, strip]
+    near = (np.abs(seen.real - 0.5) < 0.7) & (seen.imag > -0.01) & (seen.imag < _STOUT)
+    near &= (node != other) & (node != other + 1)
+    pushes = 0.5j * steps[other, strip] * (_STOUT - seen.imag)
+    for k in sorted(np.flatnonzero(near), key=lambda k: abs(pushes[k])):
+        place = places[node[k], strip[k]]
+        moved = np.array([max((place + pushes[k]).real, 0), min((place + pushes[k]).imag, 0)])
+        nodes[node[k], :, strip[k]] = moved * (place.real > 0, place.imag < 0)
 
 
 def waterlines(nodes: Array) -> tuple[Array, Array]:

@@ -75,7 +75,13 @@ class Strips:
         wavenumbers = np.geomspace(longest, _SHORTEST / half_breadth, frequencies)
         self.omega = np.sqrt(GRAVITY * wavenumbers[[0, -1]])
         solved, finer = self.panels.potentials(wavenumbers), _cubic(frequencies)
-        self._masses = np.tensordot(finer, self.panels.added_masses(solved) @ weights, 1)
+        masses = self.panels.added_masses(solved)
+        self._masses = np.tensordot(finer, masses @ weights, 1)
+        direct = masses[:, [HEAVE, SWAY], [HEAVE, SWAY]]
+        lost = direct.imag + self.panels.radiated(wavenumbers, solved)[:, [HEAVE, SWAY]]
+        errors, sizes = ((np.abs(each) @ weights[:, 0]).max(axis=0) for each in (lost, direct))
+        #: How far the damping is from the energy of the waves, as a share of the added mass.
+        self.imbalance = float((errors / sizes).max())
         self.potentials = empty_lanes(len(solved), len(finer), *solved.shape[2:])
         flat = self.potentials.reshape(len(solved), len(finer), -1)
         np.matmul(finer, solved.reshape(len(solved), frequencies, -1), out=flat)
