@@ -22,7 +22,7 @@ half.merge_duplicates(), half.remove_degenerated_faces(), half.heal_triangles()
 mesh = cpt.ReflectionSymmetricMesh(half, cpt.xOz_Plane)
 # A coarse mesh has a metacentre of its own, and roll converges far sooner if GM is kept.
 afloat = cpt.FloatingBody(mesh)
-centre = afloat.center_of_buoyancy + [0, 0, afloat.transversal_metacentric_radius - gm]
+centre = afloat.center_of_buoyancy + np.array([0, 0, afloat.transversal_metacentric_radius - gm])
 body = cpt.FloatingBody(mesh, cpt.rigid_body_dofs(rotation_center=centre), center_of_mass=centre)
 stiffness = body.compute_hydrostatic_stiffness(rho=1000.0).values
 inertia = 1000.0 * body.volume * np.diag([1, 1, 1, *gyradii**2])
@@ -43,4 +43,6 @@ for omega in given["omega"]:
     impedance[3, 3] += wanted - 1 / np.linalg.inv(impedance)[3, 3]
     motions.append(np.linalg.solve(impedance, np.transpose(forces)).conj())
 seconds = time.perf_counter() - start
-np.savez(sys.argv[2], motions=np.moveaxis(motions, 0, 2), seconds=seconds, panels=body.mesh.nb_faces)
+np.savez(
+    sys.argv[2], motions=np.moveaxis(motions, 0, 2), seconds=seconds, panels=body.mesh.nb_faces
+)

@@ -53,12 +53,14 @@ def against_shipx(shipx):
 
 def against_finer(shipx):
     rows = []
-    for name, (file, draught, gm) in HULLS.items():
+    for file, draught, gm in HULLS.values():
         afloat = oc.read_hull(DATA / "hulls" / file).afloat(draught, gm=gm)
         solve = partial(motions.transfer_functions, afloat, shipx.speeds, shipx.headings_deg)
         loading = 0.4 * afloat.breadth, 0.1, afloat.length / 4
         ours = solve(motions.default_frequencies(afloat), *loading)
-        with patch.object(motions, "strips_of", partial(Strips, strips=128, panels=40, frequencies=36)):
+        with patch.object(
+            motions, "strips_of", partial(Strips, strips=128, panels=40, frequencies=36)
+        ):
             finer = solve(motions.default_frequencies(afloat, 300), *loading)
         ratios = deviation_ratios(ours, finer, afloat.length)
         rows.append([span(ratios[n]) for n in NAMES])
@@ -68,7 +70,10 @@ def against_finer(shipx):
 if __name__ == "__main__":
     warnings.simplefilter("ignore", oc.OutcrossWarning)
     shipx = oc.read_rao(DATA / "rao" / "s175_shipx.re1")
-    for mark, text in (("strip_shipx", against_shipx(shipx)), ("strip_finer", against_finer(shipx))):
+    for mark, text in (
+        ("strip_shipx", against_shipx(shipx)),
+        ("strip_finer", against_finer(shipx)),
+    ):
         print(text)
         if "--write-docs" in sys.argv:
             write_docs(mark, text)

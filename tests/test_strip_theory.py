@@ -47,7 +47,9 @@ def q(u):
 
 def twin_potentials(panels, k):
     """Of the first strip, with Green's function by quadrature, and the section whole."""
-    start, end = (each[:, 0, 0] + 1j * each[:, 1, 0] for each in (panels.nodes[:-1], panels.nodes[1:]))
+    start, end = (
+        each[:, 0, 0] + 1j * each[:, 1, 0] for each in (panels.nodes[:-1], panels.nodes[1:])
+    )
     wet = panels.panels[:, 5, 0] > 0
     start, end = start[wet], end[wet]
     y, z, reach = panels.points[panels.points[:, 2, 0] > 0, :, 0].T
@@ -133,9 +135,7 @@ def test_damping_is_the_energy_of_the_radiated_waves():
     assert energy_errors(panels_on(*SECTIONS.values()), np.geomspace(0.02, 10, 30)).max() < 0.01
 
 
-@pytest.mark.parametrize(
-    ("name", "draught"), [("s175.mgf", 9.5), ("dtmb5415.stl", 6.15)]
-)
+@pytest.mark.parametrize(("name", "draught"), [("s175.mgf", 9.5), ("dtmb5415.stl", 6.15)])
 @pytest.mark.filterwarnings("ignore::outcross.OutcrossWarning")
 def test_it_is_so_on_every_section_of_real_hulls(data, name, draught):
     sections = oc.read_hull(data / "hulls" / name)._sections
@@ -170,7 +170,9 @@ def tapered(length=100.0, stern=0.7, count=21):
     """Wall-sided, with a transom."""
     x = np.linspace(0, 1, count)
     half = np.interp(x, [0, 0.3, 0.6, 1], [stern, 1, 1, 0.1]) * 0.07
-    sections = [length * np.array([(0, 0), (0.8 * b, 0), (b, 0.02), (b, 0.1), (0, 0.1)]) for b in half]
+    sections = [
+        length * np.array([(0, 0), (0.8 * b, 0), (b, 0.02), (b, 0.1), (0, 0.1)]) for b in half
+    ]
     return oc.Hull(length * x, sections, length=length)
 
 
@@ -184,7 +186,7 @@ def table(afloat, speeds, headings, omega, damping=0.05, gyradius=0.4):
 
 
 def twin_motions(afloat, u, heading, omega):
-    """With the coefficients as Salvesen, Tuck & Faltinsen (1970) list them, summed at 2,001 places."""
+    """With each added mass and damping of strip theory written out, and summed at 2,001 places."""
     k, own = omega**2 / G, afloat.hull._sections
     w = omega - k * u * math.cos(heading)
     panels = panels_on(*(each - (0, afloat.draught) for each in own.outlines()))
@@ -219,11 +221,17 @@ def twin_motions(afloat, u, heading, omega):
         a0, b0, at, bt = total(a), total(b), a[0], b[0]
         added = [
             [a0 - r * bt, total(a, 1) + r * (b0 - aft * bt + u * at)],
-            [total(a, 1) - r * (b0 + aft * bt), total(a, 2) + r * (u * a0 + aft * (u * at - aft * bt))],
+            [
+                total(a, 1) - r * (b0 + aft * bt),
+                total(a, 2) + r * (u * a0 + aft * (u * at - aft * bt)),
+            ],
         ]
         damping = [
             [b0 + u * at, total(b, 1) - u * (a0 - aft * at - r * bt)],
-            [total(b, 1) + u * (a0 + aft * at), total(b, 2) + u * (r * b0 + aft * (aft * at + r * bt))],
+            [
+                total(b, 1) + u * (a0 + aft * at),
+                total(b, 2) + u * (r * b0 + aft * (aft * at + r * bt)),
+            ],
         ]
         return -w * w * np.array(added) + 1j * w * np.array(damping)
 
@@ -330,7 +338,7 @@ def test_default_frequencies_cover_the_sea_and_resolve_the_motions(length, perio
 
 def test_what_strip_theory_cannot_take():
     def warnings(section, length, speed):
-        afloat = oc.Hull([0, length], [np.array(section, float) + (0, 1)] * 2).afloat(1.0, gm=0.2)
+        afloat = oc.Hull([0, length], [np.add(section, (0, 1))] * 2).afloat(1.0, gm=0.2)
         return " ".join(table(afloat, speed, 90, [1, 2]).warnings)
 
     assert not warnings(SECTIONS["skegs"], 12, 4)
