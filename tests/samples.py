@@ -73,6 +73,32 @@ def righting_arms():
     return lines(["angle,gz,crest,trough", *map(row, range(0, 65, 5))])
 
 
+def _offsets():
+    """Of a hull with flared sides, at 7 stations and 4 waterlines."""
+    levels = (0, 2.5, 5, 7.5)
+    return {
+        x: {z: (1 - ((x - 45) / 60) ** 2) * (3 + z / 4) for z in levels} for x in range(0, 91, 15)
+    }
+
+
+def offsets():
+    rows = (f"{x},{y:.4f},{z:.2f}\n" for x, own in _offsets().items() for z, y in own.items())
+    return "x,y,z\n" + "".join(rows)
+
+
+def waterlines():
+    rows = (f"{x}," + ",".join(f"{y:.4f}" for y in own.values()) for x, own in _offsets().items())
+    return "x,WL 0,WL 2.5,WL 5,WL 7.5\n" + "\n".join(rows) + "\n"
+
+
+def mgf():
+    lines = ["Flared", "", "", "", "90.0"]
+    for number, (x, own) in enumerate(reversed(_offsets().items()), 1):
+        lines += [f"{number}", f"{45 - x:.1f}", "4"]
+        lines += [f"{y:.4f} {z:.4f}" for z, y in reversed(own.items())]
+    return "\n".join(lines) + "\n"
+
+
 _JUNK = [
     "",
     ",",

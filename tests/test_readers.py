@@ -21,6 +21,7 @@ READERS = {
     "ship.re1": (oc.read_rao, samples.shipx()),
     "buoy.txt": (oc.read_spectra, samples.ndbc()),
     "gz.csv": (lambda path: oc.read_righting_arm(path, wave_height=5), samples.righting_arms()),
+    "hull.mgf": (oc.read_hull, samples.mgf()),
 }
 WAYS = {
     "utf-16": lambda text: text.encode("utf-16"),

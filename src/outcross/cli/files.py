@@ -1,6 +1,7 @@
 """The subcommands on a user's own files."""
 
 import inspect as introspection
+import re
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -36,20 +37,27 @@ _KINDS = {
     "spectra": ("read_spectra", "spectra"),
     "righting-arm": ("read_righting_arm", "righting_arm"),
     "tracks": ("read_tracks", "tracks"),
+    "hull": ("read_hull", "hull"),
     "case": ("load_case", None),
     "result": ("load_result", None),
 }
 
 
 class _Inspected:
-    def __init__(self, kind: str, content: Any) -> None:
-        self.kind, self.content = kind, content
+    def __init__(self, kind: str, content: Any, afloat: Any) -> None:
+        self.kind, self.content, self.afloat = kind, content, afloat
 
     def to_dict(self) -> dict[str, Any]:
-        return {"kind": self.kind, "content": self.content.to_dict()}
+        found = {"kind": self.kind, "content": self.content.to_dict()}
+        if self.afloat:
+            every = self.afloat.to_dict()
+            found["afloat"] = {key: every[key] for key in every if key not in ("kg", "gm")}
+        return found
 
     def __repr__(self) -> str:
-        return str(self.content)
+        if not self.afloat:
+            return str(self.content)
+        return f"{self.content}\n\n{re.sub(r', KG .*', '', str(self.afloat))}"
 
 
 def _kind_of(source: Any, decimal: str | None) -> str:
@@ -100,6 +108,15 @@ def inspect(
     iperout: Annotated[int | None, Option(help="WAMIT's IPEROUT, 1 to 4.")] = None,
     wave_height: Annotated[float | None, Option(help="Of righting arms in waves, in m.")] = None,
     axis_deg: Axis = None,
+    scale: Annotated[
+        float | None, Option(help="Metres in one unit of a hull's file, such as 0.001.")
+    ] = None,
+    axes: Annotated[
+        str | None, Option(metavar="X,Y,Z", help="A hull's axes forward, to port and up: x,y,-z.")
+    ] = None,
+    length: Annotated[float | None, Option(help="A hull's, between perpendiculars, in m.")] = None,
+    depth: Annotated[float | None, Option(help="Close a hull by a deck this high, in m.")] = None,
+    draught: Annotated[float | None, Option(help="Float a hull this deep, in m.")] = None,
     as_json: Json = False,
     plot: Plot = None,
 ) -> None:
@@ -129,6 +146,10 @@ def inspect(
         "select": {k: value_of(v) for k, v in assignments(select, "--select").items()} or None,
         "wave_height": wave_height,
         "axis_deg": axis_of(axis_deg),
+        "scale": scale,
+        "axes": axes,
+        "length": length,
+        "depth": depth,
     }
     given = {key: value for key, value in options.items() if value is not None}
 
@@ -139,13 +160,16 @@ def inspect(
             raise InputError(f"{len(file)} files are given, but --kind {own} takes one")
         reader, drawing = getattr(outcross, _KINDS[own][0]), _KINDS[own][1]
         unused = sorted(given.keys() - introspection.signature(reader).parameters.keys())
+        unused += ["draught"] * (draught is not None and own != "hull")
         for key in unused + ["plot"] * bool(plot and not drawing):
             flag = key.replace("_", "-").replace("channels", "channel")
             raise InputError(f"{file[0]}: is read as --kind {own}, which takes no --{flag}")
-        return _Inspected(own, reader(source, **given))
+        content = reader(source, **given)
+        # Her form does not depend on the height of her centre of gravity.
+        return _Inspected(own, content, None if draught is None else content.afloat(draught, gm=0))
 
     found = run_job(work)
-    save_plot(plot, _KINDS[found.kind][1] or "", found.content)
+    save_plot(plot, _KINDS[found.kind][1] or "", found.afloat or found.content)
     show(found, as_json)
 
 

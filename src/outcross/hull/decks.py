@@ -10,6 +10,11 @@ from outcross.runtime.plain import Array
 from .afloat import SIZE
 from .hull import Hull
 
+#: How the note on an open hull starts, which a deck makes untrue.
+OPEN = "She is open"
+
+_NARROW = 0.4  # of her half-breadth: no bulb is wider
+
 
 def with_depth(hull: Hull, depth: float) -> Hull:
     """The hull closed by a deck that is `depth` above the baseline amidships, with her own sheer.
@@ -30,7 +35,9 @@ def with_depth(hull: Hull, depth: float) -> Hull:
         if is_bulb(points, size, height):
             points = _cut(points, depth)
         elif rise < 0:
-            points = _cut(points, points[edge, 1] + rise)
+            # A deck that is a step lower than that amidships is no sheer.
+            level = points[edge, 1]
+            points = _cut(points, level + rise if level > 0.75 * height else min(level, depth))
         elif rise > 0:
             points = np.vstack([points[: edge + 1], points[edge:] + np.array([0, rise])])
         moved.append(closed(points))
@@ -50,10 +57,6 @@ def with_depth(hull: Hull, depth: float) -> Hull:
     )
 
 
-#: How the note on an open hull starts, which a deck makes untrue.
-OPEN = "She is open"
-
-
 def amidships(x: Array, outlines: Sequence[Array]) -> list[Array]:
     """The three sections nearest the middle, or fewer if they are far from it."""
     away = np.abs(x - 0.5 * (x[0] + x[-1]))
@@ -68,7 +71,18 @@ def deck_height(x: Array, outlines: Sequence[Array]) -> float:
 
 def is_bulb(points: Array, half_breadth: float, height: float) -> bool:
     """Whether a section is narrow and ends well under the deck, and so is whole in itself."""
-    return bool(points[:, 0].max() < 0.4 * half_breadth and points[:, 1].max() < 0.9 * height)
+    return bool(points[:, 0].max() < _NARROW * half_breadth and points[:, 1].max() < 0.9 * height)
+
+
+def without_deckhouse(points: Array, half_breadth: float, height: float) -> Array:
+    """Up to the foot of the first wall that stands on deck, well in from her side."""
+    if points[-1, 0] > 0 or points[:, 0].max() < _NARROW * half_breadth:
+        return points
+    edge = _deck_edge(points, height)
+    dy, dz = np.diff(points[edge:], axis=0).T
+    is_on_deck = np.maximum.accumulate(np.abs(dz) < -0.3 * dy)
+    walls = np.flatnonzero(is_on_deck & (dz > np.maximum(np.abs(dy), 0.05 * half_breadth)))
+    return closed(points[: edge + walls[0] + 1]) if len(walls) else points
 
 
 def closed(points: Array) -> Array:

@@ -8,6 +8,10 @@ import numpy as np
 from outcross.runtime.files import PathLike, as_utf8, read_bytes
 from outcross.runtime.workbooks import is_parquet
 
+from .hulls.meshes import is_binary_stl, is_mesh_text
+from .hulls.mgf import is_mgf
+from .hulls.offsets import is_point_list
+from .hulls.waterlines import grid_of, is_waterline_table
 from .ndbc import is_ndbc
 from .netcdf import NETCDF
 from .rao.rao_tables import HEADINGS
@@ -29,6 +33,8 @@ def kind_of(path: PathLike, decimal: str | None = None) -> str:
     data = read_bytes(path, MOST_BYTES)
     if data.startswith(NETCDF):
         return "spectra" if is_netcdf_spectra(path) else "rao"
+    if is_binary_stl(data):
+        return "hull"
     if is_parquet(data) and len(data) > SMALL / 10:
         return _of_table(read_columns(path, decimal))
     size, data = len(data), as_utf8(data, path, MOST_BYTES)
@@ -38,6 +44,8 @@ def kind_of(path: PathLike, decimal: str | None = None) -> str:
         return "result"
     if ".toml" in suffixes or re.search(r"(?im)^\s*\[(ship|condition)\]", text[:100_000]):
         return "case"
+    if is_mesh_text(data) or {".stl", ".obj", ".mgf"} & {*suffixes[-1 - (".gz" in suffixes) :]}:
+        return "hull"
     if is_shipx(text) or ".re1" in suffixes or ".4" in suffixes:
         return "rao"
     if is_ndbc(text):
@@ -46,6 +54,8 @@ def kind_of(path: PathLike, decimal: str | None = None) -> str:
         turned = arms_in_rows(path, decimal)
         if turned and is_righting_arm(turned):
             return "righting-arm"
+    if is_mgf(text) or ((grid := grid_of(text, path)) and is_waterline_table(grid, path)):
+        return "hull"
     return _of_table(columns_of_text(head or data, path, decimal))
 
 
@@ -68,6 +78,8 @@ def _of_table(table: Columns) -> str:
         return "rao"
     if is_tracks(table):
         return "tracks"
+    if is_point_list(table):
+        return "hull"
     return "righting-arm" if is_righting_arm(table) else "record"
 
 

@@ -5,6 +5,7 @@ from .extremes import overview as _extremes  # noqa: F401
 from .form import distribution, episode
 from .gaussian import boundary, rate_by_level
 from .gaussian import overview as _gaussian  # noqa: F401
+from .hulls import hull
 from .inputs import rao, record, righting_arm, roll_decay, spectra
 from .polar import polar
 from .rates import rates
@@ -20,6 +21,7 @@ __all__ = [
     "distribution",
     "episode",
     "exceedances",
+    "hull",
     "maxima",
     "mean_squares",
     "polar",

@@ -102,7 +102,8 @@ def outline(segments: Array, size: float, deckless: bool) -> Outline:
     seen = upper & (
         np.minimum.accumulate(columns.low[::-1, 0])[::-1] < columns.low[:, 0] - size / 9
     )
-    seen &= not deckless
+    if deckless:
+        seen &= columns.low[:, 0] > z.max() - 0.05 * np.ptp(z)
     bottom = _within_peak(_skin(columns.at[~seen], -columns.low[~seen], size), size) * [1, -1]
     deck = _within_peak(_skin(columns.at, columns.high, size), size)
 
@@ -111,9 +112,16 @@ def outline(segments: Array, size: float, deckless: bool) -> Outline:
     gaps = (side[2::2, 1] - side[1:-1:2, 1] > _CRACK * size) & (side[2::2, 0] > 0.1 * size)
     has_hole = (gaps & (side[1:-1:2, 0] > 0.1 * size)).any() or widths[seen].sum() > _CRACK * size
 
+    if y.min() > _CRACK * size:
+        heights = np.ptp(rows.at, axis=1)
+        if heights @ ((rows.high - rows.low).max(axis=1) > _HOLLOW * size) > 0.5 * heights.sum():
+            return Outline(_twin(rows, side, deckless), bool(has_hole))
+        has_hole = True
+
     is_open = False
     if len(deck):
-        rim, floor = deck[-1, 1], deck[:, 1].min()
+        rim = min(deck[-1, 1], columns.high[columns.at[:, 1] > 0.85 * y.max()].max())
+        floor = deck[:, 1].min()
         is_open = rim - floor > max(0.4 * (rim - z.min()), 0.2 * size)
         is_open |= deckless and widths[single].sum() > 0.02 * widths.sum()
         deck = deck[-1:] if is_open else deck
@@ -122,15 +130,19 @@ def outline(segments: Array, size: float, deckless: bool) -> Outline:
         side = _beside(side, bottom)
     points = np.vstack([bottom, side, deck[::-1]])
     start, end = [[0.0, points[0, 1]]], [[0.0, points[-1, 1]]]
-    if len(bottom) and y.min() > _CRACK * size:  # twin hulls, with nothing between them here
-        start = [*end, [points[0, 0], points[-1, 1]]]
     points = np.vstack([start, points] if is_open else [start, points, end])
-    points[:, 0] = np.where(points[:, 0] < 2 * _HAIR * size, 0.0, points[:, 0])
+    points[:, 0] = np.where(points[:, 0] < 1e-4 * size, 0.0, points[:, 0])
     return Outline(points, bool(has_hole))
+
+
+def _twin(rows: Strips, side: Array, deckless: bool) -> Array:
+    """Of two hulls with nothing between them here, which are joined along their top."""
+    inner, top = np.column_stack([rows.low.ravel(), rows.at.ravel()]), [[0.0, side[-1, 1]]]
+    return np.vstack([top, inner[::-1], side, *[top] * (not deckless)])
 
 
 def _beside(side: Array, bottom: Array) -> Array:
     """The side above the end of `bottom`, and outside it as far up as that reaches."""
     side = side[side[:, 1] >= bottom[-1, 1] - 1e-12 * np.ptp(side[:, 1])] if len(side) else side
     under = side[:, 1] < bottom[:, 1].max()
-    return side[~under | (side[:, 0] >= bottom[-1, 0])]
+    return np.asarray(side[~under | (side[:, 0] >= bottom[-1, 0])])

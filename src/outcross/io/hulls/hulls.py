@@ -2,24 +2,36 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
 from outcross.errors import InputError, warn
 from outcross.hull.afloat import SIZE
-from outcross.hull.decks import OPEN, amidships, closed, deck_height, is_bulb, with_depth
+from outcross.hull.decks import (
+    OPEN,
+    amidships,
+    closed,
+    deck_height,
+    is_bulb,
+    with_depth,
+    without_deckhouse,
+)
 from outcross.hull.hull import Hull
 from outcross.runtime.checks import Range
 from outcross.runtime.files import PathLike, as_utf8, prefixed, read_bytes
 from outcross.runtime.plain import Array
 
-from ..text.tables import checked_decimal
+from ..text.tables import checked_decimal, columns_of_text
+from .fairing import faired
 from .lines import Lines
 from .meshes import binary_triangles, is_binary_stl, is_mesh_text, text_triangles
-from .mgf import mgf_stations
+from .mgf import is_mgf, mgf_stations
+from .offsets import listed_stations
 from .orientation import Axes, axes_of, centre_plane, is_upside_down, sternness
 from .slicing import sliced
-from .stations import Stations, lines_of_points, ribbons
+from .stations import Stations, lines_of_points, placed, ribbons
+from .waterlines import grid_of, tabled_stations
 
 MOST_BYTES = 500_000_000
 MOST_OFFSET_BYTES = 10_000_000
@@ -52,16 +64,18 @@ def read_hull(
     with prefixed(path):
         if isinstance(content, Stations):
             usual = Axes(forward=content.forward)
-            lines, found = _of_stations(content, given or usual, given is None)
+            lines, found = _of_stations(
+                placed(content, length, scale), given or usual, given is None
+            )
         else:
             usual = Axes()
             lines, found = _of_mesh(content, given)
         unit, mended = _unit(lines, scale)
-        lines = _on_baseline(lines.scaled(unit))
+        lines = _on_baseline(lines.scaled(unit), isinstance(content, Stations))
         if given is None:
             lines, found = _bow_first(lines, found)
             mended += _turns(found, usual)
-        hull = _hull(lines.noting(*mended), length)
+        hull = _hull(_decked(lines.noting(*mended)), length)
         hull = hull if depth is None else with_depth(hull, depth)
     warn(f"{path}: {message}" for message in (*mended, *hull.warnings))
     return hull
@@ -78,7 +92,11 @@ def _content(path: PathLike, decimal: str | None) -> Array | Stations:
             f"{path}: is no STL or OBJ, and larger than the {MOST_OFFSET_BYTES:,} bytes that offsets "
             "may be"
         )
-    return mgf_stations(data.decode(), path)
+    if is_mgf(text := data.decode()) or ".mgf" in Path(str(path).lower()).suffixes:
+        return mgf_stations(text, path)
+    if grid := grid_of(text, path):
+        return tabled_stations(grid, path, decimal)
+    return listed_stations(columns_of_text(data, path, decimal))
 
 
 def _of_mesh(triangles: Array, given: Axes | None) -> tuple[Lines, Axes]:
@@ -94,10 +112,12 @@ def _of_mesh(triangles: Array, given: Axes | None) -> tuple[Lines, Axes]:
     if not given and is_upside_down(own):
         axes = axes._replace(upward=-1)
         own[..., 2] *= -1
-    lines, plane = sliced(own, not middle.side), f"{'xyz'[middle.axis]} = {middle.place:.6g}"
+    lines = sliced(own, not middle.side)
     if middle.side:
-        return lines.noting(f"The file holds half of her, which is mirrored in {plane}."), axes
-    return lines.noting(*[f"Her centre line is at {plane} in the file."] * bool(middle.place)), axes
+        return lines.noting(f"The file holds half of her, which is mirrored in {middle}."), axes
+    return lines.noting(
+        *[f"Her centre line is at {middle} in the file."] * bool(middle.place)
+    ), axes
 
 
 def _of_stations(stations: Stations, axes: Axes, may_turn: bool) -> tuple[Lines, Axes]:
@@ -105,7 +125,7 @@ def _of_stations(stations: Stations, axes: Axes, may_turn: bool) -> tuple[Lines,
     lines = lines_of_points(points)
     if may_turn and is_upside_down(ribbons(lines)):
         return _of_stations(stations, axes._replace(upward=-1), False)
-    return replace(lines, length=stations.length, notes=stations.notes), axes
+    return faired(replace(lines, length=stations.length, notes=stations.notes)), axes
 
 
 def _unit(lines: Lines, scale: float | None) -> tuple[float, list[str]]:
@@ -125,11 +145,15 @@ def _unit(lines: Lines, scale: float | None) -> tuple[float, list[str]]:
     ]
 
 
-def _on_baseline(lines: Lines) -> Lines:
+def _on_baseline(lines: Lines, of_offsets: bool) -> Lines:
     """The file's z = 0 stays if the keel amidships is as good as on it."""
     keel = float(np.median([each[:, 1].min() for each in amidships(lines.x, lines.outlines)]))
     if abs(keel) < 0.005 * lines.half_breadth:
         return lines
+    if of_offsets and 0 < keel < 0.25 * deck_height(lines.x, lines.outlines):
+        return lines.noting(
+            f"Her offsets amidships start {keel:.4g} m above the baseline; nothing under that counts."
+        )
     return replace(lines, outlines=[each - [0, keel] for each in lines.outlines]).noting(
         f"Heights are from her keel amidships, {abs(keel):.4g} m "
         f"{'above' if keel > 0 else 'below'} the file's zero."
@@ -156,6 +180,25 @@ def _turns(found: Axes, usual: Axes) -> list[str]:
     return [f"The hull lies {how} in the file, and is turned as with axes='{found}'."] * bool(how)
 
 
+def _decked(lines: Lines) -> Lines:
+    """With what is buoyant alone."""
+    size, height = lines.half_breadth, deck_height(lines.x, lines.outlines)
+    whole = [closed(each) if is_bulb(each, size, height) else each for each in lines.outlines]
+    outlines, notes = [without_deckhouse(each, size, height) for each in whole], []
+    if any(bare is not each for bare, each in zip(outlines, whole, strict=True)):
+        notes.append("What stands on her deck, in from her sides, is left out.")
+    if (top := max(each[:, 1].max() for each in outlines)) > 1.6 * height:
+        notes.append(
+            f"All up to {top:.4g} m counts as buoyant, though her deck is at {height:.4g} m."
+        )
+    if rims := [each[-1, 1] for each in outlines if each[-1, 0] > 0]:
+        notes.append(
+            f"{OPEN} at the top, from {min(rims):.4g} m up, so her righting arms end where that goes "
+            "under. To close her, give her depth."
+        )
+    return replace(lines, outlines=outlines).noting(*notes)
+
+
 def _hull(lines: Lines, length: float | None) -> Hull:
     extent, length = float(np.ptp(lines.edges)), length or lines.length
     if length and not 0.7 * extent < length < 1.12 * extent:
@@ -163,17 +206,10 @@ def _hull(lines: Lines, length: float | None) -> Hull:
             f"length is {length:g} m, but the hull is {extent:.5g} m long over all. If the file is of "
             "a model or not in metres, give `scale`"
         )
-    size, height = lines.half_breadth, deck_height(lines.x, lines.outlines)
-    outlines = [closed(each) if is_bulb(each, size, height) else each for each in lines.outlines]
-    if rims := [each[-1, 1] for each in outlines if each[-1, 0] > 0]:
-        lines = lines.noting(
-            f"{OPEN} at the top, from {min(rims):.4g} m up, so her righting arms end where that goes "
-            "under. To close her, give `depth`."
-        )
     shift = lines.edges[0] if np.abs(lines.edges).max() > 2 * extent else 0.0
     return Hull(
         lines.x - shift,
-        outlines,
+        lines.outlines,
         edges=lines.edges - shift,
         length=length,
         notes=lines.notes,

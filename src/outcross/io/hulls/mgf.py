@@ -4,7 +4,6 @@ x is from midships and points aft.
 """
 
 import itertools
-import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -15,23 +14,26 @@ from outcross.runtime.files import PathLike
 from ..text.lines import Line, lines_of
 from .stations import Stations
 
-_NUMBER = r"[ \t\"]*[-+]?[\d.,]+(?:[eEdD][-+]?\d+)?[ \t\",;]*"
-_END = r"\n[\s,;]*"
-_START = re.compile(rf"(?m)^(?:{_NUMBER}{_END}){{4}}[-+\d.\"][^\s;]*[ \t,;]+[-+\d.\"]")
-
 
 def is_mgf(text: str) -> bool:
-    """Four lines of one number, and then a point."""
-    head = "\n".join(line[:100] for line in text[:5000].split("\n")[:40])
-    found = _START.search(head)
-    return bool(found and re.search(r"\d[ \t]+[-+\d.]|;|\..*,.*\.", head[found.end() - 60 :]))
+    head = "\n".join(line[:200] for line in text[:10_000].split("\n")[:80])
+    try:
+        lines = list(lines_of(head, ""))
+    except InputError:
+        return False
+    first = _first_point(lines)
+    return bool(first and len(lines[first].cells) == 2 and lines[first - 1].cells[0].isdigit())
+
+
+def _first_point(lines: list[Line]) -> int | None:
+    """It follows four lines of one number. The lines of text above those may be numbers too."""
+    alone = [len(line.cells) == 1 and line.is_numeric() for line in lines[:14]]
+    return next((k for k in range(4, len(alone)) if all(alone[k - 4 : k]) and not alone[k]), None)
 
 
 def mgf_stations(text: str, path: PathLike) -> Stations:
     lines = list(lines_of(text, path))
-    alone = [len(line.cells) == 1 and line.is_numeric() for line in lines[:40]]
-    # The lines of text may be numbers too, so count back from the first point.
-    first = next((k for k in range(4, len(alone)) if all(alone[k - 4 : k]) and not alone[k]), None)
+    first = _first_point(lines)
     if first is None:
         raise InputError(
             f"{path}: is no MGF file: after four lines of text, Lpp and a station's number, x and "

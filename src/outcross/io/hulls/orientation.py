@@ -54,6 +54,9 @@ class Middle(NamedTuple):
     place: float
     side: int
 
+    def __str__(self) -> str:
+        return f"{'xyz'[self.axis]} = {self.place:.6g}"
+
 
 def centre_plane(triangles: Array, along: int, across: int | None) -> Middle:
     """The plane in which she is symmetric, or else the flat side at which she was halved."""
@@ -61,21 +64,35 @@ def centre_plane(triangles: Array, along: int, across: int | None) -> Middle:
     x = triangles[..., along]
     places = x.min() + np.ptp(x) * (np.arange(_STATIONS) + 0.5) / _STATIONS
     every = [cut for cut in cuts(triangles[..., [along, *others]], places) if len(cut)]
+    # A flat deck looks like the cut of a half hull. But her ends close from the sides, mostly.
+    normals, areas = _normals(_some(triangles))
+    closing = (areas * np.abs(normals[:, along])) @ normals[:, others] ** 2
+    narrows = np.clip(
+        5 * (closing - closing[::-1]) / (closing.sum() + 1e-6 * areas.sum()), -1.2, 1.2
+    )
     merits: dict[Middle, float] = {}
     for k, axis in enumerate(others):
         if across in (None, axis):
             own = [cut[..., [k, 1 - k]] for cut in every]
-            # The last axis is up, by custom.
-            merits |= {Middle(axis, *key): m + (k == 0) for key, m in _planes(own).items()}
+            for (place, side), merit in _planes(own, narrows[k] > 0).items():
+                # By custom the last axis is up.
+                if not side or k == 0 or narrows[k] > -1 or across is not None:
+                    merits[Middle(axis, place, side)] = merit + (k == 0) + abs(side) * narrows[k]
     if not merits:
         raise InputError(
-            "holds no hull that is symmetric or halved along one of its axes; she must be upright, "
-            "and alone in the file"
+            "holds no hull that is clearly symmetric or halved along one of its axes. She must be "
+            "alone in the file, without heel or yaw; if she is, give `axes`"
         )
-    return max(merits, key=lambda middle: merits[middle])
+    best = max(merits, key=lambda middle: merits[middle])
+    for other, merit in merits.items():
+        if best.side and other.side and other.axis != best.axis and merit > merits[best] - 1:
+            raise InputError(
+                f"holds half a hull, whose centre plane may be {best} or {other}; give `axes`"
+            )
+    return best
 
 
-def _planes(sections: list[Array]) -> dict[tuple[float, int], float]:
+def _planes(sections: list[Array], is_likely: bool) -> dict[tuple[float, int], float]:
     """The merit of each place and side of a centre plane across the first coordinate."""
     rows = [row for cut in sections if (row := _spans(cut)) is not None]
     if len(rows) < 3:
@@ -92,13 +109,13 @@ def _planes(sections: list[Array]) -> dict[tuple[float, int], float]:
         )
     for side, ends, skin in ((1, sides[:, 0], low), (-1, sides[:, 1], high)):
         place = float(np.median(ends))
-        if np.quantile(np.abs(ends - place), 0.9) < 0.003 * width:
-            is_zero = abs(place) < 0.003 * width
+        is_flat = np.quantile(np.abs(ends - place), 0.9) < 0.003 * width
+        # A half that was made by dropping triangles has a ragged edge about zero.
+        is_ragged = np.mean(side * skin > -0.003 * width) > 0.97 and abs(place) < 0.2 * width
+        if is_flat or (is_likely and is_ragged):
+            place = place if is_flat and abs(place) > 0.003 * width else 0.0
             is_open = np.median(np.abs(skin - place)) > 0.1 * width
-            # A hull is narrower than she is deep at her ends.
-            found[0.0 if is_zero else place, side] = (
-                1.5 + 2 * is_zero + 0.75 * is_open - 0.5 * widths.min() / width + 0.2
-            )
+            found[place, side] = 1.6 + 0.75 * is_open + (2 * (place == 0) if is_flat else -0.1)
     return found
 
 
@@ -111,17 +128,27 @@ def _spans(cut: Array) -> Array | None:
     return np.array([np.interp(levels, found.at.ravel(), each.ravel()) for each in found[1:]])
 
 
+def _some(triangles: Array) -> Array:
+    """Enough to judge by. The stride is odd, for meshes come in pairs of triangles."""
+    return triangles[:: len(triangles) // 400_000 * 2 + 1]
+
+
+def _normals(triangles: Array) -> tuple[Array, Array]:
+    """Of unit length, to either side; and twice the areas."""
+    normals = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
+    areas = np.linalg.norm(normals, axis=1)
+    return normals / (areas[:, None] + 1e-300), areas
+
+
 def is_upside_down(triangles: Array) -> bool:
     """A hull's sloping surfaces face down; what stands on her has walls and flat roofs."""
-    own = triangles[:: len(triangles) // 200_000 + 1]
-    normals = np.cross(own[:, 1] - own[:, 0], own[:, 2] - own[:, 0])
-    areas = np.linalg.norm(normals, axis=1)
+    normals, areas = _normals(own := _some(triangles))
     x, y, _ = own.mean(axis=1).T
     x = x - 0.5 * (x.min() + x.max())
     outward = np.sign(
         normals[:, 0] * x / np.ptp(own[..., 0]) + normals[:, 1] * y / np.ptp(own[..., 1])
     )
-    rise = normals[:, 2] / (areas + 1e-300)
+    rise = normals[:, 2]
     weights = areas * rise**2 * (1 - rise**2) * (np.abs(rise) < 0.97)
     up = float(weights @ (outward * np.sign(rise)))
     return bool(up > 0.3 * weights.sum() and up > 5e-4 * areas.sum())

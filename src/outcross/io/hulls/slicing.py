@@ -62,6 +62,17 @@ def _edges(triangles: Array) -> Array:
     return np.asarray(edges)
 
 
+def _areas_below_deck(every: list[Array], size: float, deckless: bool) -> Array:
+    """[port/starboard, section]. What stands on deck need not be symmetric."""
+    areas = np.zeros((2, len(every)))
+    top = [np.inf, np.median([cut[..., 1].max() for cut in every if len(cut)] or 0.0)]
+    for k, cut in enumerate(every):
+        for row, side in enumerate((1, -1)):
+            if len(half := _half(cut, side, size)):
+                areas[row, k] = area(np.minimum(outline(half, size, deckless).points, top))
+    return areas
+
+
 def sliced(triangles: Array, is_whole: bool) -> Lines:
     """The centre line is y = 0, and a half hull lies at y > 0."""
     edges, size = _edges(triangles), float(np.abs(triangles[..., 1]).max())
@@ -70,14 +81,9 @@ def sliced(triangles: Array, is_whole: bool) -> Lines:
     middle = every[STATIONS * 2 // 5 : STATIONS * 3 // 5 : 5]
     deckless = bool(np.mean([lacks_deck(_half(cut, 1, size), size) for cut in middle]) > 0.5)
 
-    def volume(side: int) -> float:
-        halves = (_half(cut, side, size) for cut in every[2::6])
-        areas = [area(outline(half, size, deckless).points) if len(half) else 0 for half in halves]
-        return float(np.diff(edges)[2::6] @ areas)
-
     side, doubts = 1, []
     if is_whole:
-        port, other = volume(1), volume(-1)
+        port, other = _areas_below_deck(every[2::6], size, deckless) @ np.diff(edges)[2::6]
         if abs(port - other) > _ASYMMETRY * max(port, other):
             side = 1 if port < other else -1
             doubts = [
@@ -91,6 +97,8 @@ def sliced(triangles: Array, is_whole: bool) -> Lines:
     }
     if len(found) < STATIONS / 2:
         raise InputError("holds no hull, or more than one thing: most of its length is empty")
+    if min(area(each.points) for each in found.values()) < -1e-7 * size**2:
+        raise InputError("has sections that are not a hull's; if she lies askew, give `axes`")
     holes = [x[k] for k, each in found.items() if each.has_hole]
     holes += [x[k] for k in range(min(found), max(found)) if k not in found]
     if holes:

@@ -22,6 +22,32 @@ class Stations(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
+def placed(stations: Stations, length: float | None, scale: float | None) -> Stations:
+    """With places for stations that have only numbers."""
+    if scale != 1 and scale and scale == stations.unit:
+        raise InputError(
+            f"scale is {scale:g}, but the header's unit is already turned into metres; leave it out"
+        )
+    if not stations.are_numbered:
+        return stations
+    x, half = stations.points[:, 0], np.abs(stations.points[:, 1]).max()
+    unit = scale or (0.001 if half > 100 else 1.0)
+    if length is None and (np.abs(x).max() <= 22 or np.ptp(x) < 5 * half):
+        raise InputError(
+            f"the stations {x.min():g} to {x.max():g} seem to be numbers, not places. Give `length`, "
+            "or if they are places, name them x"
+        )
+    if length is None or 0.97 * length <= unit * np.ptp(x) < 1.15 * length:
+        return stations
+    last = next((n for n in (10, 20, 40) if n <= x.max() < 1.09 * n), x.max())
+    first = 0 if x.min() < 0.5 else x.min()
+    if last <= first or x.min() < -0.2 * last:
+        raise InputError(f"the stations {x.min():g} to {x.max():g} must count from a perpendicular")
+    points = np.column_stack([(x - first) / (last - first) * length / unit, stations.points[:, 1:]])
+    note = f"The stations {first:g} and {last:g} are taken as her perpendiculars."
+    return stations._replace(points=points, notes=(*stations.notes, note))
+
+
 def lines_of_points(points: Array) -> Lines:
     x, counts = np.unique(points[:, 0], return_counts=True)
     if len(points) > MOST_POINTS:
@@ -49,6 +75,9 @@ def _outline(points: Array) -> Array:
     by_height = own[np.lexsort([np.where((z == z.max()) & (z > z.min()), -y, y), z])]
     girths = [np.hypot(*np.diff(each, axis=0).T).sum() for each in (own, by_height)]
     own = by_height if girths[1] <= girths[0] else own if area(own) >= 0 else own[::-1]
+    first = int(np.argmax(own[:, 0] > 0))
+    # Waterlines under the baseline are for a dome or a skeg; elsewhere the bottom is flat on it.
+    own = own[first if own[first, 1] == 0 else max(first - 1, 0) :]
     return np.vstack([[0, own[0, 1]], own]) if own[0, 0] > 0 else own
 
 
