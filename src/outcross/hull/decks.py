@@ -33,11 +33,11 @@ def with_depth(hull: Hull, depth: float) -> Hull:
     for points in outlines:
         edge = _deck_edge(points, height)
         if is_bulb(points, size, height):
-            points = _cut(points, depth)
+            points = below(points, depth)
         elif rise < 0:
             # A deck that is a step lower than that amidships is no sheer.
             level = points[edge, 1]
-            points = _cut(points, level + rise if level > 0.75 * height else min(level, depth))
+            points = below(points, level + rise if level > 0.75 * height else min(level, depth))
         elif rise > 0:
             points = np.vstack([points[: edge + 1], points[edge:] + np.array([0, rise])])
         moved.append(closed(points))
@@ -98,12 +98,11 @@ def _deck_edge(points: Array, height: float) -> int:
     return int(np.where(is_high & (y >= 0.8 * y[is_high].max()), z + 0.3 * y, -np.inf).argmax())
 
 
-def _cut(points: Array, level: float) -> Array:
+def below(points: Array, level: float) -> Array:
     """What lies under `level`."""
-    kept = []
-    for k, (y, z) in enumerate(points):
-        y0, z0 = points[max(k - 1, 0)]
-        if (z0 > level) != (z > level):
-            kept.append([y0 + (y - y0) * (level - z0) / (z - z0), level])
-        kept += [[y, z]] * bool(z <= level)
-    return np.array(kept or [[0.0, level]])
+    is_under = points[:, 1] <= level
+    crossed = np.flatnonzero(np.diff(is_under))
+    (y0, z0), (y1, z1) = points[crossed].T, points[crossed + 1].T
+    at_level = np.column_stack([y0 + (y1 - y0) * (level - z0) / (z1 - z0), np.full(len(y0), level)])
+    kept = np.insert(points, crossed + 1, at_level, axis=0)[np.insert(is_under, crossed + 1, True)]
+    return kept if len(kept) else np.array([[0.0, level]])

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from outcross.hull.decks import deck_height
+from outcross.hull.decks import below, deck_height
 from outcross.runtime.plain import Array
 
 from .lines import Lines, area, simplified
@@ -47,7 +47,7 @@ def _volume(lines: Lines) -> float:
     """Up to a usual draught."""
     keel = min(each[:, 1].min() for each in lines.outlines)
     level = keel + 0.75 * (deck_height(lines.x, lines.outlines) - keel)
-    areas = [area(np.minimum(each, [np.inf, level])) for each in lines.outlines]
+    areas = [area(below(each, level)) for each in lines.outlines]
     return float(np.diff(lines.edges) @ areas)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from outcross.errors import InputError
+from outcross.hull.decks import below
 from outcross.runtime.plain import Array
 
 from .envelopes import lacks_deck, outline
@@ -65,11 +66,11 @@ def _edges(triangles: Array) -> Array:
 def _areas_below_deck(every: list[Array], size: float, deckless: bool) -> Array:
     """[port/starboard, section]. What stands on deck need not be symmetric."""
     areas = np.zeros((2, len(every)))
-    top = [np.inf, np.median([cut[..., 1].max() for cut in every if len(cut)] or 0.0)]
+    top = float(np.median([cut[..., 1].max() for cut in every if len(cut)] or 0.0))
     for k, cut in enumerate(every):
         for row, side in enumerate((1, -1)):
             if len(half := _half(cut, side, size)):
-                areas[row, k] = area(np.minimum(outline(half, size, deckless).points, top))
+                areas[row, k] = area(below(outline(half, size, deckless).points, top))
     return areas
 
 
