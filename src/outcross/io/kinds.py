@@ -33,7 +33,7 @@ def kind_of(path: PathLike, decimal: str | None = None) -> str:
     data = read_bytes(path, MOST_BYTES)
     if data.startswith(NETCDF):
         return "spectra" if is_netcdf_spectra(path) else "rao"
-    if is_binary_stl(data):
+    if is_binary_stl(data, path):
         return "hull"
     if is_parquet(data) and len(data) > SMALL / 10:
         return _of_table(read_columns(path, decimal))
@@ -44,7 +44,7 @@ def kind_of(path: PathLike, decimal: str | None = None) -> str:
         return "result"
     if ".toml" in suffixes or re.search(r"(?im)^\s*\[(ship|condition)\]", text[:100_000]):
         return "case"
-    if is_mesh_text(data) or {".stl", ".obj", ".mgf"} & {*suffixes[-1 - (".gz" in suffixes) :]}:
+    if is_mesh_text(data, path) or ".mgf" in suffixes:
         return "hull"
     if is_shipx(text) or ".re1" in suffixes or ".4" in suffixes:
         return "rao"

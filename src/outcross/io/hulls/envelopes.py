@@ -128,7 +128,8 @@ def outline(segments: Array, size: float, deckless: bool) -> Outline:
         side = _beside(side[::-1] * [1, -1], deck * [1, -1])[::-1] * [1, -1]
     if len(bottom):
         side = _beside(side, bottom)
-    points = np.vstack([bottom, side, deck[::-1]])
+    if not len(points := np.vstack([bottom, side, deck[::-1]])):
+        return Outline(np.array([[0.0, z.min()]]), True)
     start, end = [[0.0, points[0, 1]]], [[0.0, points[-1, 1]]]
     points = np.vstack([start, points] if is_open else [start, points, end])
     points[:, 0] = np.where(points[:, 0] < 1e-4 * size, 0.0, points[:, 0])

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
@@ -25,7 +24,7 @@ from outcross.runtime.plain import Array
 from ..text.tables import checked_decimal, columns_of_text
 from .fairing import faired
 from .lines import Lines
-from .meshes import binary_triangles, is_binary_stl, is_mesh_text, text_triangles
+from .meshes import binary_triangles, is_binary_stl, is_mesh_text, suffix_of, text_triangles
 from .mgf import is_mgf, mgf_stations
 from .offsets import listed_stations
 from .orientation import Axes, axes_of, centre_plane, is_upside_down, sternness
@@ -70,6 +69,8 @@ def read_hull(
         else:
             usual = Axes()
             lines, found = _of_mesh(content, given)
+        if not lines.half_breadth:
+            raise InputError("encloses nothing")
         unit, mended = _unit(lines, scale)
         lines = _on_baseline(lines.scaled(unit), isinstance(content, Stations))
         if given is None:
@@ -83,16 +84,16 @@ def read_hull(
 
 def _content(path: PathLike, decimal: str | None) -> Array | Stations:
     data = read_bytes(path, MOST_BYTES)
-    if is_binary_stl(data):
+    if is_binary_stl(data, path):
         return binary_triangles(data, path)
-    if is_mesh_text(data := as_utf8(data, path, MOST_BYTES)):
+    if is_mesh_text(data := as_utf8(data, path, MOST_BYTES), path):
         return text_triangles(data, path)
     if len(data) > MOST_OFFSET_BYTES:
         raise InputError(
             f"{path}: is no STL or OBJ, and larger than the {MOST_OFFSET_BYTES:,} bytes that offsets "
             "may be"
         )
-    if is_mgf(text := data.decode()) or ".mgf" in Path(str(path).lower()).suffixes:
+    if is_mgf(text := data.decode()) or suffix_of(path) == ".mgf":
         return mgf_stations(text, path)
     if grid := grid_of(text, path):
         return tabled_stations(grid, path, decimal)

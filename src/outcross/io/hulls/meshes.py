@@ -3,6 +3,7 @@
 import io
 import re
 import warnings
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -25,8 +26,16 @@ def _count(data: bytes) -> int:
     return int.from_bytes(data[_HEADER - 4 : _HEADER], "little")
 
 
-def is_binary_stl(data: bytes) -> bool:
+def suffix_of(path: PathLike) -> str:
+    return Path(str(path).lower().removesuffix(".gz")).suffix
+
+
+def is_binary_stl(data: bytes, path: PathLike) -> bool:
     """By its length, for its header may say anything. One that is cut off shows by its records."""
+    if suffix_of(path) == ".stl" and len(data) >= _HEADER:
+        return bool(re.search(rb"[\0\x80-\xff]", data[:1000])) and not _FACET.search(
+            data[:_HEAD].replace(b"\0", b"")
+        )
     if len(data) < _HEADER + _RECORD or not (count := _count(data)):
         return False
     if 0 <= len(data) - _HEADER - _RECORD * count < _RECORD:
@@ -43,7 +52,9 @@ def _is_binary(records: Array) -> bool:
     return bool(np.mean(np.frombuffer(records.tobytes(), "u1") > 127) > 0.01)
 
 
-def is_mesh_text(text: bytes) -> bool:
+def is_mesh_text(text: bytes, path: PathLike) -> bool:
+    if suffix_of(path) in (".stl", ".obj"):
+        return True
     return bool(_FACET.search(text, 0, _HEAD) or len(_VERTEX.findall(text, 0, _HEAD)) > 2)
 
 
@@ -51,7 +62,7 @@ def binary_triangles(data: bytes, path: PathLike) -> Array:
     """[triangle, corner, axis]"""
     count, held = _count(data), (len(data) - _HEADER) // _RECORD
     _check_count(count, path)
-    if held != count:
+    if held != count or not count:
         raise InputError(
             f"{path}: holds {held:,} triangles, but its header says {count:,}; it may be cut off"
         )

@@ -94,6 +94,9 @@ def grid_of(text: str, path: PathLike) -> Grid | None:
     if separator == BLANKS and len(header.cells) > usual + 1:  # as in WL 1.5 m
         spaced = re.split(r"\s{2,}", lines[header.line - 1].strip())
         header = _Row(header.line, spaced) if len(spaced) >= usual - 1 else header
+    if _label(header.cells[0]):  # the labels' column may be a later one
+        n = next((n for n, cell in enumerate(header.cells) if _role(cell) and not _label(cell)), 0)
+        header, *body = (_Row(line, c[n : n + 1] + c[:n] + c[n + 1 :]) for line, c in rows[k:])
     labels = [_label(cell) for cell in header.cells]
     if labels[0]:  # it has no corner, or is a row of numbers like the rest
         if not body or len(body[-1].cells) != len(header.cells) + 1:
