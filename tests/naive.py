@@ -117,6 +117,15 @@ class Run:
         moment, a, b, heave, _, _ = self.signals(t)
         arm = self.still_arm(phi) + 2 * np.hypot(a, b) * odd(gz.wave_mean, phi, 1)
         arm += 2 * a * odd(gz.wave_cos, phi, 1) + 2 * b * odd(gz.wave_sin, phi, 1)
+        if gz.highest_wave:
+            h, turn = 2 * np.hypot(a, b), np.arctan2(b, a)
+            square = odd(gz.square_mean, phi, 1)
+            square += np.cos(turn) * odd(gz.square_cos, phi, 1) + np.sin(turn) * odd(
+                gz.square_sin, phi, 1
+            )
+            square += np.cos(2 * turn) * odd(gz.square_cos2, phi, 1)
+            square += np.sin(2 * turn) * odd(gz.square_sin2, phi, 1)
+            arm += h * np.minimum(h, gz.highest_wave) * square
         natural = np.sqrt(G * self.case.condition.gm) / ship.roll_gyradius
         drag = 2 * damping.linear * natural * rate + damping.quadratic * rate * np.abs(rate)
         drag += damping.cubic * rate**3 / natural
@@ -158,6 +167,8 @@ class Run:
         (x, y, z), (*_, heave, pitch, _) = limit.point, self.signals(time)
         angular = self.roll_acceleration(time, *states)
         transverse = -angular * z + limit.gravity * G * np.sin(states[0])
+        if limit.response == "lateral-acceleration":
+            return np.abs(transverse)
         return np.hypot(transverse, heave + angular * y - pitch * x)
 
 

@@ -111,6 +111,20 @@ def random_case(seed, **changes):
     ).replace(changes)
 
 
+def of_second_order(case, seed):
+    """For odd seeds, with square terms that some of the waves outgrow, and a lateral limit."""
+    if seed % 2 == 0:
+        return case
+    hs, size = case.condition.hs, case.ship.gz.wave_cos[0]
+    terms = 0.3 * size / hs * np.random.default_rng(seed).normal(size=(5, 2))
+    keys = ("square_mean", "square_cos", "square_sin", "square_cos2", "square_sin2")
+    return case.replace(
+        {"limits.deck.response": "lateral-acceleration"}
+        | dict(zip(keys, terms.tolist(), strict=True)),
+        highest_wave=0.4 * hs,
+    )
+
+
 def uncertain(case):
     """The same case with the five parameters of its condition uncertain."""
     c = case.condition

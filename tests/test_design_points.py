@@ -10,7 +10,7 @@ from outcross.runtime.lanes import LANES, in_lanes
 from outcross.ship.model.instant import LogResponse
 from outcross.ship.model.model import Model
 from references import MONTE_CARLO
-from ships import on_axis, random_case
+from ships import of_second_order, on_axis, random_case
 
 
 def form(case, method="form", **options):
@@ -20,7 +20,7 @@ def form(case, method="form", **options):
 
 @given(st.integers(0, 10**6), st.sampled_from(["roll", "deck"]))
 def test_the_adjoint_matches_differences_and_the_twin(seed, name):
-    model = Model(random_case(seed, components=20, warm_up=25, window=1))
+    model = Model(of_second_order(random_case(seed, components=20, warm_up=25, window=1), seed))
     response = LogResponse(model, model.sea(None), np.array([model.survey.weights[name]] * LANES))
     u, direction = 0.7 * np.random.default_rng(seed).normal(size=(2, 40, LANES))
     values, gradients = (part.copy() for part in response(u))

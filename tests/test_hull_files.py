@@ -227,7 +227,7 @@ OFFSETS = [
 ]
 
 
-@settings(max_examples=12)
+@settings(max_examples=20)
 @given(
     st.sampled_from(OFFSETS),
     st.sampled_from(["", "Table of offsets\n\n", "# hull 7\n"]),
@@ -241,7 +241,7 @@ def test_offsets_as_people_save_them(read, path, tabled, text, title, end, encod
 
 
 @unwarned
-@settings(max_examples=15)
+@settings(max_examples=25)
 @given(
     st.sampled_from(
         [samples.offsets(), samples.waterlines(), meshes.ascii_stl(BOX), QUADS]

@@ -22,7 +22,7 @@ from outcross.ship.response.transfer import meet
 from outcross_kernels import cpu, layout
 from outcross_kernels.simd import elementary
 from outcross_kernels.simd.vector import vectors
-from ships import random_case
+from ships import of_second_order, random_case
 
 pytestmark = pytest.mark.filterwarnings("ignore::outcross.OutcrossWarning")
 seeds = st.integers(0, 10**6)
@@ -136,7 +136,7 @@ def test_closed_forms_reach_their_limits(heading, speed, omega):
 
 @given(seeds)
 def test_a_run_matches_its_twin(seed):
-    case = random_case(seed, components=30, warm_up=20, window=20)
+    case = of_second_order(random_case(seed, components=30, warm_up=20, window=20), seed)
     series = oc.simulate(case, runs=LANES + 1, seed=seed)
     twin = naive.Run(case, series.settings, normal_pairs(seed, 0, LANES, 30, 1)[..., 0])
     time = series.time[series.time < series.capsize_time[-1]]

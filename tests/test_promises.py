@@ -50,6 +50,14 @@ def test_a_stored_case_opens_whole():
     assert case.ship.rao.at(0.2, 90).heave == 1
 
 
+def test_a_stored_case_from_a_hull_opens_whole_and_still_follows_it():
+    case = oc.load_case(STORED / "hull_case.1.toml")
+    assert case.to_toml() == (STORED / "hull_case.1.toml").read_text("utf-8")
+    assert case.replace(gm=case.condition.gm + 0.5).ship.kg == pytest.approx(
+        case.ship.kg - 0.5, abs=1e-3
+    )
+
+
 def test_a_stored_checkpoint_resumes_without_computing(tmp_path):
     kept = Path(shutil.copy(STORED / "checkpoint.1.txt", tmp_path))
     found = oc.sweep(oc.example("nielsen_a_fixed"), {"hs": [8, 9]}, seed=1, checkpoint=kept)

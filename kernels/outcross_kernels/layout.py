@@ -14,6 +14,10 @@ DRIVING = 4
 ARM_TERMS = 7  # φ, φ³, ..., φ¹³
 GM, GYRADIUS, LINEAR_DAMPING, QUADRATIC_DAMPING, CUBIC_DAMPING, STILL_ARM = range(6)
 WAVE_ARM = STILL_ARM + ARM_TERMS - 1
+# An arm of the second order in the wave goes on, after all powers of the first, with the highest
+# wave that it holds for. Each power then has five rows: the same three, and those of twice the phase.
+HIGHEST_WAVE = WAVE_ARM + 3 * ARM_TERMS
+SQUARE_ARM = HIGHEST_WAVE + 1
 
 # A response is the length of a vector (y, z). Each part weighs these, and then the signals.
 ROLL, SINE_OF_ROLL, ROLL_ACCELERATION, SIGNALS = range(4)

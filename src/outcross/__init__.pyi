@@ -43,9 +43,6 @@ from .reliability.results import Rates as Rates
 from .sea.spectra import Spectra as Spectra
 from .sea.spectra import Spectrum as Spectrum
 from .ship.case.case import Case as Case
-from .ship.case.case import RightingArm as RightingArm
-from .ship.case.case import RollDamping as RollDamping
-from .ship.case.case import Ship as Ship
 from .ship.case.case import Simulation as Simulation
 from .ship.case.decay import RollDecay as RollDecay
 from .ship.case.decay import fit_roll_decay as fit_roll_decay
@@ -54,11 +51,15 @@ from .ship.case.distributions import Normal as Normal
 from .ship.case.distributions import Uniform as Uniform
 from .ship.case.distributions import Weibull as Weibull
 from .ship.case.limits import AccelerationLimit as AccelerationLimit
+from .ship.case.limits import LateralLimit as LateralLimit
 from .ship.case.limits import RollLimit as RollLimit
 from .ship.case.limits import TableLimit as TableLimit
 from .ship.case.limits import VerticalLimit as VerticalLimit
 from .ship.case.righting_arm import RightingArmFit as RightingArmFit
 from .ship.case.righting_arm import fit_righting_arm as fit_righting_arm
+from .ship.case.ship import RightingArm as RightingArm
+from .ship.case.ship import RollDamping as RollDamping
+from .ship.case.ship import Ship as Ship
 from .ship.case.waves import Condition as Condition
 from .ship.case.waves import Swell as Swell
 from .ship.case.waves import Waves as Waves

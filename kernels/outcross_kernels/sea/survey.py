@@ -131,6 +131,13 @@ def step_bounds(moments: Array, c: Array, hs: Array, roll: float, out: Array) ->
             slope = max(slope, total)
         for row in range(layout.WAVE_ARM, min(layout.WAVE_ARM + 3, len(c))):
             slope += 0.5 * hs[probe] * abs(c[row, probe])
+        for row in range(layout.SQUARE_ARM, min(layout.SQUARE_ARM + 5, len(c))):
+            slope += (
+                0.25
+                * hs[probe]
+                * min(hs[probe], c[layout.HIGHEST_WAVE, probe])
+                * abs(c[row, probe])
+            )
         stiffest = math.sqrt(GRAVITY * (ship[GM] + slope)) / ship[GYRADIUS]
         speed = max(natural, 0.5 * stiffest) * (math.pi / 6)
         drag = 2 * ship[layout.QUADRATIC_DAMPING] + 3 * ship[layout.CUBIC_DAMPING] * speed / natural

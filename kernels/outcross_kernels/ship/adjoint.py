@@ -13,7 +13,7 @@ from outcross_kernels.layout import (
     TimeGrid,
 )
 from outcross_kernels.sea.spline import interpolate, scatter
-from outcross_kernels.simd.vector import Array, Vector, Vectors, splat, sqrt
+from outcross_kernels.simd.vector import Array, Vector, Vectors, splat, sqrt, where
 
 from .roll import (
     ACCELERATION,
@@ -25,6 +25,7 @@ from .roll import (
     MIDDLE,
     RATE,
     SIN,
+    SQUARE,
     USUAL_TERMS,
     WEIGHT,
     Ship,
@@ -55,6 +56,29 @@ def _reverse_stage(
     return restoring_bar * (even + 2.0 * squared * slope), -a_bar * drag
 
 
+@inline
+def _reverse_squares(
+    a: Vector, b: Vector, amplitude: Vector, ship: Ship, arm: Vectors, row_bar: Vectors
+) -> tuple[Vector, Vector, Vector]:
+    """Of the arm's second order in `load_sea`: a_bar, b_bar and amplitude_bar."""
+    mean, cos, sin, cos2, sin2 = splat(0.0), splat(0.0), splat(0.0), splat(0.0), splat(0.0)
+    for k in range(ship.square_terms):
+        mean += row_bar[k] * arm[SQUARE, k]
+        cos += row_bar[k] * arm[SQUARE + 1, k]
+        sin += row_bar[k] * arm[SQUARE + 2, k]
+        cos2 += row_bar[k] * arm[SQUARE + 3, k]
+        sin2 += row_bar[k] * arm[SQUARE + 4, k]
+    past = amplitude > ship.highest
+    held = where(past, ship.highest / amplitude, 1.0)
+    single = amplitude * mean + a * cos + b * sin
+    double = (a * a - b * b) * cos2 + 2.0 * a * b * sin2
+    return (
+        held * (amplitude * cos + 2.0 * (a * cos2 + b * sin2)),
+        held * (amplitude * sin + 2.0 * (a * sin2 - b * cos2)),
+        held * (amplitude * mean + where(past, -double / amplitude, single)),
+    )
+
+
 @routine
 def _reverse_sea(
     knots: Vectors,
@@ -67,15 +91,18 @@ def _reverse_sea(
     knots_bar: Vectors,
 ) -> None:
     """Of `load_sea`: empties a row of arm_bar into the knots."""
+    a = interpolate(knots, knot, WAVE_COS, weights, phase)
+    b = interpolate(knots, knot, WAVE_SIN, weights, phase)
+    amplitude = sqrt(a * a + b * b + 1e-100)
     a_bar, b_bar, amplitude_bar = splat(0.0), splat(0.0), splat(0.0)
+    if ship.square_terms:
+        a_bar, b_bar, amplitude_bar = _reverse_squares(a, b, amplitude, ship, arm, row_bar)
     for k in range(ship.wave_terms):
         a_bar += row_bar[k] * arm[COS, k]
         b_bar += row_bar[k] * arm[SIN, k]
         amplitude_bar += row_bar[k] * arm[MEAN, k]
         row_bar[k] = splat(0.0)
-    a = interpolate(knots, knot, WAVE_COS, weights, phase)
-    b = interpolate(knots, knot, WAVE_SIN, weights, phase)
-    amplitude_bar = amplitude_bar / sqrt(a * a + b * b + 1e-100)
+    amplitude_bar = amplitude_bar / amplitude
     heave_bar = row_bar[WEIGHT] * ship.inverse_inertia
     scatter(row_bar[FORCING], knots_bar, knot, MOMENT, weights, phase)
     scatter(a_bar + amplitude_bar * a, knots_bar, knot, WAVE_COS, weights, phase)

@@ -13,9 +13,11 @@ from outcross_kernels.layout import (
     GRAVITY,
     GYRADIUS,
     HEAVE_ACCELERATION,
+    HIGHEST_WAVE,
     LINEAR_DAMPING,
     MOMENT,
     QUADRATIC_DAMPING,
+    SQUARE_ARM,
     STILL_ARM,
     WAVE_ARM,
     WAVE_COS,
@@ -29,6 +31,7 @@ from outcross_kernels.simd.vector import (
     Vectors,
     any_lane,
     maximum,
+    minimum,
     splat,
     sqrt,
     vectors,
@@ -45,11 +48,11 @@ SINE_SERIES = (1.0, *map(float, _FITTED), 0.0, 0.0)
 # Columns of motion[sample]
 ANGLE, RATE, ACCELERATION = range(3)
 
-# Rows of an arm table, whose columns are the powers φ, φ³, ... The last two rows hold the sea at
-# the middle and the end of a step, with its moment and its (g + z̈) / r² in two more columns.
-STILL, MEAN, COS, SIN, MIDDLE, END = range(6)
+# Rows of an arm table, whose columns are the powers φ, φ³, ... MIDDLE and END hold the sea there in
+# a step, with its moment and its (g + z̈) / r² in two more columns. Five rows begin at SQUARE.
+STILL, MEAN, COS, SIN, MIDDLE, END, SQUARE = range(7)
 FORCING, WEIGHT = ARM_TERMS, ARM_TERMS + 1
-ARM_ROWS, ARM_COLUMNS = 6, ARM_TERMS + 2
+ARM_ROWS, ARM_COLUMNS = SQUARE + 5, ARM_TERMS + 2
 
 
 class Ship(NamedTuple):
@@ -61,6 +64,8 @@ class Ship(NamedTuple):
     inverse_inertia: Vector  # 1 / r²
     wave_terms: int  # powers of φ that the waves change
     high_powers: bool  # whether any beyond USUAL_TERMS are there
+    square_terms: int  # the same as wave_terms, or 0 if the arm is linear in the wave
+    highest: Vector  # the amplitude past which the arm grows in proportion
 
 
 @routine
@@ -68,7 +73,8 @@ def load_ship(coefficients: Array, block: int, arm: Vectors) -> Ship:
     """The ship of one block of runs; its righting arm goes into the table `arm`."""
     c = vectors(coefficients)
     block %= c.shape[1]
-    wave_terms = (len(c) - WAVE_ARM) // 3
+    square_terms = max(len(c) - SQUARE_ARM, 0) // 5
+    wave_terms = square_terms or (len(c) - WAVE_ARM) // 3
     for k in range(ARM_TERMS):
         still = SINE_SERIES[k] * c[GM, block]
         if k > 0:
@@ -78,6 +84,9 @@ def load_ship(coefficients: Array, block: int, arm: Vectors) -> Ship:
         for row in range(3):
             # The equivalent wave enters as h = 2 √(a² + b²), 2a and 2b.
             arm[MEAN + row, k] = 2.0 * c[WAVE_ARM + 3 * k + row, block]
+    for k in range(square_terms):
+        for row in range(5):
+            arm[SQUARE + row, k] = 4.0 * c[SQUARE_ARM + 5 * k + row, block]
     highest = abs(arm[STILL, ARM_TERMS - 2]) + abs(arm[STILL, ARM_TERMS - 1])
     inverse_inertia = 1.0 / (c[GYRADIUS, block] * c[GYRADIUS, block])
     natural = sqrt(GRAVITY * c[GM, block] * inverse_inertia)
@@ -88,6 +97,8 @@ def load_ship(coefficients: Array, block: int, arm: Vectors) -> Ship:
         inverse_inertia,
         wave_terms,
         wave_terms > USUAL_TERMS or any_lane(highest > 0.0),
+        square_terms,
+        0.5 * c[HIGHEST_WAVE if square_terms else GM, block],
     )
 
 
@@ -142,6 +153,13 @@ def load_sea(
     arm[row, WEIGHT] = (GRAVITY + heave) * ship.inverse_inertia
     for k in range(ship.wave_terms):
         arm[row, k] = arm[STILL, k] + a * arm[COS, k] + b * arm[SIN, k] + amplitude * arm[MEAN, k]
+    if ship.square_terms:
+        held = minimum(ship.highest / amplitude, 1.0)
+        reach = held * amplitude
+        cos2, sin2 = held * (a * a - b * b), held * 2.0 * a * b
+        for k in range(ship.square_terms):
+            single = amplitude * arm[SQUARE, k] + a * arm[SQUARE + 1, k] + b * arm[SQUARE + 2, k]
+            arm[row, k] += reach * single + cos2 * arm[SQUARE + 3, k] + sin2 * arm[SQUARE + 4, k]
 
 
 @inline

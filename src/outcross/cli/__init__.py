@@ -12,7 +12,7 @@ from outcross._version import __version__
 from outcross.errors import ConvergenceError, InputError
 from outcross_kernels import SettingError
 
-from . import extremes, files, form, gaussian, guidance, ship, sweeps, waterway
+from . import extremes, files, form, gaussian, guidance, hulls, ship, sweeps, waterway
 from .flags import use_flags_of
 from .terminal import complain
 
@@ -25,6 +25,7 @@ app = typer.Typer(
 for _command in (
     guidance.polar,
     ship.rate,
+    hulls.ship,
     sweeps.sweep,
     form.distribution,
     form.episode,
@@ -56,7 +57,7 @@ def _root(
     """How often a ship's response leaves its safe region.
 
     \b
-    Example:  outcross polar nielsen_a --plot map.png
+    Example:  outcross polar container_ship --plot map.png
     """
     use_flags_of(context.command.commands[context.invoked_subcommand])  # type: ignore[attr-defined]
 

@@ -48,7 +48,6 @@ _MOST_VALUES = 1_000_000
 
 
 def read_case(name: str, changes: list[str] | None) -> "Case":
-    from outcross.io.case_files import with_files
     from outcross.io.cases import example, load_case
 
     if os.path.exists(name) and not os.path.isdir(name):
@@ -58,6 +57,12 @@ def read_case(name: str, changes: list[str] | None) -> "Case":
     else:
         hint = suggestion(Path(name).stem, example_names())
         raise InputError(f"{name}: is neither a file nor an example; of the examples, {hint}")
+    return with_assignments(case, changes)
+
+
+def with_assignments(case: "Case", changes: list[str] | None) -> "Case":
+    from outcross.io.case_files import with_files
+
     given = assignments(changes, "--set").items()
     values = {key: with_files(key, value_of(text), Path()) for key, text in given}
     return case.replace(values) if values else case

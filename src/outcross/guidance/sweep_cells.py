@@ -19,7 +19,7 @@ from outcross.runtime.checks import as_list, refuse
 from outcross.runtime.plain import to_plain
 from outcross.runtime.threads import Control
 from outcross.ship.case.case import Case
-from outcross.ship.case.editing import Editor, Path, UnknownKey, find, key_of
+from outcross.ship.case.editing import Editor, Path, UnknownKey, find, idle_keys, key_of
 
 from .figures import figures_of
 from .sweep_keys import check_carried, in_case_units
@@ -94,6 +94,8 @@ class Layout(NamedTuple):
         paths: dict[str, Path] = {}
         for key in self.values:
             try:
+                if not self.is_grid and key.lower() in idle_keys(case):
+                    continue
                 path = find(case, key)
             except UnknownKey:
                 if self.is_grid:

@@ -9,7 +9,8 @@ from outcross.io.text.spelling import looks_like_unit, name_and_unit
 from outcross.runtime.checks import plain_word
 from outcross.runtime.units import USUAL, factor, split_unit
 from outcross.ship.case.case import Case
-from outcross.ship.case.editing import MEASURES, Path, UnknownKey, find, resembled, unit_at
+from outcross.ship.case.distributions import scaled
+from outcross.ship.case.editing import Path, UnknownKey, find, idle_keys, resembled, unit_at
 
 _NOTE = "note"
 _CARRY = f'To carry the column to the output unused, start its name with "{_NOTE}"'
@@ -19,7 +20,7 @@ _RATIOS = {"-": 1.0, "1": 1.0, "m/m": 1.0, "%": 0.01}
 def in_case_units(case: Case, label: str, values: tuple[Any, ...]) -> tuple[str, tuple[Any, ...]]:
     """A column that sets no key is left as it is."""
     key, scale = key_and_factor(case, label) or (label, 1.0)
-    return key, values if scale == 1 else tuple(_scaled(value, scale) for value in values)
+    return key, values if scale == 1 else tuple(scaled(value, scale) for value in values)
 
 
 def key_and_factor(case: Case, label: str) -> tuple[str, float] | None:
@@ -56,9 +57,11 @@ def check_carried(case: Case, label: str) -> None:
 
 def _path(case: Case, key: str) -> Path | None:
     try:
-        return find(case, key)
+        path = find(case, key)
     except UnknownKey:
         return None
+    # Without a hull, a bare "depth" or "hull" is likelier a remark than a key.
+    return None if key.lower() in idle_keys(case) else path
 
 
 def _readings(label: str) -> Iterator[tuple[str, str]]:
@@ -87,11 +90,3 @@ def _factor(unit: str, own: str, path: Path) -> float | None:
         return _RATIOS.get(unit)
     sizes = ((factor(unit, to), factor(own, to)) for to in ([own] if own in USUAL else USUAL))
     return next((given / wanted for given, wanted in sizes if given and wanted), None)
-
-
-def _scaled(value: Any, scale: float) -> Any:
-    if isinstance(value, list):
-        return [_scaled(each, scale) for each in value]
-    if isinstance(value, dict):
-        return {k: _scaled(v, scale) if str(k).lower() in MEASURES else v for k, v in value.items()}
-    return value * scale if type(value) in (int, float) else value

@@ -14,8 +14,12 @@ from outcross.runtime.plain import Array
 from outcross.runtime.text import printable
 from outcross_kernels.hull import hydrostatics
 from outcross_kernels.hull.hydrostatics import AREA, BREADTH, INERTIA, MOMENT_V
+from outcross_kernels.layout import GRAVITY
 
+from . import ikeda
+from .rao import Rao, checked_axes
 from .sections import Sections
+from .strips.motions import default_frequencies, transfer_functions
 
 if TYPE_CHECKING:
     from .hull import Hull
@@ -23,6 +27,7 @@ if TYPE_CHECKING:
 DENSITY = 1025.0  # of sea water, kg/m³
 SIZE = Range(0.001, 2000, unit="m")
 MOST_ANGLES = 100_000
+USUAL_GYRADIUS = 0.4  # of the breadth, with the added inertia
 
 _HEIGHT = Range(-1000, 1000, unit="m")
 
@@ -118,6 +123,53 @@ class Afloat:
                 "look at her sections with `outcross inspect --plot`"
             )
         return arms, freeboard
+
+    def rao(
+        self,
+        speeds: ArrayLike | None = None,
+        headings_deg: ArrayLike | None = None,
+        omega: ArrayLike | None = None,
+        *,
+        roll_gyradius: float | None = None,
+        roll_damping: float | None = None,
+        pitch_gyradius: float | None = None,
+    ) -> Rao:
+        """Heave, pitch, sway, roll and yaw about the centre of gravity, by strip theory.
+
+        Args:
+            speeds: In m/s. By default five, from rest to a Froude number of 0.3.
+            headings_deg: 180 is head seas. By default every 10° of one side.
+            omega: The waves' frequencies in rad/s. By default sixty that suit her size.
+            roll_gyradius: In m, with the added inertia; 0.4 of her breadth by default.
+            roll_damping: All of it, as a share of critical. By default that of Ikeda's formula
+                at 10°, without bilge keels.
+            pitch_gyradius: In m, for yaw too; a quarter of her length by default.
+        """
+        if self.gm <= 0:
+            raise refuse("gm", self.gm, "above 0 for transfer functions")
+        if speeds is None:
+            speeds = (np.linspace(0, 0.3, 5) * math.sqrt(GRAVITY * self.length)).round(2)
+        headings_deg = np.arange(0, 181, 10) if headings_deg is None else headings_deg
+        gyradius = USUAL_GYRADIUS * self.breadth if roll_gyradius is None else roll_gyradius
+        gyradius = SIZE.number(gyradius, "roll_gyradius")
+        damping = float(self._ikeda(gyradius).at(10)) if roll_damping is None else roll_damping
+        damping = Range(0, 1000).number(damping, "roll_damping")
+        pitch = 0.25 * self.length if pitch_gyradius is None else pitch_gyradius
+        pitch = SIZE.number(pitch, "pitch_gyradius")
+        if omega is None:
+            omega, natural = default_frequencies(self), math.sqrt(GRAVITY * self.gm) / gyradius
+            # A sharper peak than this would be smeared over its neighbours.
+            if damping >= 0.01 and omega[1] < natural < omega[-2]:
+                omega[np.abs(omega - natural).argmin()] = natural
+        (omega, _), (headings, _), (speeds, _) = checked_axes(omega, headings_deg, speeds, 5)
+        table = transfer_functions(self, speeds, headings, omega, gyradius, damping, pitch)
+        warn(table.warnings)
+        return table
+
+    def _ikeda(self, gyradius: float, keels: tuple[float, float] = (0.0, 0.0)) -> ikeda.Damping:
+        form = (self.block_coefficient, self.midship_coefficient)
+        sizes = (self.length, self.breadth, self.draught)
+        return ikeda.roll_damping(*sizes, *form, self.kg, self.gm, gyradius, *keels)
 
     @property
     def basis(self) -> Basis:

@@ -115,6 +115,9 @@ class Hull(Packed):
         """
         return Afloat(self, draught, kg, gm, displacement)
 
+    def _with_length(self, length: float | None) -> Self:
+        return self._from_dict(self.to_dict() | {"length": length})
+
     def to_dict(self) -> dict[str, Any]:
         """As a case file holds it. `points` are pairs of little-endian float32 in Base64."""
         own = self._sections

@@ -48,18 +48,13 @@ class Rao(Packed):
         water_depth: float = math.inf,
     ) -> None:
         self.water_depth = checked_depth(water_depth)
-        self.omega, by_omega = axis(omega, "omega", Range(0, 1000, above=True, unit="rad/s"), 2)
-        self.speeds, by_speed = axis(speeds, "speeds", Range(0, 100, unit="m/s"), 1)
-        given, by_heading = axis(headings_deg, "headings_deg", Range(-720, 720), 1)
+        if not isinstance(values, Mapping) or not values:
+            raise refuse("values", values, "a dict of arrays, such as heave, roll and pitch")
+        axes = checked_axes(omega, headings_deg, speeds, len(values))
+        (self.omega, by_omega), (given, by_heading), (self.speeds, by_speed) = axes
         # A table may hold both 0° and 360°.
         headings, once = np.unique(np.round(given % 360, 6) % 360, return_index=True)
         shape = (len(self.speeds), len(given), len(self.omega))
-        if not isinstance(values, Mapping) or not values:
-            raise refuse("values", values, "a dict of arrays, such as heave, roll and pitch")
-        if math.prod(shape) * len(values) > MOST_VALUES:
-            raise InputError(
-                f"the table has {math.prod(shape) * len(values):,} values; it may have {MOST_VALUES:,}"
-            )
         self.headings_deg, self.values = frozen(headings), dict[str, Array]()
         for name, each in values.items():
             array = finite_array(each, str(name), complex)
@@ -255,6 +250,20 @@ class Rao(Packed):
             lines.append(f"water depth: {self.water_depth:g} m; the model is for deep water")
         axes = "x forward, y to port, z up; a response is Re(H e^(i omega_e t))"
         return printable("\n".join([*lines, axes, *self.notes, *self.warnings]))
+
+
+def checked_axes(
+    omega: ArrayLike, headings_deg: ArrayLike, speeds: ArrayLike, responses: int
+) -> list[tuple[Array, Array]]:
+    """Each in ascending order, with the indices that put it so."""
+    axes = [
+        axis(omega, "omega", Range(0, 1000, above=True, unit="rad/s"), 2),
+        axis(headings_deg, "headings_deg", Range(-720, 720), 1),
+        axis(speeds, "speeds", Range(0, 100, unit="m/s"), 1),
+    ]
+    if (size := responses * math.prod(len(each) for each, _ in axes)) > MOST_VALUES:
+        raise InputError(f"the table has {size:,} values; it may have {MOST_VALUES:,}")
+    return axes
 
 
 def checked_point(given: Sequence[float], key: str, size: int = 3) -> Array:

@@ -16,7 +16,7 @@ def with_files(key: str, value: Any, folder: Path) -> Any:
     last = plain_word(key.rpartition(".")[2]) if key.count(".") != 1 or key[:7] != "limits." else ""
     if last in _READERS and _names_files(last, value, folder):
         value = {"file": value}
-    if not isinstance(value, Mapping):
+    if not isinstance(value, Mapping) or last == "from_hull":
         return value
     if last in _READERS and "file" in map(plain_word, value):
         return _read(last, key, lower_keys(value, key), folder)
@@ -26,6 +26,8 @@ def with_files(key: str, value: Any, folder: Path) -> Any:
 def _names_files(kind: str, value: Any, folder: Path) -> bool:
     if kind != "spectrum" or not isinstance(value, str):
         several = kind == "spectrum" and isinstance(value, list)
+        if kind == "hull" and isinstance(value, str) and plain_word(value) == "estimate":
+            return False
         return isinstance(value[0] if several and value else value, str)
     shape = plain_word(value) in ("jonswap", "pierson_moskowitz")
     return not shape and (bool(set(value) & set("./\\*")) or os.path.isdir(folder / value))
@@ -90,4 +92,10 @@ def _gz() -> Callable[..., Any]:
     return read_righting_arm
 
 
-_READERS = {"rao": _rao, "spectrum": _spectrum, "gz": _gz}
+def _hull() -> Callable[..., Any]:
+    from .hulls.hulls import read_hull
+
+    return read_hull
+
+
+_READERS = {"rao": _rao, "spectrum": _spectrum, "gz": _gz, "hull": _hull}

@@ -10,6 +10,7 @@ from .inputs import rao, record, righting_arm, roll_decay, spectra
 from .polar import polar
 from .rates import rates
 from .series import time_series
+from .ship import ship
 from .signals import mean_squares, power_spectrum, time_frequency
 from .signals import overview as _stationarity  # noqa: F401
 from .sweeps import sweep
@@ -34,6 +35,7 @@ __all__ = [
     "risk_along",
     "risk_by_width",
     "roll_decay",
+    "ship",
     "spectra",
     "sweep",
     "tail",

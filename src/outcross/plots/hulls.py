@@ -32,20 +32,13 @@ def hull(result: Hull | Afloat, ax: Sequence[Axes] | None = None) -> list[Axes]:
     body, profile, plan = axes = panels(_new_axes(own) if ax is None else ax, 3, stacked=True)
     label = f"waterline at {draught:.4g} m{why}"
 
-    wanted, middle = np.linspace(own.x[0], own.x[-1], _MOST_SECTIONS), own.edges[[0, -1]].mean()
-    shown = np.unique(np.abs(own.x - wanted[:, None]).argmin(axis=1))
-    for k in shown if len(own.x) > _MOST_SECTIONS else range(len(own.x)):
-        (y, z), is_fore = outlines[k].T, bool(own.x[k] >= middle)
-        body.plot(y if is_fore else -y, z, color=colour(1 if is_fore else 2), linewidth=0.7)
-    body.axvline(0, color=GREY, linewidth=0.6)
-    body.set(xlabel="half-breadth [m]", title="body plan: aft body left, fore body right")
+    body_plan(body, own, draught)
 
     # On the centre line a section may be only the joint between a bulb and the hull above it.
     sides = [_sides(x, each) for x, each in zip(own.x, outlines, strict=True)]
     profile.plot(*np.concatenate(sides).T, color=GREY, linewidth=0.7)
-    for panel in (body, profile):
-        panel.axhline(draught, color=colour(0), linewidth=1)
-        panel.set_ylabel("height [m]")
+    profile.axhline(draught, color=colour(0), linewidth=1)
+    profile.set_ylabel("height [m]")
 
     widest = np.array([each[:, 0].max() for each in outlines])
     plan.plot(*_around(own, widest), color=GREY, linewidth=0.7, label="widest")
@@ -58,6 +51,19 @@ def hull(result: Hull | Afloat, ax: Sequence[Axes] | None = None) -> list[Axes]:
     if isinstance(result, Afloat):
         footnote(plan, result.basis)
     return axes
+
+
+def body_plan(ax: Axes, own: Sections, draught: float) -> None:
+    outlines, middle = list(own.outlines()), own.edges[[0, -1]].mean()
+    wanted = np.linspace(own.x[0], own.x[-1], _MOST_SECTIONS)
+    shown = np.unique(np.abs(own.x - wanted[:, None]).argmin(axis=1))
+    for k in shown if len(own.x) > _MOST_SECTIONS else range(len(own.x)):
+        (y, z), is_fore = outlines[k].T, bool(own.x[k] >= middle)
+        ax.plot(y if is_fore else -y, z, color=colour(1 if is_fore else 2), linewidth=0.7)
+    ax.axvline(0, color=GREY, linewidth=0.6)
+    ax.axhline(draught, color=colour(0), linewidth=1)
+    ax.set(xlabel="half-breadth [m]", ylabel="height [m]", aspect="equal")
+    ax.set_title("body plan: aft body left, fore body right")
 
 
 def _new_axes(own: Sections) -> list[Axes]:

@@ -1,6 +1,9 @@
 """Users' arrays: checking them, and keeping them inside a case."""
 
 import base64
+import functools
+import hashlib
+import json
 from collections.abc import Mapping, Sequence
 from typing import Any, Self
 
@@ -78,6 +81,12 @@ class Packed:
     def to_dict(self) -> dict[str, Any]:
         raise NotImplementedError
 
+    @functools.cached_property
+    def _digest(self) -> str:
+        return hashlib.sha256(
+            json.dumps(self.to_dict(), sort_keys=True, default=str).encode()
+        ).hexdigest()
+
     def _brief(self) -> str:
         return repr(self).partition("\n")[0].partition(" (")[0]
 
@@ -106,7 +115,7 @@ class Packed:
             ) from None
 
     def __eq__(self, other: object) -> bool:
-        return self is other or (type(other) is type(self) and self.to_dict() == other.to_dict())
+        return self is other or (type(other) is type(self) and self._digest == other._digest)
 
     def __hash__(self) -> int:
         return hash(type(self))

@@ -6,6 +6,7 @@ from typing import Any
 from outcross.errors import InputError
 
 _EXTRAS = {
+    "trimesh": "mesh",
     "xarray": "xarray",
     "netCDF4": "xarray",
     "distributed": "dask",

@@ -102,7 +102,7 @@ def grid_of(text: str, path: PathLike) -> Grid | None:
         if not body or len(body[-1].cells) != len(header.cells) + 1:
             return None
         header, labels = _Row(header.line, ["", *header.cells]), [None, *labels]
-    first = next(n for n, label in enumerate(labels) if label)
+    first = next((n for n, label in enumerate(labels) if label), 0)
     # Beside the stations' numbers there may be their x, and beside the waterlines' their heights.
     if body and {_role(cell) for cell in body[0].cells[:first]} & {"x", "z"}:
         second = body.pop(0)

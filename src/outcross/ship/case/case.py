@@ -3,74 +3,26 @@
 import functools
 import operator
 from collections.abc import Mapping
-from typing import Annotated, Any, Self, TypeAlias
+from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
 from outcross.errors import InputError
-from outcross.hull.rao import Rao
 from outcross.runtime.arrays import Packed
 from outcross.runtime.checks import BadValue, Range, refuse
 from outcross.runtime.files import PathLike, write_text
 from outcross.runtime.text import printable
 
-from .distributions import Quantity, quantity
 from .editing import at_means, replaced, walk
-from .limits import Limit, checked_rao, named_limits
-from .schema import Table, check, listed, lower_keys, number
+from .limits import Limit, named_limits
+from .schema import Table, check, lower_keys, number
+from .ship import RightingArm, Ship
+from .supply import completed
 from .toml_text import toml_text
 from .waves import Condition, Waves
 
 FORMAT_VERSION = 1
 MOST_BYTES = 50_000_000  # of a case file, which may hold its tables
-
-_SIZE = Range(0.001, 2000, unit="m")
-_COEFFICIENT = quantity(Range(-1e6, 1e6))
-_Size: TypeAlias = Annotated[float, number(_SIZE)]
-_Damping: TypeAlias = Annotated[Quantity, check(quantity(Range(0, 1000)))]
-_WaveArm: TypeAlias = Annotated[tuple[Quantity, ...], check(listed(_COEFFICIENT, 0, 7))]
-
-
-class RollDamping(Table):
-    """β₁, β₂ and β₃ of the damping 2 β₁ ω φ̇ + β₂ φ̇|φ̇| + β₃ φ̇³/ω, with ω the roll frequency."""
-
-    linear: _Damping
-    quadratic: _Damping = 0.0
-    cubic: _Damping = 0.0
-
-
-class RightingArm(Table):
-    """Odd polynomials in the roll angle, in radians, that add to GM sin φ, in metres.
-
-    `still_water` multiplies φ³, φ⁵, ... The others multiply φ, φ³, ..., per metre of height of the
-    wave that is as long as the ship: its mean effect, and that of the position of its crest.
-    """
-
-    still_water: Annotated[tuple[Quantity, ...], check(listed(_COEFFICIENT, 0, 6))] = ()
-    wave_mean: _WaveArm = ()
-    wave_cos: _WaveArm = ()
-    wave_sin: _WaveArm = ()
-
-
-def _motions(given: Any) -> Rao:
-    rao = checked_rao(given)
-    if lacking := [name for name in ("heave", "roll", "pitch") if name not in rao.values]:
-        raise BadValue("", f"has no {' or '.join(lacking)}; it needs heave, roll and pitch")
-    return rao
-
-
-class Ship(Table):
-    """Main dimensions in metres, and the roll data. Without `rao`, closed forms give her motions."""
-
-    length: _Size
-    breadth: _Size
-    draught: _Size
-    block_coefficient: Annotated[float, number(Range(0.01, 1))]
-    effective_breadth: Annotated[float | None, number(_SIZE, optional=True)] = None
-    roll_gyradius: Annotated[Quantity, check(quantity(_SIZE))]
-    roll_damping: RollDamping
-    gz: RightingArm = Field(default_factory=RightingArm)
-    rao: Annotated[Rao | None, check(_motions, optional=True)] = None
 
 
 class Simulation(Table):
@@ -104,8 +56,15 @@ class Case(Table):
         return validate(given)
 
     @model_validator(mode="after")
-    def _has_a_sea_state(self) -> Self:
+    def _is_complete(self) -> Self:
         self.waves._check_scale(self.condition, "condition.")
+        self.__dict__["ship"] = ship = completed(self.ship, self.condition, self.waves)
+        for name, limit in self.limits.items() if None in (ship.kg, ship.lcg) else ():
+            if getattr(limit, "point_from", None) == "keel":
+                raise BadValue(
+                    f"limits.{name}.point_from",
+                    'is "keel", which needs ship.kg and ship.lcg, or ship.hull',
+                )
         return self
 
     def replace(self, changes: Mapping[str, Any] | None = None, /, **values: Any) -> Self:
@@ -122,7 +81,8 @@ class Case(Table):
 
     def to_toml(self) -> str:
         """The text of a case file that loads to an equal case."""
-        return toml_text(self.to_dict())
+        tables = ("ship.gz", "ship.from_hull", "ship.hull", "ship.rao")
+        return toml_text(self.to_dict(), last=tables if self.ship.hull else ())
 
     def __str__(self) -> str:
         """As its file, with a line in the place of each table of data."""

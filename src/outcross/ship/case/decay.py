@@ -18,7 +18,7 @@ from outcross.signals.record import Record
 from outcross_kernels.layout import GRAVITY
 from outcross_kernels.ship.decay import free_roll
 
-from .case import RollDamping
+from .ship import RollDamping
 
 _NAMES = ("roll", "phi", "roll_angle", "heel")
 _FEWEST_PEAKS = 5

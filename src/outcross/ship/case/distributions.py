@@ -1,7 +1,7 @@
 """The distributions that an uncertain parameter may have."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Annotated, Any, Self, TypeAlias, TypeVar
 
 from pydantic import model_validator
@@ -22,6 +22,8 @@ _Positive: TypeAlias = Annotated[float | None, number(Range(0, 1e9, above=True),
 # A normal distribution without `lower` is cut at a physical bound if no more than this lies beyond.
 _NEGLIGIBLE = 0.01
 _EMPTY = 1e-6
+
+MEASURES = ("mean", "std", "lower", "upper", "scale")  # a distribution's keys that have its unit
 
 Law: TypeAlias = tuple[float, ...]  # a distribution as the kernels take it
 _WHOLE = (-math.inf, math.inf, 0.0, 1.0, 0.0)
@@ -228,6 +230,17 @@ def mean_of(value: Quantity) -> float:
 def nominal(value: Quantity) -> float:
     """The value that a distribution is stated about: its mean, before any truncation."""
     return value.mean if isinstance(value, Normal) else mean_of(value)
+
+
+def scaled(value: Any, factor: float) -> Any:
+    """A number or a distribution, or what a file gives for them, in another unit."""
+    if isinstance(value, Distribution):
+        return type(value)(**scaled(value.to_dict(), factor))
+    if isinstance(value, list):
+        return [scaled(each, factor) for each in value]
+    if isinstance(value, Mapping):
+        return {k: scaled(v, factor) if str(k).lower() in MEASURES else v for k, v in value.items()}
+    return value * factor if type(value) in (int, float) else value
 
 
 def quantity(allowed: Range) -> Callable[..., Quantity]:

@@ -10,8 +10,10 @@ from typing import Any, TypeAlias, TypeVar
 from outcross.errors import InputError
 from outcross.runtime.checks import suggestion
 
-from .distributions import Distribution, mean_of
+from .distributions import MEASURES, Distribution, mean_of
 from .schema import Table
+from .ship import HULL_KEYS
+from .waves import speed_of
 
 T = TypeVar("T", bound=Table)
 Path: TypeAlias = tuple[str | int, ...]
@@ -27,13 +29,13 @@ _OTHER_NAMES = {
     "draft": ["draught"],
 }
 _UNITS = {
-    "m": "hs gm length breadth draught effective_breadth roll_gyradius point still_water",
+    "m": "hs gm length breadth draught effective_breadth roll_gyradius point still_water "
+    "depth kg lcg bilge_keel_length bilge_keel_breadth",
     "m/s": "speed",
-    "s": "tz tp warm_up window step",
+    "s": "tz tp roll_period warm_up window step",
     "rad/s": "omega",
 }
 _UNIT_OF = {key: unit for unit, keys in _UNITS.items() for key in keys.split()}
-MEASURES = ("mean", "std", "lower", "upper", "scale")  # a distribution's keys that have its unit
 
 
 def _children(node: Any) -> dict[Any, Any]:
@@ -94,9 +96,15 @@ def unit_at(case: Any, path: Path) -> str:
     return "" if tables == ["limits"] else "deg" if key.endswith("_deg") else _UNIT_OF.get(key, "")
 
 
+def idle_keys(case: Any) -> set[str]:
+    """Those that count for nothing, or for little, in a case without a hull."""
+    return set() if case.ship.hull else {"hull", "from_hull", "kg", "lcg", *HULL_KEYS}
+
+
 def resembled(case: Table, name: str) -> str | None:
     """A key that this name may be meant for: it is spelt nearly so, or has one of its words."""
-    ends = {path[-1] for path, _ in walk(case) if isinstance(path[-1], str)} - _PLAIN_WORDS
+    ends = {path[-1] for path, _ in walk(case) if isinstance(path[-1], str)}
+    ends -= _PLAIN_WORDS | idle_keys(case)
     words = re.findall(r"[a-z]+\d*", name.lower())
     words.insert(0, "_".join(words))
     meant = itertools.chain(
@@ -110,7 +118,9 @@ def resembled(case: Table, name: str) -> str | None:
 
 def _opened(table: Any, changes: Iterable[tuple[Path, Any]]) -> dict[Any, Any]:
     """Its keys and values, and those of each part on the way to a change, unchecked."""
-    opened = dict(_children(table))
+    opened, changes = dict(_children(table)), list(changes)
+    if dict(changes).get(("ship", "roll_period")) is not None:
+        changes.insert(0, (("ship", "roll_gyradius"), None))
     for path, value in changes:
         node = opened
         for part in path[:-1]:
@@ -171,7 +181,14 @@ class Editor:
 
 
 def replaced(case: T, changes: Mapping[str, Any]) -> T:
-    return with_changes(case, {find(case, key): value for key, value in changes.items()})
+    found: dict[Path, Any] = {}
+    for key, value in changes.items():
+        in_knots = str(key).strip().lower() in ("speed_kn", "condition.speed_kn")
+        path = find(case, "condition.speed" if in_knots else key)
+        if path == ("condition", "speed") and path in found:
+            raise InputError(f"{key} gives the speed a second time")
+        found[path] = speed_of(value) if in_knots else value
+    return with_changes(case, found)
 
 
 def at_means(case: T) -> T:

@@ -10,6 +10,7 @@ from outcross.hull.rao import Rao
 from outcross.runtime.checks import BadValue, Range, choice, refuse
 
 from .schema import Table, check, listed, number, one_of, word
+from .ship import Ship, checked_rao
 
 MOST_LIMITS = 100
 
@@ -32,15 +33,23 @@ def _text(given: Any) -> str:
     return given
 
 
-def checked_rao(given: Any) -> Rao:
-    return Rao._checked(given, "read_rao")
+def _origin(given: Any) -> str:
+    return choice(given, ("keel", "centre-of-gravity"))
 
 
 class _AtPoint(Table):
-    """A limit at `point`: (forward, to port, up) from the centre of gravity, in m."""
+    """A limit at `point`: (forward, to port, up) from the centre of gravity, in m.
+
+    With `point_from="keel"` it is from the keel at the aft perpendicular.
+    """
 
     response: str
     point: _Point
+    point_from: Annotated[str | None, check(_origin, optional=True)] = None
+
+    def _from_gravity(self, ship: Ship) -> tuple[float, float, float]:
+        x, y, z = self.point
+        return (x - ship.lcg, y, z - ship.kg) if self.point_from == "keel" else self.point
 
     def _mirrored(self) -> Self:
         x, y, z = self.point
@@ -60,6 +69,16 @@ class AccelerationLimit(_AtPoint):
     level: Annotated[float, number(Range(0, 1e6, above=True, unit="m/s2"))]
     gravity: Annotated[bool, check(_flag)] = False
     cost: _Cost = 1.0
+
+
+class LateralLimit(AccelerationLimit):
+    """The transverse acceleration alone at `point`, with g sin φ, to either side, in m/s²."""
+
+    response: Annotated[str, word("lateral-acceleration")] = "lateral-acceleration"
+    gravity: Annotated[bool, check(_flag)] = True
+
+    def _mirrored(self) -> Self:
+        return self
 
 
 class RollLimit(Table):
@@ -147,6 +166,7 @@ Limit: TypeAlias = SimulatedLimit | LinearLimit
 
 _RESPONSES: dict[str, type[Table]] = {
     "acceleration": AccelerationLimit,
+    "lateral-acceleration": LateralLimit,
     "roll": RollLimit,
     **dict.fromkeys(["vertical-motion", "vertical-acceleration", "relative-motion"], VerticalLimit),
     "table": TableLimit,

@@ -1,13 +1,11 @@
 """The polynomials of the righting arm, fitted to the tables of a stability book."""
 
-import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.interpolate import CubicSpline
 
 from outcross.errors import InputError, warn
 from outcross.runtime.arrays import array_within, axis
@@ -17,16 +15,23 @@ from outcross.runtime.frames import frame
 from outcross.runtime.plain import Array, frozen
 from outcross.runtime.stored import Stored
 from outcross.runtime.text import printable
-from outcross_kernels.layout import ARM_TERMS
 
-from .case import RightingArm
-from .distributions import mean_of
+from .polynomials import (
+    GOOD,
+    POOR,
+    arms_of,
+    end_of,
+    fewest_terms,
+    odd_powers,
+    odd_spline,
+    resampled,
+    vanishing_angle_deg,
+    wave_factors,
+)
+from .ship import WAVE_KEYS, RightingArm
 
 _ARM = Range(-100, 100, unit="m")
 _PLACES = {"crest": 0.0, "trough": 0.5}
-_GOOD, _POOR = 0.005, 0.03  # errors, as shares of the largest arm
-_FALL = math.radians(20)  # past a table that ends early, the arm is taken to vanish within this
-_GUESSED = 0.03  # the weight of angles past the table
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,7 +55,7 @@ class RightingArmFit(Stored):
     def at(self, angles_deg: ArrayLike) -> Array:
         """The fitted arms [curve, angle], in m."""
         phi = np.radians(np.atleast_1d(array_within(angles_deg, "angles_deg", Range(-180, 180))))
-        return _arms(self.gz, self.gm, self.crests, self.wave_height or 0.0, phi)
+        return arms_of(self.gz, self.gm, phi, self.wave_height or 0.0, self.crests)
 
     @property
     def basis(self) -> Basis:
@@ -82,21 +87,6 @@ class RightingArmFit(Stored):
             f"{n} fitted": arm for n, arm in zip(names, self.at(self.angles_deg), strict=True)
         }
         return frame(dict(zip(names, self.tables, strict=True)) | fitted, angle_deg=self.angles_deg)
-
-
-def _arms(gz: RightingArm, gm: float, crests: tuple[float, ...], h: float, phi: Array) -> Array:
-    def odd(terms: Any, lowest: int = 1) -> Any:
-        return sum(mean_of(c) * phi ** (lowest + 2 * k) for k, c in enumerate(terms)) + 0 * phi
-
-    still = gm * np.sin(phi) + odd(gz.still_water, 3)
-    waves = _mixture(crests) @ [odd(gz.wave_mean), odd(gz.wave_cos), odd(gz.wave_sin)]
-    return np.vstack([still, still + h * waves])
-
-
-def _mixture(crests: tuple[float, ...]) -> Array:
-    """[crest, mean/cos/sin]"""
-    turn = math.tau * np.array(crests)
-    return np.column_stack([np.ones(len(turn)), np.cos(turn), np.sin(turn)]).round(12)
 
 
 def fit_righting_arm(
@@ -145,10 +135,8 @@ def fit_righting_arm(
     given = None if gm is None else Range(1e-4, 1000, unit="m").number(gm, "gm")
     phi = np.radians(angles[heeled])
     gz, own_gm = _fitted(phi, tables[:, heeled], crests, height or 0.0, given)
-    fine = np.radians(np.arange(0.5, 90.1, 0.5))
-    upright = int(np.cumprod(_arms(gz, own_gm, (), 0.0, fine)[0] > 0).sum())
-    vanishing, end = 0.5 * upright, _end(phi, tables[0, heeled])
-    errors = np.abs(_arms(gz, own_gm, crests, height or 0.0, phi) - tables[:, heeled])[
+    vanishing, end = vanishing_angle_deg(gz, own_gm), end_of(phi, tables[0, heeled])
+    errors = np.abs(arms_of(gz, own_gm, phi, height or 0.0, crests) - tables[:, heeled])[
         :, phi <= end
     ]
     doubts = (
@@ -178,8 +166,8 @@ def _one_side(angles: Array, tables: Array) -> tuple[Array, Array, list[str]]:
     if not heeled.any():
         return angles, tables, []
     few, short = few[heeled], short[:, heeled]
-    excess = _odd_spline(angles[angles > 0], tables[:, angles > 0])(few) - short
-    if (worst := np.abs(excess).max(axis=0)).max() <= _GOOD * tables[0].max():
+    excess = odd_spline(angles[angles > 0], tables[:, angles > 0])(few) - short
+    if (worst := np.abs(excess).max(axis=0)).max() <= GOOD * tables[0].max():
         return angles, tables, []
     # Past the shorter side's end, it is taken to lack what it lacks there.
     lacking = [np.interp(angles, [0, *few], [0, *each]) for each in excess.clip(0)]
@@ -191,60 +179,31 @@ def _one_side(angles: Array, tables: Array) -> tuple[Array, Array, list[str]]:
     return angles, tables - lacking, [doubt]
 
 
-def _odd_spline(angles: Array, tables: Array) -> Any:
-    odd = np.hstack([-tables[:, ::-1], np.zeros((len(tables), 1)), tables])
-    return CubicSpline(np.concatenate([-angles[::-1], [0], angles]), odd, axis=1)
-
-
 def _place(key: float | str) -> float:
     if isinstance(key, str):
         return _PLACES[choice(key, _PLACES, "in_waves")]
     return Range(-1, 1, unit="ship lengths").number(key, "the place of a crest")
 
 
-def _end(phi: Array, arm: Array) -> float:
-    """Where the arm vanishes, in the table or, at a guess, past it; 90° at most."""
-    k = int((arm <= 0).argmax()) or len(arm) - 1
-    slope = (arm[k] - arm[k - 1]) / (phi[k] - phi[k - 1])
-    return float(min(phi[k] + (min(-arm[k] / slope, _FALL) if slope < 0 else _FALL), math.pi / 2))
-
-
 def _fitted(
     phi: Array, tables: Array, crests: tuple[float, ...], height: float, gm: float | None
 ) -> tuple[RightingArm, float]:
-    """To a spline through the table, so that no polynomial swings between its points."""
-    end = _end(phi, tables[0])
-    x = np.linspace(0, min(end + 0.05, math.pi / 2), 121)[1:]
-    spline = _odd_spline(phi, tables)
-    curves, past = spline(np.minimum(x, phi[-1])), np.maximum(x - phi[-1], 0)
-    if past.any():
-        slope, rest = float(spline(phi[-1], 1)[0]), max(end - phi[-1], 0.05)
-        curves += slope * past - (max(tables[0, -1], 0) + slope * rest) * (past / rest) ** 2
-    # Small angles set the period, and so weigh more.
-    weights, largest = np.where(past > 0, _GUESSED, 1.0) / np.minimum(0.1 + x, 0.5), tables[0].max()
-    powers = x[:, None] ** np.arange(1, 2 * ARM_TERMS, 2)
-
-    def terms(basis: Array, values: Array, tolerance: float) -> list[float]:
-        for count in range(1, basis.shape[1] + 1):
-            own = basis[:, :count]
-            found = np.linalg.lstsq(own * weights[:, None], values * weights, rcond=None)[0]
-            if (np.abs(own @ found - values) * weights).max() <= 2 * tolerance:
-                break
-        return [float(f"{each:.8g}") for each in found]
-
+    x, curves, weights = resampled(phi, tables)
+    powers, tolerance = odd_powers(x), GOOD * tables[0].max()
     if gm is None:
-        gm = float(f"{spline(0, 1)[0]:.4g}")
+        gm = float(f"{odd_spline(phi, tables)(0, 1)[0]:.4g}")
         if gm <= 0:
             raise InputError("the table's angles are too coarse to give GM; give the option gm")
-    found = {"still_water": terms(powers[:, 1:], curves[0] - gm * np.sin(x), _GOOD * largest)}
+    beside = curves[0] - gm * np.sin(x)
+    found = {"still_water": fewest_terms(powers[:, 1:], beside, weights, tolerance)}
     if crests:
-        mixture = _mixture(crests)
+        mixture = wave_factors(1.0, crests)[:, :3]
         mixture = mixture if np.linalg.matrix_rank(mixture) == 3 else mixture[:, :2]
         if np.linalg.matrix_rank(mixture) < 2:
             raise InputError("in_waves needs the crest at two places, such as crest and trough")
         parts = np.linalg.lstsq(mixture, (curves[1:] - curves[0]) / height, rcond=None)[0]
-        for name, part in zip(("wave_mean", "wave_cos", "wave_sin"), parts, strict=False):
-            found[name] = terms(powers, part, _GOOD * largest / height)
+        for name, part in zip(WAVE_KEYS, parts, strict=False):
+            found[name] = fewest_terms(powers, part, weights, tolerance / height)
     return RightingArm(**found), gm
 
 
@@ -252,7 +211,7 @@ def _doubts(
     angles: Array, arm: Array, errors: Array, vanishing: float, in_waves: bool
 ) -> Iterator[str]:
     for what, own in (("in still water", errors[:1]), ("in waves", errors[1:])):
-        if own.max(initial=0) > _POOR * arm.max():
+        if own.max(initial=0) > POOR * arm.max():
             yield (
                 f"The fit of the righting arm {what} is poor: {own.max():.2g} m off at "
                 f"{angles[own.max(axis=0).argmax()]:g}°, {own.max() / arm.max():.0%} of the largest "

@@ -38,5 +38,10 @@ def _tables(table: dict[str, Any], name: str) -> Iterator[str]:
             yield from _tables(value, f"{name}.{_key(key)}" if name else _key(key))
 
 
-def toml_text(document: dict[str, Any]) -> str:
-    return "\n".join(_tables(document, ""))
+def toml_text(document: dict[str, Any], last: tuple[str, ...] = ()) -> str:
+    """The tables that are named in `last` go to the end, out of a reader's way."""
+
+    def place(text: str) -> int:
+        return next((k for k, name in enumerate(last) if text.startswith(f"[{name}")), -1)
+
+    return "\n".join(sorted(_tables(document, ""), key=place))

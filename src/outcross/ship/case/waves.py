@@ -7,11 +7,12 @@ from pydantic import model_validator
 
 from outcross.errors import InputError
 from outcross.runtime.checks import BadValue, Range, choice, refuse
+from outcross.runtime.text import KNOT
 from outcross.sea.foreign_spectra import foreign_spectra, is_foreign
 from outcross.sea.spectra import HIGHEST_HS, PIERSON_MOSKOWITZ, Shape, Spectrum, jonswap_shape
 
-from .distributions import Quantity, quantity
-from .schema import Table, check, listed, number
+from .distributions import Quantity, quantity, scaled
+from .schema import Table, check, listed, lower_keys, number
 
 MOST_COMPONENTS = 20_000
 USUAL_GAMMA = 3.3
@@ -28,6 +29,7 @@ class Condition(Table):
     """The sea state and how the ship meets it; 180° is head seas. Each may be a distribution.
 
     The period is `tz` or `tp`. A tabulated spectrum needs neither, nor `hs`; given, they scale it.
+    `speed_kn` may take the place of `speed`, and becomes that.
     """
 
     hs: _Height = None
@@ -36,6 +38,20 @@ class Condition(Table):
     heading_deg: Annotated[Quantity, check(quantity(Range(-1e6, 1e6)))]
     speed: Annotated[Quantity, check(quantity(Range(0, 100, unit="m/s")))]
     gm: Annotated[Quantity, check(quantity(Range(1e-4, 1000, unit="m")))]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _speed_in_knots(cls, given: Any) -> Any:
+        if not isinstance(given, Mapping) or "speed_kn" not in (keys := lower_keys(given)):
+            return given
+        if "speed" in keys:
+            raise BadValue("speed_kn", "is given beside speed; give one of them")
+        keys["speed"] = speed_of(keys.pop("speed_kn"))
+        return keys
+
+
+def speed_of(knots: Any) -> Any:
+    return scaled(quantity(Range(0, 190, unit="kn"))(knots, "speed_kn"), KNOT)
 
 
 def _spectrum(given: Any) -> str | Spectrum:

@@ -6,9 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from outcross.runtime.basis import Basis
-from outcross.ship.case.case import Case, Ship
+from outcross.ship.case.case import Case
 from outcross.ship.case.distributions import mean_of
 from outcross.ship.case.limits import AccelerationLimit, TableLimit, VerticalLimit
+from outcross.ship.case.ship import Ship
 from outcross.ship.case.waves import Waves
 from outcross.ship.response.parameters import HEADING
 from outcross.ship.response.survey import Survey
@@ -29,8 +30,7 @@ def _is_the_example(ship: Ship) -> bool:
 
 
 def _has_arms_in_waves(ship: Ship) -> bool:
-    terms = (*ship.gz.wave_cos, *ship.gz.wave_sin, *ship.gz.wave_mean)
-    return any(term != 0 for term in terms)
+    return any(term != 0 for terms in ship.gz._in_waves() for term in terms)
 
 
 def _lacks_sway_or_yaw(ship: Ship) -> bool:
@@ -45,6 +45,28 @@ def _sea(waves: Waves) -> str:
     return f"a {crests}-crested {kind} sea{swell}{count}, in deep water"
 
 
+def _from_hull(ship: Ship) -> Iterator[str]:
+    if ship.from_hull is None:
+        return
+    arms = ["righting arms"] * ship._is_supplied("gz.still_water")
+    arms = ["righting arms in waves"] * ship._is_supplied("gz.in_waves") or arms
+    if names := ["strip theory"] * ship._is_supplied("rao") + arms:
+        guessed = [each for each in ship.from_hull.estimated if each != "shape"]
+        hull = (
+            "a hull estimated from her dimensions"
+            if "shape" in ship.from_hull.estimated
+            else "her hull"
+        )
+        yield f"{' and '.join(names)} of {hull}" + f" (guessed: {', '.join(guessed)})" * bool(
+            guessed
+        )
+    if ship._is_supplied("roll_gyradius"):
+        yield "an estimated roll gyradius"
+    if ship._is_supplied("roll_damping.linear") or ship._is_supplied("roll_damping.quadratic"):
+        keels = "with" if ship.bilge_keel_length and ship.bilge_keel_breadth else "without"
+        yield f"a roll damping estimated by Ikeda's formula, {keels} bilge keels"
+
+
 def basis_of(case: Case, method: str = "") -> Basis:
     ship, limits = case.ship, case.limits.values()
     approximation = (f"{method.upper()}, an approximation",) * (method in ("form", "sorm"))
@@ -53,9 +75,15 @@ def basis_of(case: Case, method: str = "") -> Basis:
         return Basis((model, *approximation), ("surge and broaching",))
     rests_on, omits = list[str](), list[str]()
     if not (limits and all(isinstance(each, TableLimit) for each in limits)):
-        rests_on.append("the ship's transfer functions" if ship.rao else "closed forms for a box")
+        rests_on += _from_hull(ship)
+        if not ship._is_supplied("rao"):
+            rests_on.append(
+                "the ship's transfer functions" if ship.rao else "closed forms for a box"
+            )
+        if ship._is_supplied("roll_damping.linear"):
+            omits.append("the roll damping that speed adds")
         if _has_arms_in_waves(ship):
-            rests_on.append("her righting arms in waves")
+            rests_on += ["her righting arms in waves"] * (not ship._is_supplied("gz.in_waves"))
         else:
             omits.append("parametric roll and loss of stability on a crest")
         if not any(map(mean_of, ship.gz.still_water)):
@@ -70,6 +98,7 @@ def basis_of(case: Case, method: str = "") -> Basis:
 
 def omission_doubts(case: Case, survey: Survey) -> Iterator[str]:
     ship, limits = case.ship, case.limits
+    yield from ship.from_hull.warnings if ship.from_hull else ()
     rolling = list(filter(survey.roll_driven, survey.weights))
     off_centre = [
         name
@@ -82,7 +111,7 @@ def omission_doubts(case: Case, survey: Survey) -> Iterator[str]:
         yield (
             "ship.gz has no righting arms in waves, so parametric roll and loss of stability on a "
             f"crest are left out. {_too_low(rolling)} in head and following seas. Give her arms on a "
-            "crest and in a trough."
+            'crest and in a trough, or her hull, or hull = "estimate".'
         )
     if _is_the_example(ship):
         return
@@ -91,7 +120,7 @@ def omission_doubts(case: Case, survey: Survey) -> Iterator[str]:
         yield (
             f"ship.rao is missing, so closed forms for a box stand in for her motions. "
             f"{_too_low(moved)}, by a factor of millions for one ship that we compared. Give her own "
-            "transfer functions."
+            'transfer functions, or her hull, or hull = "estimate" in [ship].'
         )
     shaken = [name for name, each in limits.items() if isinstance(each, AccelerationLimit)]
     if shaken and ship.rao and _lacks_sway_or_yaw(ship):

@@ -29,7 +29,7 @@ def without_roll(limit: LinearLimit, columns: Columns, sea: Sea | None = None) -
     if isinstance(limit, TableLimit):
         sea, point = columns.meet(nodes=response_nodes(limit.rao, limit._column())), (0.0, 0.0)
     else:
-        sea, point = sea or columns.meet(elevation=True), limit.point[:2]
+        sea, point = sea or columns.meet(elevation=True), limit._from_gravity(columns.case.ship)[:2]
     out, waves = empty_lanes(len(sea.encounter), 2, columns.table.shape[1]), columns.waves
     kind = (limit.response == "vertical-acceleration", limit.response == "relative-motion")
     wavenumbers, heading = waves.omega**2 / layout.GRAVITY, columns.table[HEADING]

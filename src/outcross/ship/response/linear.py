@@ -56,7 +56,7 @@ def stiffness_weights(coefficients: Array, angle: float, signals: int) -> Array:
     weights, gm, arm = (
         [0.0] * signals,
         coefficients[layout.GM],
-        coefficients[layout.WAVE_ARM :].tolist(),
+        coefficients[layout.WAVE_ARM : layout.HIGHEST_WAVE].tolist(),
     )
     weights[layout.HEAVE_ACCELERATION] = 1 / layout.GRAVITY
     for k in range(len(arm) // 3):

@@ -9,6 +9,7 @@ import numpy as np
 from outcross.runtime.lanes import LANES, Array, empty_lanes
 from outcross.ship.case.case import Case
 from outcross.ship.case.distributions import Distribution, Quantity, mean_of
+from outcross.ship.case.ship import SQUARE_KEYS, WAVE_KEYS
 from outcross.ship.case.waves import Condition, Swell, Waves
 from outcross_kernels import layout
 from outcross_kernels.ship.distributions import fill_table
@@ -53,9 +54,12 @@ def _quantities(case: Case) -> Iterator[tuple[str, int, Quantity]]:
     yield "roll_damping.cubic", SHIP + layout.CUBIC_DAMPING, damping.cubic
     for k, value in enumerate(gz.still_water):
         yield f"gz.still_water[{k}]", SHIP + layout.STILL_ARM + k, value
-    for offset, name in enumerate(("wave_mean", "wave_cos", "wave_sin")):
-        for k, value in enumerate(getattr(gz, name)):
-            yield f"gz.{name}[{k}]", SHIP + layout.WAVE_ARM + 3 * k + offset, value
+    for first, names in ((layout.WAVE_ARM, WAVE_KEYS), (layout.SQUARE_ARM, SQUARE_KEYS)):
+        for offset, name in enumerate(names):
+            for k, value in enumerate(getattr(gz, name) or ()):
+                yield f"gz.{name}[{k}]", SHIP + first + len(names) * k + offset, value
+    if gz.highest_wave:
+        yield "gz.highest_wave", SHIP + layout.HIGHEST_WAVE, gz.highest_wave
 
 
 def laws_of(distributions: Sequence[Distribution]) -> Array:
@@ -84,9 +88,14 @@ class Parameters:
 
     def __init__(self, case: Case) -> None:
         gz = case.ship.gz
-        wave_terms = max(len(gz.wave_mean), len(gz.wave_cos), len(gz.wave_sin))
+        terms = max(map(len, gz._in_waves()))
+        rows = (
+            layout.SQUARE_ARM + 5 * max(terms, 1)
+            if gz.highest_wave
+            else layout.WAVE_ARM + 3 * terms
+        )
         #: For each row, its value or else its least one, and what takes that to the table's unit.
-        self._fixed = fixed = np.zeros((SHIP + layout.WAVE_ARM + 3 * wave_terms, 2))
+        self._fixed = fixed = np.zeros((SHIP + rows, 2))
         fixed[:, 1], fixed[HEADING, 1] = 1.0, math.pi / 180
         self.uncertain: list[Uncertain] = []
         for name, row, value in _quantities(case):

@@ -3,17 +3,18 @@
 import numpy as np
 
 from outcross.runtime.lanes import Array
-from outcross.ship.case.limits import RollLimit, SimulatedLimit
+from outcross.ship.case.limits import LateralLimit, RollLimit, SimulatedLimit
+from outcross.ship.case.ship import Ship
 from outcross_kernels import layout
 
 WEIGHTS = layout.SIGNALS + layout.ELEVATION + 1
 
 
-def response_weights(limit: SimulatedLimit, signals: int) -> Array:
+def response_weights(limit: SimulatedLimit, ship: Ship, signals: int) -> Array:
     """weights[y/z, term] of the vector whose length is limited; Nielsen et al. (2009), (3.1)."""
     if isinstance(limit, RollLimit):
         return single_term(layout.ROLL)
-    weights, (x, y, z) = np.zeros((2, WEIGHTS)), limit.point
+    weights, (x, y, z) = np.zeros((2, WEIGHTS)), limit._from_gravity(ship)
     weights[0, layout.ROLL_ACCELERATION] = -z
     weights[0, layout.SINE_OF_ROLL] = layout.GRAVITY * limit.gravity
     weights[1, layout.SIGNALS + layout.HEAVE_ACCELERATION] = 1.0
@@ -22,6 +23,7 @@ def response_weights(limit: SimulatedLimit, signals: int) -> Array:
     weights[0, layout.SIGNALS + layout.SWAY_ACCELERATION] = 1.0
     weights[0, layout.SIGNALS + layout.YAW_ACCELERATION] = x
     weights[:, layout.SIGNALS + signals :] = 0.0
+    weights[1] *= not isinstance(limit, LateralLimit)
     return weights
 
 

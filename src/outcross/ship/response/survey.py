@@ -36,7 +36,7 @@ def _probes(parameters: int) -> Array:
     return y
 
 
-def _lever(weights: Array, natural: float) -> float:
+def lever(weights: Array, natural: float) -> float:
     """The response to a radian of resonant roll."""
     return math.hypot(
         *(
@@ -60,7 +60,8 @@ class Survey:
             n: limit for n, limit in case.limits.items() if isinstance(limit, SimulatedLimit)
         }
         self.weights = {
-            n: response_weights(limit, signals_of(case)) for n, limit in simulated.items()
+            n: response_weights(limit, case.ship, signals_of(case))
+            for n, limit in simulated.items()
         }
 
         # Waves with kT > 4 hardly move a hull, and those above 5 ω_z hold 0.05 % of the energy.
@@ -76,6 +77,7 @@ class Survey:
         closing = (-self.table[SPEED, 0] * np.cos(self.table[HEADING, 0] + offsets)).tolist()
         self.closing = (max(closing), min(closing))
         sea = meet(case, self.components, self.table, elevation=True)
+        self._transfer = sea.transfer
         #: The first probe's coefficients, as plain numbers.
         self.ship: list[float] = self.coefficients[:, 0].tolist()
         self.encounter, (components, lanes) = sea.encounter, sea.encounter.shape
@@ -88,7 +90,7 @@ class Survey:
         self.ellipses = dict(zip(simulated, ellipses[..., 0].tolist(), strict=True))
         self.levels = {name: limit.level for name, limit in simulated.items()}
         self._levers = {
-            name: _lever(each, float(self.natural[0])) for name, each in self.weights.items()
+            name: lever(each, float(self.natural[0])) for name, each in self.weights.items()
         }
         self.roll_of_interest = min([SMALL_ROLL, *(self.limiting_roll(n) / 4 for n in self.levels)])
 
@@ -96,6 +98,13 @@ class Survey:
         """The amplitude at which resonant roll alone reaches the level, and 180° at most."""
         level = level or self.levels[name]
         return level / max(self._levers[name], level / math.pi)
+
+    def direct(self, name: str) -> float:
+        """The standard deviation of the part of a response that is not in step with the roll angle."""
+        weights, transfer = self.weights[name], self._transfer[..., 0]
+        own = weights[:, layout.SIGNALS : layout.SIGNALS + transfer.shape[1]].copy()
+        own[:, layout.MOMENT] += weights[:, layout.ROLL_ACCELERATION]
+        return float(self.hs[0] * np.linalg.norm(own @ transfer))
 
     def time_constant(self, amplitude: float) -> float:
         """The time in which a roll of this amplitude forgets all but 1/e of its start."""

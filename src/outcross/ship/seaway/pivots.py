@@ -39,7 +39,8 @@ def _roll_filters(survey: Survey, frequency: Array, spectrum: Array) -> Array:
     filters[:, 2:4, : layout.DRIVING] = stiffness / (1 + (ratio[..., None] / 4) ** 2)
     filters[:, 4:6, : layout.DRIVING] = stiffness / (1 + ((ratio[..., None] - 2) / 0.6) ** 4)
     # The equivalent wave's height takes its two parts at any frequency, but matters less.
-    if survey.coefficients[layout.WAVE_ARM :: 3].any():
+    arm = survey.coefficients
+    if arm[layout.WAVE_ARM : layout.HIGHEST_WAVE : 3].any() or arm[layout.SQUARE_ARM :].any():
         filters[:, 6, layout.WAVE_COS] = filters[:, 7, layout.WAVE_SIN] = 1.0
     variances = _variances(filters, spectrum)
     scales = np.maximum(variances, 1e-3 * variances[[0, 0, 2, 3, 2, 3, 6, 7]])
