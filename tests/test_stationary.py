@@ -63,8 +63,8 @@ def test_wild_aimed_runs_do_not_put_a_roll_under_the_floor():
 
 @pytest.mark.filterwarnings("ignore:.*the cap o")
 def test_a_map_warns_where_aimed_runs_may_miss_that_roll():
-    hs = oc.Lognormal(mean=3.15, cov=0.02)
-    case = oc.Case(**RANDOM_SEAS[0]["case"]).replace({"hs": hs, "limits.roll": None})
+    case = oc.Case(**RANDOM_SEAS[0]["case"]).replace({"hs": 3.15, "limits.roll": None})
+    case = case.replace(speed=oc.Normal(mean=1.244, std=0.02))
     with pytest.warns(oc.OutcrossWarning, match="deck: parametric roll builds up slowly"):
         oc.risk_map(case, [1.244], [40], cov=0.3, max_runs=200, seed=1)
 

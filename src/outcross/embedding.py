@@ -9,7 +9,8 @@ from .hull.rao import MOTIONS, Rao
 from .io.cases import example
 from .reliability.sampling.effort import Effort
 from .reliability.sampling.route import Request
-from .reliability.sampling.routes.splitting import Ensembles
+from .reliability.sampling.routes.ensembles import Ensembles
+from .reliability.targets import Target
 from .runtime.threads import Control
 from .ship.case.limits import VerticalLimit
 from .ship.model.autoregression import Fitting
@@ -37,4 +38,4 @@ def prepare() -> None:
     rolling = Model(example("parametric_roll").replace(components=None, omega=None, spreading=10))
     sea = Fitting(rolling).shortest()
     assert sea
-    Ensembles(rolling, 0.4, sea, 0).run(0, 0.1, np.ones(1))
+    Ensembles(rolling, [Target("roll", 0.4, ())], sea, 0).run(0, 0.1)

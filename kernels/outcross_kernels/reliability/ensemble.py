@@ -5,21 +5,31 @@ that their number and summed weight stay the same. The part of their next waves 
 amplitude is spread evenly over the ships, in the order of their promise (L'Ecuyer et al. 2008).
 
 A ship is a column of fleet[team, row, 4 · ship]:
-the driving signals at its latest knots, and a row each for its last angles, its state and its foresight.
+the driving signals at its latest knots, and a row each for its last accelerations and angles, its state
+and its foresight.
 These are singles, since the autoregression is most of the work. Steps, weights and sums are doubles.
 """
 
 from typing import NamedTuple
 
 import numpy as np
+from numba.extending import register_jitable
 
 from outcross_kernels.cpu import LANES
 from outcross_kernels.jit import inline, kernel, routine
-from outcross_kernels.layout import DRIVING, TimeGrid
+from outcross_kernels.layout import DRIVING, ROLL, ROLL_ACCELERATION, SINE_OF_ROLL, TimeGrid
 from outcross_kernels.sea.spline import TAPS
 from outcross_kernels.ship.crossings import MARGIN, count_upcrossings
-from outcross_kernels.ship.roll import ANGLE, ARM_COLUMNS, ARM_ROWS, RATE, integrate, load_ship
-from outcross_kernels.simd.elementary import short_log, short_sincos_turns
+from outcross_kernels.ship.roll import (
+    ACCELERATION,
+    ANGLE,
+    ARM_COLUMNS,
+    ARM_ROWS,
+    RATE,
+    integrate,
+    load_ship,
+)
+from outcross_kernels.simd.elementary import short_log, short_sincos_turns, sincos
 from outcross_kernels.simd.normals import draw_fours, uniform
 from outcross_kernels.simd.vector import (
     Array,
@@ -63,6 +73,22 @@ class Plan(NamedTuple):
     lowest: float  # the logarithm of the amplitude at which the first bin starts
     bins: float  # to a unit of that logarithm
     worth: Array  # [bin]: about how much a ship there will add to the count
+    scales: Array  # [signal]: of this ensemble's sea and ship, over those of the regression
+
+
+class Watched(NamedTuple):
+    """The responses, with their levels as in `runs`.
+
+    What the signals add to a response directly is drawn anew in each stretch, given the latest knots.
+    Its samples come in groups of four, and `direct` is in singles.
+    """
+
+    responses: Array  # [response, y/z, weight]
+    levels: Array
+    first_level: Array
+    direct: Array  # [group, (knots and then normals) · 4, sample]
+    first_group: Array  # [response, y/z]; -1 if the signals add nothing
+    normals: int  # in fours
 
 
 @routine
@@ -93,10 +119,47 @@ def _go_on(regression: Array, normals: Vectors, knots: Vectors) -> None:
 
 
 @inline
-def _last_stretch(knots: Vectors, half: int, out: Vectors) -> None:
+def _last_stretch(knots: Vectors, half: int, scales: Array, out: Vectors) -> None:
     for knot in range(len(out)):
         for signal in range(DRIVING):
-            out[knot, signal] = widen(knots[len(knots) - len(out) + knot, 2 * signal + half])
+            own = knots[len(knots) - len(out) + knot, 2 * signal + half]
+            out[knot, signal] = scales[signal] * widen(own)
+
+
+@routine
+def _draw_direct(direct: Array, knots: Vectors, normals: Vectors, out: Vectors) -> None:
+    """The groups go into the first rows of `out`, and the rest is work space."""
+    known, fours = out[len(direct) :], normals.shape[1]
+    history = len(known) - fours
+    for i in range(_SUMS):
+        for knot in range(history):
+            known[knot, i] = knots[len(knots) - history + knot, i]
+        for four in range(fours):
+            known[history + four, i] = narrow(normals[i % 2, four, i // 2])
+    for group in range(len(direct)):
+        _weighted_sums(direct[group], known, out[group:])
+
+
+@routine
+def _respond(
+    weights: Array,
+    first_group: Array,
+    roll: Vectors,
+    direct: Vectors,
+    half: int,
+    scale: float,
+    out: Vectors,
+) -> None:
+    """out[sample, y/z] from roll[sample, angle/acceleration], and from the groups of `direct`."""
+    for part in range(2):
+        w, first = weights[part], first_group[part]
+        for i in range(len(out)):
+            total = w[ROLL] * roll[i, 0] + w[ROLL_ACCELERATION] * roll[i, 1]
+            if w[SINE_OF_ROLL] != 0.0:
+                total += w[SINE_OF_ROLL] * sincos(roll[i, 0])[0]
+            if first >= 0:
+                total += scale * widen(direct[first + i // 4, 2 * (i % 4) + half])
+            out[i, part] = total
 
 
 @inline
@@ -181,13 +244,20 @@ def _resample(fleet: Array, ships: Array, work: Array) -> None:
             target[i * _TEAM] = source[i * _TEAM]
 
 
+@register_jitable  # type: ignore[untyped-decorator]
+def _new_singles(teams: int, rows: int) -> Array:
+    room = aligned(teams * rows * _TEAM * DRIVING // 2)
+    fleet: Array = room.view(np.float32).reshape((teams, rows, DRIVING * _TEAM))
+    return fleet
+
+
 @kernel
 def roll_ensemble(
     plan: Plan,
     coefficients: Array,
     grid: TimeGrid,
     weights: Array,
-    levels: Array,
+    watched: Watched,
     seed: np.uint64,
     stream: int,
     first_run: int,
@@ -197,18 +267,19 @@ def roll_ensemble(
 ) -> None:
     """Follow `size` ships from rest, over a grid whose first and last count in stretches.
 
-    Over the window, scores_out[weighted/plain, level] takes the upcrossings of |φ|, with a last
+    Over the window, scores_out[weighted/plain, level] takes the upcrossings, with a last
     level for capsizes, and mass_out[bin] the weight that was there. A capsized ship starts again.
     """
     stretch, held, zero = plan.stretch, 2 * MARGIN, min(size, 0)  # a literal 0 would compile twice
     length, samples = len(plan.foresight) // DRIVING + stretch, stretch * grid.stride + 1
-    shape = (size // _TEAM, length + 3, DRIVING * _TEAM)
-    fleet = aligned(size * (length + 3) * DRIVING // 2).view(np.float32).reshape(shape)
+    fleet, levels = _new_singles(size // _TEAM, length + 4), watched.levels
+    direct = singles(_new_singles(zero + 1, len(watched.direct) + watched.direct.shape[1] // 4))[0]
+    fresh = vectors(aligned(4 * watched.normals * _TEAM).reshape(2, watched.normals, 4 * LANES))
     ships, work = np.zeros((5, size)), np.zeros((3, size), np.int32)
     counted = np.zeros((len(levels) + 1, size))
     arm, motion = new_table(ARM_ROWS, ARM_COLUMNS), new_table(samples, 3)
     series, latest = new_table(held + samples, 2), new_table(stretch + TAPS - 1, DRIVING)
-    room = aligned(4 * stretch * _TEAM)
+    roll, room = new_table(held + samples, 2), aligned(4 * stretch * _TEAM)
     normals = vectors(room.reshape(2, stretch, 4 * LANES))
     in_a_row = vectors(room.reshape(2, -1))
     ship, rows, counts = load_ship(coefficients, zero, arm), vectors(ships), vectors(counted)
@@ -216,35 +287,45 @@ def roll_ensemble(
     fleet[:], ships[_WEIGHT] = 0.0, 1 / size
     for time in range(grid.last):
         counted[:] = 0.0
-        counter = time * (stretch + 3)
+        counter = time * (stretch + 3 + watched.normals)
         for i in range(2):
             shifts[i, 0] = uniform((count_from(zero) & 0) + first_run, counter + i, stream, seed)
         for team in range(len(fleet)):
             own = singles(fleet)[team]
             for half in range(2):
-                draw_fours(
-                    seed, stream, first_run + (2 * team + half) * LANES, counter + 3, normals[half]
-                )
+                first = first_run + (2 * team + half) * LANES
+                draw_fours(seed, stream, first, counter + 3, normals[half])
+                if time >= grid.first:
+                    draw_fours(seed, stream, first, counter + 3 + stretch, fresh[half])
                 x, y = widen(own[-2, 2 * _X + half]), widen(own[-2, 2 * _Y + half])
                 wanted = _lattice(rows[_PLACE, 2 * team + half], shifts, size)
                 _stratify(plan.news, x, y, wanted, in_a_row[half])
             _go_on(plan.regression, normals, own[:length])
-            _weighted_sums(plan.foresight, own[stretch:], own[length + 2 :])
+            _weighted_sums(plan.foresight, own[stretch:], own[length + 3 :])
+            if time >= grid.first and len(watched.direct):
+                _draw_direct(watched.direct, own[:length], fresh, direct)
             for half in range(2):
-                block, angles, state = 2 * team + half, own[-3, half::2], own[-2, half::2]
-                _last_stretch(own[:length], half, latest)
+                block, state = 2 * team + half, own[-2, half::2]
+                _last_stretch(own[:length], half, plan.scales, latest)
                 phi, rate = widen(state[ANGLE]), widen(state[RATE])
                 lifetime, _ = integrate(
                     latest, weights, grid, samples, ship, arm, phi, rate, motion
                 )
-                for i in range(len(series)):
-                    series[i, 0] = widen(angles[i]) if i < held else motion[i - held, ANGLE]
-                    series[i, 1] = splat(0.0)
-                count_upcrossings(series, lifetime, levels, counts, zero, block)
                 upright = lifetime >= samples
-                counts[-1, block] = where(upright, 0.0, 1.0)
+                for i in range(samples):
+                    roll[held + i, 0], roll[held + i, 1] = motion[i, ANGLE], motion[i, ACCELERATION]
                 for i in range(held):
-                    angles[i] = narrow(where(upright, series[samples - 1 + i, 0], 0.0))
+                    for k in range(2):
+                        roll[i, k] = widen(own[-3 - k, 2 * i + half])
+                        own[-3 - k, 2 * i + half] = narrow(
+                            where(upright, roll[samples - 1 + i, k], 0.0)
+                        )
+                for r in range(len(watched.responses) if time >= grid.first else 0):
+                    groups, scale = watched.first_group[r], plan.scales[-1]
+                    _respond(watched.responses[r], groups, roll, direct, half, scale, series)
+                    low, high = watched.first_level[r], watched.first_level[r + 1]
+                    count_upcrossings(series, lifetime, levels[low:high], counts, low, block)
+                counts[-1, block] = where(upright, 0.0, 1.0)
                 phi = where(upright, motion[-1, ANGLE], 0.0)
                 rate = where(upright, motion[-1, RATE], 0.0)
                 state[ANGLE], state[RATE] = narrow(phi), narrow(rate)

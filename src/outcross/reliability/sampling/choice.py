@@ -19,7 +19,9 @@ def _kind(patch: Patch, account: Account) -> type[Route] | None:
         return Crude
     if account.is_bounded:
         return None
-    if (account.is_wild or model.start.is_slow) and can_split(patch, account):
+    # An uncertain ship that is lightly damped is near the onset at some of her parameters.
+    is_slow = model.start.is_slow or (len(model.parameters) and model.start.is_light)
+    if (account.is_wild or is_slow) and can_split(patch, account):
         return Splitting
     if "importance" not in ruled_out:
         return Aimed
@@ -29,13 +31,13 @@ def _kind(patch: Patch, account: Account) -> type[Route] | None:
 
 
 def routes_for(patch: Patch, accounts: Sequence[Account]) -> list[Route]:
-    """Accounts share crude runs and aimed ones."""
+    """Accounts share crude runs, ensembles and aimed runs."""
     assert patch.model
     groups: dict[tuple[type[Route], object], list[Account]] = {}
     for account in accounts:
         if (kind := _kind(patch, account)) is None:
             account.is_stuck = True
             continue
-        together = kind is Crude or (kind is Aimed and not account.wants_own_runs)
+        together = kind in (Crude, Splitting) or (kind is Aimed and not account.wants_own_runs)
         groups.setdefault((kind, None if together else account), []).append(account)
     return [kind(patch, own, patch.model) for (kind, _), own in groups.items()]

@@ -17,14 +17,15 @@ from outcross_kernels.sea.whittle import filtered_spectrum, whittle
 from .model import Model
 
 _LAGS = (24, 32, 44, 56, 68, 84, 104, 128, 160, 200, 256)
-_POINTS, _TRIES = 1024, 4
+POINTS, _TRIES = 1024, 4
 _EDGE = 0.05  # of the Nyquist frequency, over which the spectrum ends
 _TOLERANCE = 0.06  # in a resonance's variance, over the cov; a rate moves five times as much
 # Over a signal's peak. Where a spectrum falls further, the fit would spend its lags on following it.
 _FLOORS = (1e-3, 1e-4, 1e-5)
 _RESONANT = 1e-3  # of the floor, for the moment where the roll is so sensitive to it
-_TURNS = np.arange(_POINTS // 2 + 1) / _POINTS  # from knot to knot, of each harmonic
-_SMOOTHING = np.sinc(_TURNS) ** (2 * TAPS)
+_TURNS = np.arange(POINTS // 2 + 1) / POINTS  # from knot to knot, of each harmonic
+SMOOTHING = np.sinc(_TURNS) ** (2 * TAPS)
+KEPT = 0.5 * special.erfc((2 * _TURNS - USABLE) / _EDGE)  # of the energy, at each harmonic
 _HORIZON = 3  # periods of roll, over which the waves are foreseen
 
 
@@ -36,6 +37,7 @@ class Autoregression(NamedTuple):
 
     matrix: Array
     grid: TimeGrid  # of which the step and the stride count
+    spectrum: Array  # [harmonic, signal, signal], that it was fitted to
 
     @property
     def lags(self) -> int:
@@ -45,12 +47,15 @@ class Autoregression(NamedTuple):
     def spacing(self) -> float:
         return self.grid.stride * self.grid.step
 
-    def foresight(self, natural: float, stiffness: Array, decay: float) -> tuple[Array, Array]:
+    def foresight(
+        self, natural: float, stiffness: Array, moment: float, decay: float
+    ) -> tuple[Array, Array]:
         """G and F in z + G z̄ + F, the complex roll amplitude that is to be expected: as weights
         [history, 4] on the signals so far, and [knot, normal, 4] on the normals of the next knots.
 
         It is the first order of the roll equation under the mean of the signals to come. The present
         is the last instant that the spline reaches, and what lies ahead fades by `decay` a second.
+        The signals vary the stiffness by these weights, and the moment is this multiple of its signal.
         """
         lags, ahead = (
             self.lags,
@@ -64,7 +69,7 @@ class Autoregression(NamedTuple):
         # [G/F, knot, signal]. Each knot to come hands its weights back to those that foretell it.
         sums = np.zeros((2, lags + ahead, DRIVING), dtype=complex)
         sums[0, -len(time) :] = 0.5j * natural * np.outer(turned[0], stiffness)
-        sums[1, -len(time) :, MOMENT] = -1j / natural * turned[1]
+        sums[1, -len(time) :, MOMENT] = -1j * moment / natural * turned[1]
         rows = sums.reshape(2, -1).T.copy().view(float)
         for first in range(DRIVING * (ahead - 1), -1, -DRIVING):
             own = rows[first : first + len(self.matrix)]
@@ -77,8 +82,8 @@ def _knot_spectrum(model: Model, spacing: float) -> Array:
     """[harmonic, signal, signal], as the spline's knots have it. It ends smoothly, for a short fit."""
     assert model.spectra
     table = model.parameters.table_at_means()
-    spectrum = model.spectra.driving(table, Bins(len(_TURNS), _POINTS * spacing / math.tau))
-    gain = 0.5 * special.erfc((2 * _TURNS - USABLE) / _EDGE) / _SMOOTHING
+    bins = Bins(len(_TURNS), POINTS * spacing / math.tau)
+    spectrum, gain = model.spectra.scaled(table, bins, DRIVING), KEPT / SMOOTHING
     spectrum[0] = 2 * spectrum[0].real  # it has no twin at a negative frequency
     return np.asarray(spectrum * gain[:, None, None])
 
@@ -94,15 +99,15 @@ def _floored(spectrum: Array, resonant: Array, share: float) -> Array:
 
 def _yule_walker(spectrum: Array, lags: int) -> tuple[Array, Array]:
     """The matrix that has the spectrum's covariances up to its last lag, and its own real spectrum."""
-    covariance = np.ascontiguousarray(np.fft.irfft(spectrum, axis=0)[: lags + 1] * (_POINTS / 2))
+    covariance = np.ascontiguousarray(np.fft.irfft(spectrum, axis=0)[: lags + 1] * (POINTS / 2))
     # [forward/backward, lag, signal, signal], and the covariances of their errors
     filters, errors = np.zeros((2, lags + 1, DRIVING, DRIVING)), covariance[[0, 0]]
     filters[:, 0] = np.eye(DRIVING)
     whittle(covariance, filters, errors)
     innovation = np.linalg.cholesky(errors[0])
     filters, fitted = filters.astype(np.float32).astype(float), np.empty(spectrum.shape)
-    transform = np.ascontiguousarray(np.fft.rfft(filters[0], _POINTS, axis=0))
-    filtered_spectrum(transform, innovation * math.sqrt(2 / _POINTS), fitted)
+    transform = np.ascontiguousarray(np.fft.rfft(filters[0], POINTS, axis=0))
+    filtered_spectrum(transform, innovation * math.sqrt(2 / POINTS), fitted)
     rows = np.concatenate([-filters[0, :0:-1], innovation[None]]).transpose(0, 2, 1)
     return np.ascontiguousarray(rows.reshape(-1, DRIVING), np.float32), fitted
 
@@ -115,7 +120,7 @@ class Fitting:
         spacing, self._allowed = self.grid.stride * self.grid.step, _TOLERANCE * model.cov
         spectrum = _knot_spectrum(model, spacing)
         frequency = math.tau / spacing * _TURNS
-        self._error = resonance_error(self.survey, frequency, _SMOOTHING, spectrum.real)
+        self._error = resonance_error(self.survey, frequency, SMOOTHING, spectrum.real)
         self._ratio = frequency / self.survey.natural[0]
         floored = (_floored(spectrum, self._ratio < 3, share) for share in _FLOORS)
         self._wanted = next((x for x in floored if self._error(x.real) < 0.5 * self._allowed), None)
@@ -134,7 +139,7 @@ class Fitting:
             for tries_left in range(_TRIES, 0, -1):
                 matrix, fitted = _yule_walker(given, lags)
                 if (off := self._error(fitted) / (slack * self._allowed)) < 1:
-                    return Autoregression(matrix, self.grid)
+                    return Autoregression(matrix, self.grid, wanted)
                 if off > 1.6**tries_left:
                     break
                 # A fit ripples about its spectrum. Leaning against that moves it off the resonance.

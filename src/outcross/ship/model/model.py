@@ -123,7 +123,7 @@ class Model:
         other._take(grid, waves)
         return other
 
-    def _pairs(self, span: float) -> tuple[Array, Array, float]:
+    def _pairs(self, span: float, at: Array | None) -> tuple[Array, Array, float]:
         """The roll[sample, pair] of fixed runs from two starts, NaN once capsized; and the step."""
         pilot, step = copy.copy(self), self.case.simulation.step or self.steps.for_roll
         span = min(
@@ -131,7 +131,7 @@ class Model:
         )
         pilot._use(self.steps.grid(span - step, step, True), layout.DRIVING, math.inf)
         y, normals = pilot.draw(0, _PILOT_RUNS, PAIRS)
-        sea, found = pilot.sea(y), []
+        sea, found = pilot.sea(y if at is None else 0 * y + at[:, None]), []
         heel = min(abs(self.initial_roll), _SMALL_HEEL)
         for pilot.initial_roll in (heel, heel + NUDGE):
             series, lifetime = pilot.record(sea, normals, single_term(layout.ROLL)[None])

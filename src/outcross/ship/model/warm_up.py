@@ -6,9 +6,10 @@ waves than in others, so the logarithm of the gap within a pair drifts and sprea
 
 import enum
 import math
+import operator
 from collections.abc import Callable, Iterator
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
@@ -24,7 +25,7 @@ PAIRS = 48
 NUDGE = 1e-4  # rad, between the starts of a pair
 
 _SPAN, _LONGEST = 3, 16  # of the pairs and of any warm-up, in warm-ups of linear theory
-_SLOW = 1.4
+_SLOW, _LIGHT = 1.4, 25  # warm-ups of linear theory; and periods of roll in one
 _STRETCHES = 6  # of the pairs, each long enough to be taken as independent
 _LEAST_REACH = 1.0
 _HEEL_POWER = 2.0  # of the amplitude, as which a run's chance to reach a limit grows near the onset
@@ -32,7 +33,7 @@ _CAPSIZING = 0.1  # share of the runs that may capsize in a warm-up, and count n
 _UNLIKELY = 20.0  # minus the logarithm of a chance that adds to no rate of interest
 _LONG, _LONG_STEPS = 4, 18_000  # a crude run's window in warm-ups, as far as these steps allow
 
-Pairs = Callable[[float], tuple[Array, Array, float]]
+Pairs = Callable[[float, Array | None], tuple[Array, Array, float]]
 
 
 class Memory(NamedTuple):
@@ -85,7 +86,10 @@ class Use(enum.Enum):
 
 
 class Start:
-    """The warm-up and window of a case. `pairs(span)` gives roll[sample, pair] twice, and a step."""
+    """The warm-up and window of a case.
+
+    `pairs(span, y)` gives roll[sample, pair] twice, and a step; at these parameters, or at drawn ones.
+    """
 
     def __init__(self, case: Case, survey: Survey, use: Use, cov: float, pairs: Pairs) -> None:
         self.case, self.survey, self.use, self.pairs = case, survey, use, pairs
@@ -94,7 +98,7 @@ class Start:
         #: The warm-up after which the start moves no rate by a third of `cov`; 0 if none is sought.
         self.needed = 0.0
         if case.simulation.warm_up is None and survey.weights and self._is_stationary:
-            self.needed = self._needed(cov)
+            self.needed = 0.0 if self._dies_out else self._needed(cov, self.memory, survey.ship)
 
     @property
     def is_slow(self) -> bool:
@@ -102,12 +106,31 @@ class Start:
         return self.needed > _SLOW * self.linear
 
     @property
+    def is_light(self) -> bool:
+        """Whether the damping alone leaves the roll a long memory."""
+        return bool(self.linear * self.survey.natural[0] > _LIGHT * math.tau)
+
+    @property
     def _is_stationary(self) -> bool:
         return self.use in (Use.SAMPLING, Use.CRUDE_RUNS)
 
     @cached_property
     def memory(self) -> Memory:
-        return Memory.of(*self.pairs(_SPAN * self.linear), math.tau / self.survey.natural[0])
+        return Memory.of(*self.pairs(_SPAN * self.linear, None), math.tau / self.survey.natural[0])
+
+    def needed_at(self, cov: float, y: Array, ship: Array) -> float:
+        """The warm-up of the ship with these coefficients, which are those at y[parameter].
+
+        A rare rate may come from parameters that drawn pairs do not reach, such as a low damping.
+        """
+        dampings = (
+            max(linear.equivalent_damping(each, self.survey.roll_of_interest), linear.LEAST_DAMPING)
+            for each in (self.survey.ship, ship)
+        )
+        own = self.linear * min(operator.truediv(*dampings), _LONGEST / _SPAN)
+        period = math.tau / float(linear.natural_frequency(ship))
+        needed = self._needed(cov, Memory.of(*self.pairs(_SPAN * own, y), period), ship)
+        return float(min(max(needed, own), _LONGEST * self.linear))
 
     @cached_property
     def _dies_out(self) -> bool:
@@ -115,10 +138,9 @@ class Start:
             math.radians(min(self.heel, 0.5)), 1e-9
         )
 
-    def _needed(self, cov: float) -> float:
+    def _needed(self, cov: float, memory: Memory, ship: Any) -> float:
         """A share `cov` of the runs may still remember, since each is off by under a third."""
-        memory, ship = self.memory, self.survey.coefficients[:, 0]
-        if self._dies_out or math.isinf(memory.drift):
+        if math.isinf(memory.drift):
             return 0.0
         # A run that passes a limit has grown there from the usual roll, about as fast as it would
         # decay from there: nonlinear damping makes the last part quick.

@@ -35,10 +35,11 @@ _RESOLVED_AT_MOST = 1e-3
 _FINEST, _MOST_POINTS = 4, 2**16  # to which a period is lengthened: the reference's bins a harmonic
 
 
-def _scales(table: Array) -> tuple[Array, Array]:
-    """What only scales the signals: the height of the sea, and the roll stiffness."""
-    ship = table[SHIP:]
-    return np.hypot(table[HS], table[SWELL_HS]), ship[layout.GM] / ship[layout.GYRADIUS] ** 2
+def signal_scales(table: Array, signals: int) -> Array:
+    """[signal, run]: what only scales them, which is the sea's height and the roll stiffness."""
+    scales = np.tile(np.hypot(table[HS], table[SWELL_HS]), (signals, 1))
+    scales[layout.MOMENT] *= table[SHIP + layout.GM] / table[SHIP + layout.GYRADIUS] ** 2
+    return scales
 
 
 def _unit(table: Array) -> Array:
@@ -74,12 +75,10 @@ class Spectra:
     def _met(self) -> list[Met]:
         return list(self.quadrature.met(self.probes, _plain))
 
-    def driving(self, table: Array, bins: Bins) -> Array:
-        """[bin, signal, signal], complex, of what drives the roll in a fixed sea, scaled by a table."""
-        unit = self.summed(bins, layout.DRIVING)
-        height, stiffness = (each[0] for each in _scales(table))
-        scales = np.where(np.arange(layout.DRIVING) == layout.MOMENT, height * stiffness, height)
-        return np.asarray(hermitian(unit) * np.outer(scales, scales))
+    def scaled(self, table: Array, bins: Bins, signals: int) -> Array:
+        """[bin, signal, signal], complex, of a fixed sea at the first column of a table."""
+        own = signal_scales(table, signals)[:, 0]
+        return np.asarray(hermitian(self.summed(bins, signals)) * np.outer(own, own))
 
     @cached_property
     def _resonances(self) -> Resonances:
@@ -169,7 +168,7 @@ class Encounter:
 
     def sea(self, table: Array) -> Sea:
         """Of each column of a parameter table."""
-        (height, stiffness), runs = _scales(table), table.shape[1]
+        runs = table.shape[1]
         sea = Sea(
             empty_lanes(len(self), runs),
             empty_lanes(len(self), self.signals, 2, runs),
@@ -183,7 +182,5 @@ class Encounter:
             factors = self._factors(np.ascontiguousarray(distinct)).take(
                 which.ravel(), 3, sea.transfer, "clip"
             )
-        scales = np.tile(height, (self.signals, 1, 1))
-        scales[layout.MOMENT] *= stiffness
-        np.multiply(factors, scales, out=sea.transfer)
+        np.multiply(factors, signal_scales(table, self.signals)[:, None], out=sea.transfer)
         return sea

@@ -6,149 +6,70 @@ learn how rare each amplitude is. Each further ensemble is an independent, unbia
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from outcross.reliability.sampling.account import TRIALS, Account
-from outcross.reliability.sampling.route import Patch, Route
+from outcross.reliability.sampling.account import Account
+from outcross.reliability.sampling.route import Patch, Route, targets_in
 from outcross.reliability.sampling.tally import Tally
-from outcross.runtime.lanes import Array
-from outcross.runtime.seeds import Stream
+from outcross.reliability.targets import Target
 from outcross.runtime.threads import Control
-from outcross.ship.model.autoregression import Autoregression, Fitting
+from outcross.ship.model.autoregression import Fitting
 from outcross.ship.model.model import Model
-from outcross.ship.response import linear
-from outcross.ship.response.parameters import SHIP
-from outcross_kernels import layout
 from outcross_kernels.reliability import tallies
-from outcross_kernels.reliability.ensemble import Plan, roll_ensemble
 from outcross_kernels.reliability.tallies import Scores
-from outcross_kernels.sea.spline import spline_weights
 
-SHIPS, _FEWEST_SHIPS = 96, 32
-_BINS = 8.0  # to a unit of the amplitude's logarithm
-_BEYOND = 1.3  # times the highest level: where a larger roll is worth no more
-_FLATTER = 0.9  # the power of that inverse, which leaves ships to look for new wave groups
+from .ensembles import ANGLE, FEWEST_SHIPS, SETTLED, SHIPS, Counted, Ensembles
+
 _SLACK = 10.0  # on the error of the sea that trials run in
-_TRIAL_SHIPS, _WINDOWS = 64, 2.5
-_SETTLING, _TRIAL_SETTLING = 1.0, 0.6  # warm-ups before counting
-_STRETCH = 0.5  # periods of roll between two resamplings
-_FIRST_ROUND, _FEWEST, _MOST_TRIALS = 4, 14, 8  # ensembles
+_WINDOWS = 2.5
+_FIRST_ROUND, _FEWEST = 4, 14  # ensembles
+_FEWEST_UNCERTAIN = 24  # where each has its own parameters
 _ROUGH_TRIALS = 4
 _SEEN = 24  # crossings of the highest level, by which the trials are done
-_LOWER = np.array([0.3, 0.42, 0.55])  # shares of the level, which trials count too
+_LOWER = (0.3, 0.42, 0.55)  # shares of the level, which trials count too
 _FAR_UNDER = 30.0  # by which the rate of a lower level must lie under the floor, to bound the rate
 _RAREST = 28.0  # minus the logarithm of the share of the time that is spent at the highest level
+_CROSSING, _ROUGHER = 5.0, 4.0  # s above a level for each crossing of it; on an ensemble's length
 _LENGTH = 7_500  # an ensemble counts for (rarity / cov)² over this many warm-ups
+# An acceleration is split on if what the waves add directly has at most this share of its level as its
+# standard deviation, and if the likeliest way to the level needs at most so many of those.
+_DIRECT, _MOST_ADDED = 0.12, 3.2
 
 
 def _can_follow(model: Model) -> bool:
-    """Whether the roll is stationary, in one known sea."""
-    start, fixed = model.start, model.spectra and not len(model.parameters)
+    """Whether the roll is stationary, in one known sea but for its height."""
+    start, fixed = model.start, model.spectra and model.spectra.fixed
     return bool(fixed and start.needed and not model.survey.unforced and not start.memory.capsized)
 
 
 def can_split(patch: Patch, account: Account) -> bool:
-    """Whether this is such a rate of roll, by a method of our choice."""
-    model, request = account.model, patch.request
-    free = request.method == "auto" and not request.effort.runs
-    rolls = model.survey.roll_only([target.name for target in account.targets])
-    return free and rolls and _can_follow(model) and "splitting" not in account.ruled_out
+    """Whether this is such a rate of roll, or of what follows the roll, by a method of our choice."""
+    model, request, survey = account.model, patch.request, account.model.survey
+    free = request.method == "auto" and not request.effort.runs and not account.is_shared
+    return (
+        free
+        and "splitting" not in account.ruled_out
+        and _can_follow(model)
+        and all(
+            survey.roll_driven(each.name) and survey.direct(each.name) <= _DIRECT * each.levels[0]
+            for each in account.targets
+        )
+    )
 
 
 def rough_rate(model: Model, angle: float, seed: int) -> float | None:
     """At which the roll passes this angle, by trial ensembles alone; None if there can be none."""
     if not (_can_follow(model) and (sea := Fitting(model).shortest(_SLACK))):
         return None
-    trials = Ensembles(model, angle, sea, seed).trials(np.array([angle]))
-    counts = [found.counts[0] for found in itertools.islice(trials, _ROUGH_TRIALS)]
-    return float(np.mean(counts[1:])) / model.settings.window
-
-
-class Counted(NamedTuple):
-    """By one ensemble, in a window."""
-
-    counts: Array  # [level], weighted
-    lost: float  # the part of each that is capsizing
-    crossings: Array  # [level], unweighted
-    capsized: int
-    mass: Array  # the time in each bin
-
-
-class Ensembles:
-    """Those of one limit of roll, with what has been learnt of its amplitudes."""
-
-    def __init__(self, model: Model, level: float, sea: Autoregression, seed: int) -> None:
-        self.rarity, self.grid = math.inf, sea.grid
-        self.model, self.seed = model, seed
-        natural, ship = float(model.survey.natural[0]), model.survey.coefficients[:, 0]
-        top = min(level, float(linear.vanishing_angle(ship)))
-        decay = 2 * natural * float(linear.equivalent_damping(ship, top / 2))
-        stiffness = linear.stiffness_weights(ship, top / 2, layout.DRIVING)
-        lowest = math.log(min(model.start.memory.typical, top / 2) / 3)
-        bins = np.arange(math.ceil(_BINS * (math.log(_BEYOND * top) - lowest)))
-        stretch = max(round(_STRETCH * math.tau / natural / sea.spacing), 2)
-        foresight, news = sea.foresight(natural, stiffness, decay)
-        self.plan = Plan(
-            sea.matrix,
-            foresight,
-            news[:stretch].reshape(-1, 4),
-            stretch,
-            natural,
-            lowest,
-            _BINS,
-            np.exp(bins * 3 / _BINS),
-        )
-        self.stretch = stretch * sea.spacing
-        self.coefficients = model.parameters.table_at_means()[SHIP:]
-
-    def run(self, number: int, windows: float, levels: Array, ships: int = SHIPS) -> Counted:
-        """One ensemble over so many warm-ups."""
-        settings = self.model.settings
-        settling = _TRIAL_SETTLING if number >= TRIALS else _SETTLING
-        first = math.ceil(settings.warm_up * settling / self.stretch)
-        counted = math.ceil(windows * settings.warm_up / self.stretch)
-        scores, mass = np.zeros((2, len(levels) + 1)), np.zeros(len(self.plan.worth))
-        roll_ensemble(
-            self.plan,
-            self.coefficients,
-            self.grid._replace(first=first, last=first + counted),
-            spline_weights(self.grid.stride),
-            levels,
-            np.uint64(self.seed),
-            int(Stream.ENSEMBLES),
-            number * SHIPS,
-            ships,
-            scores,
-            mass,
-        )
-        rates, plain = scores[0] / (counted * self.stretch), scores[1]
-        # As in any other run, a capsize counts in the warm-up too.
-        lost = rates[-1] * (settings.warm_up + settings.window)
-        return Counted(
-            rates[:-1] * settings.window + lost, lost, plain[:-1] + plain[-1], int(plain[-1]), mass
-        )
-
-    def trials(self, levels: Array) -> Iterator[Counted]:
-        """Ever longer ensembles, each of which has learnt from the earlier ones. Their mass adds up."""
-        mass = np.zeros(1)
-        for trial in range(_MOST_TRIALS):
-            found = self.run(TRIALS + trial, 0.6 * 1.4**trial, levels, _TRIAL_SHIPS)
-            self.learn(mass := 0.5 * mass + found.mass)
-            yield found._replace(mass=mass)
-
-    def learn(self, mass: Array) -> None:
-        """A ship is worth about the inverse of the time spent at its amplitude or above."""
-        tail = np.log(np.cumsum(mass[mass.nonzero()[0][-1] :: -1])[::-1] / mass.sum())
-        slope = np.diff(tail[-6:-2]).min(initial=-0.3)
-        beyond = tail[-1] + slope * np.arange(1, len(mass) - len(tail) + 1)
-        tail = np.maximum(np.append(tail, beyond), -100.0)
-        self.rarity, self.plan = (
-            -float(tail[-1]),
-            self.plan._replace(worth=np.exp(-_FLATTER * tail)),
-        )
+    trials = Ensembles(model, [Target(ANGLE, angle, ())], sea, seed).trials()
+    batches = [*itertools.islice(trials, _ROUGH_TRIALS)][1:]
+    return (
+        float(np.mean([each.counts[0] for batch in batches for each in batch]))
+        / model.settings.window
+    )
 
 
 class Splitting(Route):
@@ -159,69 +80,102 @@ class Splitting(Route):
 
     def __init__(self, patch: Patch, accounts: Sequence[Account], model: Model) -> None:
         super().__init__(patch, accounts, model)
-        ((self.target,),) = (account.targets for account in accounts)
-        self.levels, self.windows = np.array(self.target.levels), 1.0
-        self._masses: dict[int, Array] = {}
+        self.windows, self._found, self._served = 1.0, dict[int, Counted](), list[Account]()
 
     def think(self, control: Control) -> list[Account]:
-        if not self.is_ready and not self._prepare(control):
-            self.accounts[0].ruled_out.add("splitting")
-            return self.accounts
-        self._masses = {-1: np.sum([mass for _, mass in sorted(self._masses.items())], axis=0)}
-        self.ensembles.learn(self._masses[-1])
-        return []
+        if self.is_ready:
+            self.ensembles.learn([found for _, found in sorted(self._found.items())])
+            self._found, left = {}, [each for each in self.accounts if self._is_unreached(each)]
+        else:
+            self._served = self._prepare(control)
+            left = [account for account in self.accounts if account not in self._served]
+        for account in left:
+            account.ruled_out.add("splitting")
+        return left
 
-    def _prepare(self, control: Control) -> bool:
+    def _is_unreached(self, account: Account) -> bool:
+        tally, runs = account.tally, account.runs_from(self)
+        return bool(tally and runs >= _FEWEST and not tally.hits[: len(account.levels)].any())
+
+    def _prepare(self, control: Control) -> list[Account]:
+        """The accounts that it can serve."""
         fitting = Fitting(self.model)
         if not (sea := fitting.shortest(_SLACK)):
-            return False
-        self.ensembles = Ensembles(self.model, self.levels[-1], sea, self.seed)
-        if not (self._try(control) and (sea := fitting.shortest(1.0, sea.lags))):
-            return False
-        self.ensembles = Ensembles(self.model, self.levels[-1], sea, self.seed)
-        self.ensembles.learn(self._masses[-1])
+            return []
+        targets = [
+            replace(each, curve=(*(share * each.levels[0] for share in _LOWER), *each.curve))
+            for each in targets_in(self.accounts)
+        ]
+        trials = Ensembles(self.model, targets, sea, self.seed)
+        if not (
+            (served := self._try(trials, control)) and (sea := fitting.shortest(1.0, sea.lags))
+        ):
+            return []
+        self.ensembles = Ensembles(self.model, targets_in(served), sea, self.seed)
+        self.ensembles.taught_by(trials)
         # The variance grows as the square of the rarity; the fewest ensembles should about suffice.
-        length = SHIPS * self.ensembles.rarity**2 / (_LENGTH * self.model.cov**2)
-        ships = min(max(round(length / (_WINDOWS * _FEWEST_SHIPS)), 1) * _FEWEST_SHIPS, SHIPS)
-        self.windows, self.is_ready = min(max(length / ships, 1.0), 12.0), True
+        rarity = -self.ensembles.rarity.tail_at(self.ensembles.rarity.origin)[-1]
+        length = SHIPS * rarity**2 / (_LENGTH * self.model.cov**2)
+        # A rate that is well under the floor need only be known roughly.
+        under = self.ensembles.outlook().rarity.min() + math.log(self.floor * _CROSSING)
+        length /= min(math.exp(max(under, 0.0)), _ROUGHER)
+        least = 0.5 if len(self.model.parameters) else 1.0
+        if len(self.model.parameters):  # for which many short ones are better
+            length, self.first_round = rarity**2 / 4, _FEWEST_UNCERTAIN
+            self.scores = self.scores._replace(fewest=_FEWEST_UNCERTAIN)
+        ships = min(max(round(length / (_WINDOWS * FEWEST_SHIPS)), 1) * FEWEST_SHIPS, SHIPS)
+        self.windows, self.is_ready = min(max(length / ships, least), 12.0), True
         self.scores, self.cost = self.scores._replace(runs_each=ships), ships * self.windows
-        return True
+        return served
 
-    def _try(self, control: Control) -> bool:
-        """Whether trials reach every level. They end early on a bound that is far under the floor."""
-        levels, crossings = np.append(_LOWER * self.levels[0], self.levels), 0.0
-        for trial, found in enumerate(self.ensembles.trials(levels)):
-            self.trial_runs, self._masses = self.trial_runs + _TRIAL_SHIPS, {-1: found.mass}
-            crossings += found.crossings[-1]
+    def _try(self, ensembles: Ensembles, control: Control) -> list[Account]:
+        """Those whose every level the trials reach. They end early on a bound far under the floor."""
+        going, crossings = dict(enumerate(self.accounts)), np.zeros(len(self.accounts))
+        centres, is_fixed = ensembles.rarity.centres, not len(self.model.parameters)
+        for trial, batch in enumerate(ensembles.trials()):
+            self.trial_runs, highest = ensembles.trial_runs, ensembles.first_level[1:] - 1
+            crossings += np.sum([each.crossings[highest] for each in batch], axis=0)
+            moved, centres = np.abs(ensembles.rarity.centres - centres), ensembles.rarity.centres
             if control.stopped:
+                return []
+            rarities, added = ensembles.outlook()
+            for k, account in list(going.items()) if trial else ():
+                rate = (
+                    self._lower_rate(batch[0], ensembles.first_level[k]) if is_fixed else math.inf
+                )
+                is_sure = added[k] <= _MOST_ADDED and not account.scouts_crossed
+                if rate * _FAR_UNDER < self.floor and is_sure:
+                    account.bound(account.targets[0], self.floor / 3, "splitting")
+                    del going[k]
+            own = [*going]
+            if trial and (crossings[own] >= _SEEN).all() and moved[own].max(initial=0) < SETTLED:
                 break
-            if not trial:
-                continue
-            seen = found.crossings[: len(_LOWER)] >= _SEEN
-            rate = (
-                found.counts[: len(seen)][seen].min(initial=math.inf) / self.model.settings.window
-            )
-            if rate * _FAR_UNDER < self.floor and not self.accounts[0].scouts_crossed:
-                self.accounts[0].bound(self.target, self.floor / 3, "splitting")
-                return False
-            if crossings >= _SEEN:
-                break
-        return crossings > 0 and self.ensembles.rarity <= _RAREST and not control.stopped
+        fits = (crossings > 0) & (rarities <= _RAREST) & (added <= _MOST_ADDED)
+        return [account for k, account in going.items() if fits[k]]
+
+    def _lower_rate(self, found: Counted, first: int) -> float:
+        """The least among the lower levels that a trial has crossed often enough."""
+        lower = slice(first, first + len(_LOWER))
+        seen = found.counts[lower][found.crossings[lower] >= _SEEN]
+        return float(seen.min(initial=math.inf)) / self.model.settings.window
 
     @property
     def cap(self) -> int:
-        each = self.scores.runs_each * (1 if self.effort.max_runs else self.windows)
+        each = self.scores.runs_each * (1 if self.effort.max_runs else max(self.windows, 1.0))
         return max(int(super().cap / each), 2)
 
     def total_for(self, runs: int, growth: float) -> float:
         return 0.5 * runs * (1 + growth)  # an ensemble is too dear to make one to spare
 
     def work(self, accounts: Sequence[Account], first: int, runs: int) -> list[Tally]:
-        found = self.ensembles.run(first, self.windows, self.levels, self.scores.runs_each)
-        self._masses[first] = found.mass
-        tally = accounts[0].tally_of(
-            found.counts.reshape(-1, 1), np.zeros(1), np.ones(1), np.empty((0, 1)), 1
-        )
-        tally.crossings[: len(self.levels)], tally.capsized = found.crossings, found.capsized
+        found = self._found[first] = self.ensembles.run(first, self.windows, self.scores.runs_each)
+        return [self._tally(account, found) for account in accounts]
+
+    def _tally(self, account: Account, found: Counted) -> Tally:
+        k = self._served.index(account)
+        own = slice(*self.ensembles.first_level[k : k + 2])
+        counts = found.counts[own].reshape(-1, 1)
+        tally = account.tally_of(counts, np.zeros(1), np.ones(1), np.empty((0, 1)), 1)
+        tally.crossings[: len(counts)], tally.capsized = found.crossings[own], found.capsized
         tally.sums[:, tallies.LOST] = found.lost * (tally.total > 0)
-        return [tally]
+        return tally

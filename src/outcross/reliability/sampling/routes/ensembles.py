@@ -1,0 +1,202 @@
+"""Weighted ensembles of one case, with what has been learnt of its amplitudes of roll."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from outcross.reliability.sampling.account import TRIALS
+from outcross.reliability.targets import Target
+from outcross.runtime.lanes import LANES, Array
+from outcross.runtime.seeds import Stream, normal_rows
+from outcross.ship.model.autoregression import Autoregression
+from outcross.ship.model.direct_part import watched_in
+from outcross.ship.model.model import Model, Watch
+from outcross.ship.response import linear
+from outcross.ship.response.parameters import SHIP
+from outcross.ship.response.responses import single_term
+from outcross.ship.response.survey import lever
+from outcross.ship.seaway.encounter import signal_scales
+from outcross_kernels import layout
+from outcross_kernels.reliability.ensemble import Plan, roll_ensemble
+from outcross_kernels.sea.spline import spline_weights
+
+from .rarity import Rarity, log_tail
+
+SHIPS, FEWEST_SHIPS = 96, 32
+SETTLED = 0.6  # standard deviations, within which the parameters' likeliest values are at rest
+ANGLE = ""  # the name of a target on the roll angle that is no limit of the case
+
+_BINS = 8.0  # to a unit of the amplitude's logarithm
+_BEYOND = 1.3  # times the highest level: where a larger roll is worth no more
+_FLATTER = 0.9  # the power of that inverse, which leaves ships to look for new wave groups
+_SETTLING, _TRIAL_SETTLING = 1.0, 0.6  # warm-ups before counting
+_STRETCH = 0.5  # periods of roll between two resamplings
+_TRIAL_SHIPS, _MOST_TRIALS = 64, 8
+_KEPT = 200  # ensembles that a fit over the parameters looks at
+
+
+class Counted(NamedTuple):
+    """By one ensemble, in a window. The levels are those of all targets in a row."""
+
+    counts: Array  # [level], weighted, by the parameters' weight too
+    lost: float  # the part of each that is capsizing
+    crossings: Array  # [level], unweighted
+    capsized: int
+    mass: Array  # the time in each bin
+    y: Array  # the parameters' standard normals
+    levers: Array  # [target]: its response to a radian of this ship's roll
+
+
+class Outlook(NamedTuple):
+    """The likeliest way to each target's highest level, at its likeliest parameters."""
+
+    rarity: Array  # minus the logarithm of its chance
+    added: Array  # the standard deviations that the waves add directly
+
+
+class Ensembles:
+    """Each draws the uncertain parameters once, for all its ships."""
+
+    def __init__(
+        self, model: Model, targets: Sequence[Target], sea: Autoregression, seed: int
+    ) -> None:
+        survey, self.model, self.targets, self.seed = model.survey, model, list(targets), seed
+        angle = single_term(layout.ROLL)
+        self._weights = [survey.weights.get(target.name, angle) for target in targets]
+        self._direct = [survey.direct(t.name) if t.name != ANGLE else 0.0 for t in targets]
+        natural, ship = float(survey.natural[0]), survey.coefficients[:, 0]
+        tops = (
+            t.levels[-1] / lever(w, natural) for t, w in zip(targets, self._weights, strict=True)
+        )
+        self._top = min(max(tops), float(linear.vanishing_angle(ship)))
+        self._lowest = math.log(min(model.start.memory.typical, self._top / 2) / 3)
+        bins = np.arange(math.ceil(_BINS * (math.log(_BEYOND * self._top) - self._lowest)))
+        self._amplitudes = np.exp(self._lowest + bins / _BINS)
+        self._knots = max(round(_STRETCH * math.tau / natural / sea.spacing), 2)
+        if any(self._direct):  # whose peaks are sharper than the roll's
+            stride = max(math.ceil(sea.spacing / model.steps.longest), sea.grid.stride)
+            sea = sea._replace(grid=sea.grid._replace(step=sea.spacing / stride, stride=stride))
+        self._sea, self._means = sea, model.parameters.table_at_means()
+        watch = Watch.of(self._weights, [target.levels for target in targets])
+        self._watched = watched_in(model, sea, self._knots, watch)
+        self.first_level = watch.first_level
+        self.rarity = Rarity.guessed(
+            -3 / _FLATTER / _BINS * bins, len(targets), len(model.parameters)
+        )
+        self._fixed = None if len(model.parameters) else self._plan(self._means)
+        self._found: list[Counted] = []
+        self.trial_runs, self.warm_up = 0, model.settings.warm_up
+
+    def _table(self, y: Array) -> Array:
+        return self.model.parameters.table(y[:, None].repeat(LANES, axis=1))
+
+    def _plan(self, table: Array) -> Plan:
+        ship, sea = table[SHIP:, 0], self._sea
+        natural = float(linear.natural_frequency(ship))
+        own, usual = (signal_scales(each, layout.DRIVING)[:, 0] for each in (table, self._means))
+        scales = own / (usual + 1e-300)
+        decay = 2 * natural * float(linear.equivalent_damping(ship, self._top / 2))
+        stiffness = linear.stiffness_weights(ship, self._top / 2, layout.DRIVING) * scales
+        foresight, news = sea.foresight(natural, stiffness, scales[layout.MOMENT], decay)
+        news = news[: self._knots].reshape(-1, 4)
+        bins = (self._lowest, _BINS, self._amplitudes)
+        return Plan(sea.matrix, foresight, news, self._knots, natural, *bins, scales)
+
+    def run(self, number: int, windows: float, ships: int = SHIPS) -> Counted:
+        """One ensemble over so many warm-ups."""
+        model, rarity, grid = self.model, self.rarity, self._sea.grid
+        y, weight, table = rarity.origin, 1.0, self._means
+        if count := len(model.parameters):
+            normals = normal_rows(self.seed, Stream.PARAMETERS, number * SHIPS, count + 2, 1)
+            y, weight = rarity.draw(normals[:, 0])
+            table = self._table(y)
+        plan = self._fixed or self._plan(table)
+        settings, stretch = model.settings, self._knots * self._sea.spacing
+        settling = _TRIAL_SETTLING if number >= TRIALS else _SETTLING
+        first = math.ceil(self.warm_up * settling / stretch)
+        counted = math.ceil(windows * self.warm_up / stretch)
+        scores, mass = np.zeros((2, self.first_level[-1] + 1)), np.zeros(len(self._amplitudes))
+        roll_ensemble(
+            plan._replace(worth=np.exp(-_FLATTER * rarity.tail_at(y))),
+            table[SHIP:],
+            grid._replace(first=first, last=first + counted),
+            spline_weights(grid.stride),
+            self._watched,
+            np.uint64(self.seed),
+            int(Stream.ENSEMBLES),
+            number * SHIPS,
+            ships,
+            scores,
+            mass,
+        )
+        rates, plain = weight * scores[0] / (counted * stretch), scores[1]
+        # As in any other run, a capsize counts in the warm-up too.
+        lost = rates[-1] * (settings.warm_up + settings.window)
+        counts, crossings = rates[:-1] * settings.window + lost, plain[:-1] + plain[-1]
+        levers = np.array([lever(each, plan.natural) for each in self._weights])
+        return Counted(counts, lost, crossings, int(plain[-1]), mass, y, levers)
+
+    def trials(self) -> Iterator[list[Counted]]:
+        """Ever longer ensembles, each batch of which has learnt from the earlier ones."""
+        count = len(self.model.parameters)
+        batch, ships = (count + 3, FEWEST_SHIPS) if count else (1, _TRIAL_SHIPS)
+        looked = self.rarity.origin
+        for trial in range(_MOST_TRIALS):
+            windows = 0.3 if count else 0.6 * 1.4**trial
+            found = [self.run(TRIALS + trial * batch + k, windows, ships) for k in range(batch)]
+            self.trial_runs = (trial + 1) * batch * ships
+            self._found = [each._replace(mass=0.5 * each.mass) for each in self._found]
+            self.learn(found)
+            if np.abs((y := self.rarity.origin) - looked).max(initial=0) > SETTLED:
+                needed = self.model.start.needed_at(self.model.cov, y, self._table(y)[SHIP:, 0])
+                looked, self.warm_up = y, max(self.model.settings.warm_up, needed)
+            yield found
+
+    def learn(self, found: Sequence[Counted]) -> None:
+        """A ship is worth about the inverse of the time spent at her amplitude or above."""
+        self._found = every = [*self._found, *found]
+        if not len(self.model.parameters):
+            self._found = [every[-1]._replace(mass=np.sum([each.mass for each in every], axis=0))]
+            self.rarity = self.rarity._replace(tails=log_tail(self._found[0].mass)[None])
+            return
+        self._found = every = every[-_KEPT:]
+        tails = np.array([log_tail(each.mass) for each in every])
+        ways = self._ways(tails, np.array([each.levers for each in every]))[0]
+        y = np.array([each.y for each in every])
+        self.rarity = self.rarity.refitted(y, tails, special.logsumexp(ways, axis=2))
+
+    def taught_by(self, other: "Ensembles") -> None:
+        """Take over what trials have learnt, of these targets and perhaps of further ones."""
+        names, bins = [target.name for target in other.targets], len(self._amplitudes)
+        kept = [names.index(target.name) for target in self.targets]
+
+        def moved(values: Array) -> Array:
+            return np.asarray(
+                np.interp(np.log(self._amplitudes), np.log(other._amplitudes), values)
+            )
+
+        (origin, tails, centres, spreads), self.warm_up = other.rarity, other.warm_up
+        self.rarity = Rarity(origin, np.array([*map(moved, tails)]), centres[kept], spreads[kept])
+        for each in other._found:
+            above = np.exp(moved(log_tail(each.mass))) * each.mass.sum()
+            mass = -np.diff(above, append=0.0)[:bins]
+            self._found.append(each._replace(mass=mass, levers=each.levers[kept]))
+
+    def _ways(self, tails: Array, levers: Array) -> tuple[Array, Array]:
+        """[..., target, bin]: the logarithm of the chance to reach the highest level from each
+        amplitude, and the standard deviations that the waves must then add directly."""
+        levels = np.array([target.levels[-1] for target in self.targets])[:, None]
+        needed = np.minimum(levels / levers[..., None], self._top) - self._amplitudes
+        lack = needed.clip(0) * levers[..., None]
+        added = lack / np.maximum(np.array(self._direct)[:, None], 0.02 * levels)
+        return tails[..., None, :] - 0.5 * added * added, added
+
+    def outlook(self) -> Outlook:
+        tails = np.array([*map(self.rarity.tail_at, self.rarity.centres)])
+        ways, added = self._ways(tails, self._found[-1].levers)
+        own = np.arange(len(self.targets))
+        best = ways[own, own].argmax(axis=1)
+        return Outlook(-ways[own, own, best], added[own, best] * (np.array(self._direct) > 0))

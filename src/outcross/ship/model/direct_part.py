@@ -1,0 +1,88 @@
+"""What the waves add to an acceleration directly, for runs whose sea is an autoregression.
+
+That sea has only the signals that drive the roll, and only their slower part. The rest of a response is
+jointly Gaussian with them and does not act back, so over a short stretch it is a regression on the
+latest knots, plus noise. A rate of crossings depends on no more than that law.
+"""
+
+import math
+
+import numpy as np
+
+from outcross.runtime.lanes import Array
+from outcross.ship.seaway.quadrature import Bins
+from outcross_kernels.layout import DRIVING, MOMENT, ROLL_ACCELERATION, SIGNALS
+from outcross_kernels.reliability.ensemble import Watched
+from outcross_kernels.sea.spline import LEAD, TAPS
+from outcross_kernels.ship.crossings import MARGIN
+
+from .autoregression import KEPT, POINTS, SMOOTHING, Autoregression
+from .model import Model, Watch
+
+_EARLIER = 12  # knots before the stretch's own; older ones tell nothing that these do not
+_RIDGE = 1e-6  # of each signal's variance, which keeps the weights small enough for singles
+_LEFT_OUT = 1e-4  # of the noise's variance
+
+
+def watched_in(model: Model, sea: Autoregression, stretch: int, watch: Watch) -> Watched:
+    """For the kernel, where a stretch has so many knots."""
+    weights = watch.responses.reshape(-1, watch.responses.shape[-1])
+    parts = np.flatnonzero(weights[:, ROLL_ACCELERATION:].any(axis=1))
+    groups = math.ceil((2 * MARGIN + stretch * sea.grid.stride + 1) / 4)
+    first_group = np.full(len(weights), -1)
+    first_group[parts] = groups * np.arange(len(parts))
+    matrix, normals = np.empty((0, 0)), 0
+    if len(parts):
+        mean, noise = _law(model, sea, stretch, weights[parts], watch.signals, 4 * groups)
+        matrix, normals = np.vstack([mean, noise]), len(noise) // 4
+    direct = matrix.reshape(len(matrix), groups * len(parts), 4).transpose(1, 0, 2)
+    return Watched(
+        watch.responses,
+        watch.levels,
+        watch.first_level,
+        np.ascontiguousarray(direct, np.float32),
+        first_group.reshape(-1, 2),
+        normals,
+    )
+
+
+def _law(
+    model: Model, sea: Autoregression, stretch: int, weights: Array, signals: int, samples: int
+) -> tuple[Array, Array]:
+    """The weights [knot · signal, part · sample] of the mean, and [normal, ...] of the noise."""
+    assert model.spectra
+    stride, knots = sea.grid.stride, min(stretch + TAPS + _EARLIER, sea.lags + stretch)
+    bins = Bins(POINTS * stride // 2 + 1, POINTS * sea.spacing / math.tau)
+    spectrum = model.spectra.scaled(model.parameters.table_at_means(), bins, signals)
+    spectrum[0] = 2 * spectrum[0].real
+    # The roll's acceleration lacks the moment that the knots cannot hold.
+    kept, to_knots = np.zeros((2, bins.size, 1, 1))
+    kept[: len(KEPT), 0, 0], to_knots[: len(KEPT), 0, 0] = np.sqrt(KEPT), np.sqrt(KEPT / SMOOTHING)
+    filters = np.tile(weights[:, SIGNALS : SIGNALS + signals], (bins.size, 1, 1))
+    filters[..., MOMENT] += (1 - kept[..., 0]) * weights[:, ROLL_ACCELERATION]
+
+    # Times count in steps from the start of the stretch.
+    at_knots = stride * (np.arange(-knots, 0) + stretch + TAPS - 1 - LEAD)
+    at_samples = np.arange(samples) - 2 * MARGIN
+
+    def covariance(cross: Array, later: Array, earlier: Array) -> Array:
+        """[time, signal, time, signal]"""
+        by_lag = np.fft.irfft(cross, POINTS * stride, axis=0) * (POINTS * stride / 2)
+        return np.asarray(by_lag[np.subtract.outer(later, earlier)].transpose(0, 2, 1, 3))
+
+    size, count = DRIVING * knots, samples * len(weights)
+    fitted = sea.spectrum.copy()
+    fitted[-1] *= 1 if stride == 1 else 0.5  # it no longer ends the transform
+    known = covariance(fitted, at_knots, at_knots).reshape(size, size)
+    mixed = filters @ spectrum
+    cross = covariance(mixed[..., :DRIVING] * to_knots, at_samples, at_knots)
+    own = covariance(mixed @ filters.transpose(0, 2, 1), at_samples, at_samples)
+    cross, own = cross.transpose(1, 0, 2, 3), own.transpose(1, 0, 3, 2).reshape(count, count)
+    scale = np.sqrt(np.diag(known))[:, None]
+    ridged = known / scale / scale.T + _RIDGE * np.eye(size)
+    mean = np.linalg.solve(ridged, cross.reshape(count, size).T / scale) / scale
+    variances, axes = np.linalg.eigh(own - mean.T @ known @ mean)
+    variances = np.maximum(variances, 0.0)
+    needed = np.count_nonzero(np.cumsum(variances) > _LEFT_OUT * np.trace(own))
+    noise = (axes * np.sqrt(variances)).T[::-1]
+    return mean, noise[: 4 * math.ceil(needed / 4)]

@@ -1,0 +1,73 @@
+"""Ensembles for accelerations and for uncertain ships, against crude runs."""
+
+import numpy as np
+import pytest
+
+import outcross as oc
+from outcross.reliability.sampling.routes.ensembles import Ensembles
+from outcross.reliability.sampling.routes.rarity import Rarity
+from outcross.reliability.targets import targets_of
+from outcross.ship.model.autoregression import Fitting
+from outcross.ship.model.model import Model
+
+pytestmark = pytest.mark.filterwarnings("ignore:The ship capsized")
+
+
+def split_and_crude(case, ensembles, cov):
+    """How far the two lie apart, in their standard errors, and the size of those."""
+    model = Model(case, cov=0.1)
+    own = Ensembles(model, targets_of(case), Fitting(model).shortest(), 1)
+    for _ in zip(range(3), own.trials(), strict=False):
+        pass
+    rates = np.array([own.run(k, 1.0, 32).counts for k in range(ensembles)]) / model.settings.window
+    crude = [*oc.crossing_rates(case, "mcs", cov=cov, seed=2).values()]
+    errors = np.hypot(rates.std(0) / rates.mean(0) / ensembles**0.5, [each.cov for each in crude])
+    return np.log(rates.mean(0) / [each.rate for each in crude]) / errors, errors
+
+
+def test_accelerations_that_are_mostly_direct_are_counted_right():
+    """In beam seas, where sway, yaw and heave make most of them."""
+    limits = {
+        "lateral": oc.LateralLimit(point=(100, 0, 10), level=1.3),
+        "both": oc.AccelerationLimit(point=(-90, 15, 20), level=2.0, gravity=True),
+    }
+    case = oc.example("container_ship").replace(heading_deg=100, speed=5, limits=limits)
+    off, errors = split_and_crude(case, 100, 0.03)
+    assert (np.abs(off) < 3).all()
+    assert (errors < 0.05).all()
+
+
+def test_each_ensemble_has_its_own_ship_and_height():
+    case = oc.example("container_ship").replace(
+        heading_deg=170,
+        speed=4.5,
+        hs=oc.Lognormal(mean=8, cov=0.1),
+        roll_period=oc.Lognormal(mean=21, cov=0.08),
+        roll_damping={"linear": oc.Lognormal(mean=0.05, cov=0.3), "quadratic": 0.4},
+    )
+    off, errors = split_and_crude(case, 100, 0.1)
+    assert (np.abs(off) < 3).all()
+    assert (errors < 0.15).all()
+
+
+def test_the_weights_of_drawn_parameters_give_a_lognormal_mean():
+    slopes, rarity = np.array([1.5, -2.0]), Rarity.guessed(np.zeros(3), 1, 2)
+    normals = np.random.default_rng(0).standard_normal((1100, 4))
+    for batch in normals[:100].reshape(5, 20, 4):
+        y = np.array([rarity.draw(each)[0] for each in batch])
+        rarity = rarity.refitted(y, np.zeros((20, 3)), y @ slopes[:, None])
+    assert rarity.centres[0] == pytest.approx(slopes, abs=0.3)
+    scores = [weight * np.exp(y @ slopes) for y, weight in map(rarity.draw, normals[100:])]
+    assert np.mean(scores) == pytest.approx(np.exp(slopes @ slopes / 2), rel=0.03)
+
+
+def test_the_warm_up_is_that_of_the_parameters_that_make_the_rate():
+    """At her usual damping this ship forgets her start five times as soon."""
+    changes = {"roll_damping": None, "bilge_keel_length": 75, "bilge_keel_breadth": 0.6}
+    case = oc.example("container_ship").replace(changes, hs=5.5, speed=4, heading_deg=45)
+    model = Model(case, cov=0.1)
+    own = Ensembles(model, targets_of(case), Fitting(model).shortest(10), 1)
+    for _ in zip(range(3), own.trials(), strict=False):
+        pass
+    assert own.rarity.origin[1] < -2
+    assert own.warm_up > 2 * model.settings.warm_up
