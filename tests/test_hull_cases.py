@@ -11,8 +11,8 @@ import pytest
 
 import outcross as oc
 import ships
+from outcross.ship.case.from_hull.loading import floated
 from outcross.ship.case.polynomials import arms_of
-from outcross.ship.case.supply import floated
 
 KNOT = 1852 / 3600
 DIMENSIONS = """\
@@ -229,3 +229,70 @@ def test_the_plot_shows_the_hulls_arms(estimated):
     _, arms = floated(estimated.ship, estimated.condition, estimated.waves)
     points = oc.plots.ship(estimated)[1].lines[0].get_ydata()
     assert points.max() == pytest.approx(arms.still.max(), rel=0.02)
+
+
+def said(case):
+    return " ".join(case.ship.from_hull.warnings)
+
+
+def prism(*section):
+    return oc.Hull([0, 50, 100], [section] * 3)
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"kg": 8.8}, "at which the hull has a GM of 0.86"),
+        ({"gm": 11.0}, "under the keel"),
+        ({"roll_period": 8.0}, "gyradius of 0.19 breadths"),
+        ({"from_hull": None}, "ship.hull supplies nothing"),
+        ({"hull": prism((0, 0), (11, 0), (11, 14), (0, 14))}, "but the hull is 100 m long"),
+    ],
+)
+def test_figures_that_do_not_suit_the_hull_are_warned_of(estimated, changes, words):
+    assert words not in said(estimated)
+    assert words in said(estimated.replace(changes))
+
+
+def test_keels_in_centimetres_are_refused(estimated):
+    with pytest.raises(oc.InputError, match=r"ship.bilge_keel_breadth is 40; it must be in m"):
+        estimated.replace(bilge_keel_length=40, bilge_keel_breadth=40)
+
+
+def test_an_estimate_takes_the_sizes_of_the_hull_that_it_replaces(estimated):
+    box = estimated.replace(ship={"hull": prism((0, 0), (11, 0), (11, 14), (0, 14)), "draught": 8})
+    ship = box.replace(hull="estimate").ship
+    assert (ship.length, ship.breadth) == (100, 22)
+    assert "shape" in ship.from_hull.estimated
+
+
+def test_a_catamaran_is_as_broad_as_both_hulls_and_the_water_between():
+    afloat = prism((0, 6), (8, 6), (8, 0), (12, 0), (12, 9), (0, 9)).afloat(3, gm=25)
+    assert (afloat.breadth, afloat.block_coefficient) == pytest.approx((24, 1 / 3))
+
+
+@pytest.mark.filterwarnings("ignore:1 of 1 cells have warnings")
+def test_a_depth_of_water_does_not_raise_a_hulls_deck(estimated):
+    case = estimated.at_means().replace(roll_damping={"linear": 0.05})
+    with pytest.warns(oc.OutcrossWarning, match="only carried along: depth"):
+        oc.sweep(case, [{"hs": 5.0, "depth": 40}], "mcs", runs=8, seed=1)
+
+
+def test_a_limit_may_still_be_named_hull():
+    case = ships.boat().replace({"limits.hull": oc.RollLimit(level_deg=9)})
+    assert case.replace(hull=None) == ships.boat()
+
+
+def test_a_misspelt_estimate_is_recognised(tmp_path):
+    with pytest.raises(oc.InputError, match='did you mean "estimate"'):
+        load(tmp_path, 'hull = "estimated"')
+
+
+def test_the_command_names_what_it_assumes_and_writes_knots(tmp_path, outcross):
+    text = outcross("ship", *FLAGS, "--gm", 1.2, "--set", "hs=5", "-o", "ship.toml").stdout
+    assert "change: Tp 9.3 s, a heading of 150 deg, 14 kn, the limits" in text
+    assert "\nspeed_kn = 14.0\n" in (tmp_path / "ship.toml").read_text()
+    assert oc.load_case(tmp_path / "ship.toml").condition.speed == 14 * KNOT
+    (tmp_path / "barge.csv").write_text(BARGE)
+    assert "--gm is 0" in outcross("ship", "barge.csv", "--draught", 4, "--gm", 0, code=2).stderr
+    assert "give a HULL" in outcross("ship", code=2).stderr

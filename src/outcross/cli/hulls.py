@@ -1,26 +1,16 @@
 """The subcommand `ship`."""
 
-import hashlib
-import math
-import re
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
 import outcross
-from outcross.errors import InputError, warn
+from outcross.errors import InputError
 from outcross.runtime.checks import BadValue
-from outcross.runtime.files import write_text
-from outcross.runtime.text import KNOT
 
 from .options import Changes, Json, Plot, with_assignments
 from .terminal import check_outputs, run_job, save_plot, show
-
-_HEADER = """\
-# From `outcross ship` (text {}). Put in your own sea, speed and limits.
-# What the hull has supplied follows the other values, until you change it yourself.
-"""
 
 
 def _number(help: str) -> Any:
@@ -52,7 +42,7 @@ def ship(
     hs: Annotated[float | None, _number("The sea's significant height, in m.")] = None,
     tp: Annotated[float | None, _number("Its peak period, in s.")] = None,
     speed_kn: Annotated[float | None, _number("The present speed.")] = None,
-    heading_deg: Annotated[float, _number("180 is head seas.")] = 150.0,
+    heading_deg: Annotated[float | None, _number("180 is head seas.")] = None,
     changes: Changes = None,
     output: Annotated[
         Path | None, Option("--output", "-o", metavar="FILE", help="Write the case.")
@@ -67,13 +57,22 @@ def ship(
                outcross ship --length 134 --breadth 22.5 --draught 8.2 \\
                    --block-coefficient 0.68 --gm 1.2 -o ship.toml
     """
+    from outcross.io.first_case import (
+        Summary,
+        assumptions,
+        check_unedited,
+        first_case,
+        write_first_case,
+    )
+
     check_outputs(plot, output, inputs=(hull,) if hull else ())
-    if output and output.is_file() and not _is_unedited(output):
-        raise InputError(f"{output}: exists, and may hold your edits; choose another name")
+    if output:
+        check_unedited(output)
     keys: dict[str, Any] = {
         "length": length,
         "breadth": breadth,
         "draught": draught,
+        "displacement": displacement,
         "block_coefficient": block_coefficient,
         "depth": depth,
         "midship_coefficient": midship_coefficient,
@@ -86,129 +85,28 @@ def ship(
     }
     sea = {"hs": hs, "tp": tp, "speed_kn": speed_kn, "heading_deg": heading_deg, "gm": gm}
 
-    def work(_: Any) -> _Built:
-        if hull:
-            keys["hull"] = lines = outcross.read_hull(
-                hull, scale, axes=axes, length=length, depth=depth
+    if not hull:
+        if length is breadth is block_coefficient is None:
+            raise InputError(
+                "give a HULL, or her --length, --breadth and --block-coefficient; and with either "
+                "--draught and --gm"
             )
-            afloat = lines.afloat(draught, gm=gm, kg=None if gm else kg, displacement=displacement)
-            keys.update(draught=round(afloat.draught, 4), depth=None, kg=kg if gm else None)
-            sea["gm"] = round(afloat.gm, 4)
-            if afloat.gm <= 0 and not gm:
-                raise BadValue("kg", f"is {kg:g}; it must be under her KM, {afloat.km:.4g} m")
-        else:
-            keys["hull"], own = (
-                "estimate",
-                {"displacement": displacement, "scale": scale, "axes": axes},
-            )
-            for key in (key for key, value in own.items() if value is not None):
+        for key, value in {"displacement": displacement, "scale": scale, "axes": axes}.items():
+            if value is not None:
                 raise BadValue(key, "is given, but counts only with a HULL")
-            if gm is None:
-                raise BadValue("gm", "is missing; an estimated hull's KM is too rough to give it")
-        try:
-            case = _case(keys, sea, afloat.length if hull else length)
-        except InputError as error:
-            raise InputError(re.sub(r"(?m)^(ship|condition)\.", "", str(error))) from None
-        usual = case.condition
-        assumed = {
-            "hs": f"Hs {usual.hs:g} m",
-            "tp": f"Tp {usual.tp:g} s",
-            "speed_kn": f"{usual.speed / KNOT:.3g} kn",
-        }
-        changed = with_assignments(case, changes)
-        is_usual = changed.condition == usual
-        return _Built(changed, [v for k, v in assumed.items() if is_usual and sea[k] is None])
 
-    built = run_job(work)
+    def work(_: Any) -> Summary:
+        lines = None
+        if hull:
+            lines = outcross.read_hull(
+                hull, scale, axes=axes, length=length, depth=keys.pop("depth")
+            )
+        first = first_case(lines, keys, sea)
+        case = with_assignments(first, changes)
+        return Summary(case, assumptions(first, case, sea))
+
+    summary = run_job(work)
     if output:
-        text = built.case.to_toml()
-        write_text(output, _header(text) + text)
-    save_plot(plot, "ship", built.case)
-    show(built, as_json)
-
-
-def _header(text: str) -> str:
-    return _HEADER.format(hashlib.sha256(text.encode()).hexdigest()[:8])
-
-
-def _is_unedited(path: Path) -> bool:
-    from outcross.ship.case.case import MOST_BYTES
-
-    with open(path, encoding="utf-8", errors="replace") as file:
-        header, text = file.readline() + file.readline(), file.read(MOST_BYTES)
-    return header in ("", _header(text))
-
-
-def _case(keys: dict[str, Any], sea: dict[str, Any], length: float | None) -> Any:
-    """With a sea, a speed and limits that suit her size, where they are not given."""
-    from outcross.hull.decks import deck_height
-    from outcross.ship.case.supply import floated
-    from outcross_kernels.layout import GRAVITY
-
-    ship = outcross.Ship(**{key: value for key, value in keys.items() if value is not None})
-    length = length or ship.length
-    usual = {
-        "hs": length / 40,
-        "tp": math.sqrt(math.tau * length / GRAVITY),
-        "speed_kn": 0.2 * math.sqrt(GRAVITY * length) / KNOT,
-    }
-    condition = {key: float(f"{value:.2g}") for key, value in usual.items()}
-    condition |= {key: value for key, value in sea.items() if value is not None}
-    given: dict[str, Any] = {"ship": ship, "condition": condition}
-    case = outcross.Case(**given, waves=outcross.Waves(spectrum="jonswap", spreading=10))
-    afloat, _ = floated(case.ship, case.condition, case.waves)
-    own = afloat.hull._sections
-    height = deck_height(own.x, [*own.outlines()]) + 0.6 * afloat.breadth
-    bridge = (float(f"{length / 4:.3g}"), 0.0, float(f"{height:.3g}"))
-    limits = {
-        "roll": outcross.RollLimit(level_deg=25),
-        "bridge": outcross.LateralLimit(point=bridge, point_from="keel", level=5),
-    }
-    return case.replace(limits=limits)
-
-
-class _Built:
-    def __init__(self, case: Any, assumed: list[str]) -> None:
-        from outcross.ship.case.supply import floated
-        from outcross.ship.model.omissions import basis_of
-
-        if case.ship.hull is None:
-            raise InputError("--set takes the hull away, which this command is for")
-        self.case, self.assumed, self.basis = case, assumed, basis_of(case)
-        self.afloat, self.arms = floated(case.ship, case.condition, case.waves)
-        warn([*case.ship.from_hull.warnings, *case.ship.rao.warnings])
-
-    def to_dict(self) -> dict[str, Any]:
-        from outcross.runtime.plain import to_plain
-
-        errors = {"still_water": self.arms.still_error, "gm_share": self.arms.wave_error}
-        return {
-            "afloat": self.afloat.to_dict(),
-            "fit_errors": errors,
-            "basis": to_plain(self.basis),
-            "case": self.case.to_dict(),
-        }
-
-    def __repr__(self) -> str:
-        from outcross.ship.case.distributions import mean_of
-        from outcross.ship.case.polynomials import vanishing_angle_deg
-        from outcross_kernels.layout import GRAVITY
-
-        ship, arms = self.case.ship, self.arms
-        gyradius, damping = mean_of(ship.roll_gyradius), ship.roll_damping
-        period, (gms, _) = math.tau * gyradius / math.sqrt(GRAVITY * arms.gm), arms.metacentric
-        estimate = {True: " (an estimate)", False: ""}
-        lines = [
-            *repr(self.afloat).splitlines()[:3],
-            f"Righting arm: at most {arms.still.max():.3g} m, vanishing at "
-            f"{vanishing_angle_deg(arms.gz, arms.gm):.0f} deg; "
-            f"the fit is within {arms.still_error:.2g} m",
-            f"On waves up to {arms.gz.highest_wave:g} m: GM from {gms.min():.3g} to {gms.max():.3g} m; "
-            f"the fit is within {arms.wave_error:.0%} of that range",
-            f"Roll period {period:.3g} s{estimate[ship._is_supplied('roll_gyradius')]}; damping "
-            f"{mean_of(damping.linear):.2%} of critical, and {mean_of(damping.quadratic):.3g} per rad"
-            + estimate[ship._is_supplied("roll_damping.linear")],
-            f"Assumed, for you to change: {', '.join([*self.assumed, 'the limits'])}",
-            str(self.basis),
-        ]
-        return "\n".join(lines)
+        write_first_case(output, summary.case)
+    save_plot(plot, "ship", summary.case)
+    show(summary, as_json)

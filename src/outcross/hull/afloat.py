@@ -35,8 +35,8 @@ _HEIGHT = Range(-1000, 1000, unit="m")
 class Afloat:
     """A hull on an even keel, from `Hull.afloat`. All is in m and kg.
 
-    `length` is that between the perpendiculars, `breadth` that of the waterline, and `lcb` is from the
-    aft perpendicular. The centre of gravity lies over it, `kg` above the baseline.
+    `length` is that between the perpendiculars, `breadth` that across the whole waterline, and `lcb` is
+    from the aft perpendicular. The centre of gravity lies over it, `kg` above the baseline.
     """
 
     def __init__(
@@ -63,7 +63,7 @@ class Afloat:
         self.gm = self.km - self.kg if gm is None else float(gm)
         self._aft, self.length = _perpendiculars(own, wet[BREADTH], hull.length)
         self.lcb = float(wet[AREA] @ (own.lengths * own.x) / self.volume) - self._aft
-        self.breadth = float(wet[BREADTH].max())
+        self.breadth = max(own.beam(self.draught), float(wet[BREADTH].max()))
         self.block_coefficient = self.volume / (self.length * self.breadth * self.draught)
         self.midship_coefficient = float(wet[AREA].max()) / (self.breadth * self.draught)
         self.waterplane_coefficient = float(sums[BREADTH]) / (self.length * self.breadth)
@@ -120,7 +120,7 @@ class Afloat:
         if (lost := np.isnan(arms)).any():
             raise ConvergenceError(
                 f"the hull finds no balance at a heel of {np.degrees(angles[lost.any(axis=0)][0]):g}°; "
-                "look at her sections with `outcross inspect --plot`"
+                "check her freeboard, and look at her sections with `outcross inspect --plot`"
             )
         return arms, freeboard
 

@@ -39,6 +39,13 @@ class Sections(NamedTuple):
         """[point, y/z] of each section."""
         yield from np.split(np.column_stack([self.y, self.z]), self.first[1:-1])
 
+    def beam(self, draught: float) -> float:
+        """From side to side of the waterline, across any water between two hulls."""
+        rises = (self.z[:-1] < draught) & (draught <= self.z[1:])
+        k = np.setdiff1d(np.flatnonzero(rises), self.first - 1)
+        share = (draught - self.z[k]) / (self.z[k + 1] - self.z[k])
+        return 2 * float((self.y[k] + share * (self.y[k + 1] - self.y[k])).max(initial=0))
+
     def wet(self, draught: float) -> Array:
         """[sum, section] of the upright hull, with the rows of the kernel's module."""
         out = np.empty((len(self.x), FREEBOARD + 1))

@@ -9,6 +9,7 @@ from typing import Any
 from outcross.errors import InputError
 from outcross.runtime.checks import BadValue, plain_word, refuse, suggestion
 from outcross.ship.case.schema import lower_keys
+from outcross.ship.case.ship import ESTIMATE
 
 
 def with_files(key: str, value: Any, folder: Path) -> Any:
@@ -24,11 +25,11 @@ def with_files(key: str, value: Any, folder: Path) -> Any:
 
 
 def _names_files(kind: str, value: Any, folder: Path) -> bool:
-    if kind != "spectrum" or not isinstance(value, str):
+    if not isinstance(value, str):
         several = kind == "spectrum" and isinstance(value, list)
-        if kind == "hull" and isinstance(value, str) and plain_word(value) == "estimate":
-            return False
-        return isinstance(value[0] if several and value else value, str)
+        return bool(several and value and isinstance(value[0], str))
+    if kind != "spectrum":
+        return kind != "hull" or plain_word(value) != ESTIMATE
     shape = plain_word(value) in ("jonswap", "pierson_moskowitz")
     return not shape and (bool(set(value) & set("./\\*")) or os.path.isdir(folder / value))
 
@@ -64,7 +65,8 @@ def _read(kind: str, key: str, options: dict[str, Any], folder: Path) -> Any:
         if kind == "spectrum":
             return found[0] if time is None else found.at(time)
     except InputError as error:
-        raise InputError(f"{key}: {error}") from None
+        is_word = kind == "hull" and name.isalpha() and not os.path.exists(paths[0])
+        raise InputError(f"{key}: {error}" + f'; did you mean "{ESTIMATE}"?' * is_word) from None
     return found.gz if kind == "gz" else found
 
 

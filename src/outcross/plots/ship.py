@@ -7,9 +7,9 @@ from matplotlib.axes import Axes
 
 from outcross.errors import InputError
 from outcross.ship.case.case import Case, checked_case
-from outcross.ship.case.hull_arms import CRESTS, HEIGHTS, HullArms
+from outcross.ship.case.from_hull.arms import CRESTS, HEIGHTS, HullArms
+from outcross.ship.case.from_hull.loading import floated
 from outcross.ship.case.polynomials import arms_of
-from outcross.ship.case.supply import floated
 from outcross.ship.model.omissions import basis_of
 
 from .hulls import body_plan

@@ -14,10 +14,10 @@ from outcross.runtime.files import PathLike, write_text
 from outcross.runtime.text import printable
 
 from .editing import at_means, replaced, walk
+from .from_hull.supply import completed
 from .limits import Limit, named_limits
 from .schema import Table, check, lower_keys, number
 from .ship import RightingArm, Ship
-from .supply import completed
 from .toml_text import toml_text
 from .waves import Condition, Waves
 

@@ -12,7 +12,7 @@ from outcross.runtime.checks import suggestion
 
 from .distributions import MEASURES, Distribution, mean_of
 from .schema import Table
-from .ship import HULL_KEYS
+from .ship import HULL_KEYS, SQUARE_KEYS
 from .waves import speed_of
 
 T = TypeVar("T", bound=Table)
@@ -71,6 +71,8 @@ def find(case: Table, key: str) -> Path:
         return paths[key]
     ending = "." + key.strip().lower()
     found = [full for full in paths if f".{full.lower()}".endswith(ending)]
+    if f"limits{ending}" in found and ending[1:] in idle_keys(case):
+        return paths[f"limits{ending}"]
     # A bare hs is the wind sea's, and a bare rao the ship's.
     main = [full for full in found if not full.startswith(("waves.swell.", "limits."))]
     if len(found) == 1 or len(main) == 1:
@@ -97,8 +99,10 @@ def unit_at(case: Any, path: Path) -> str:
 
 
 def idle_keys(case: Any) -> set[str]:
-    """Those that count for nothing, or for little, in a case without a hull."""
-    return set() if case.ship.hull else {"hull", "from_hull", "kg", "lcg", *HULL_KEYS}
+    """Those whose bare names likelier mean something else, as a column's "depth" does the water's."""
+    if case.ship.hull:
+        return {"depth"}
+    return {"hull", "from_hull", "kg", "lcg", "highest_wave", *HULL_KEYS, *SQUARE_KEYS}
 
 
 def resembled(case: Table, name: str) -> str | None:

@@ -75,8 +75,8 @@ class RightingArm(Table):
 class Supplied(Packed):
     """Which keys a hull has supplied, and what is to be said of them.
 
-    `stamps` has for each key a digest of what it was computed from, and one of its value. The first
-    tells when it is due again, and the second when the user has made it her own.
+    `stamps` has a digest of what they were computed from, which tells when they are due again, and
+    one of each key's value, which tells when the user has made it her own.
     """
 
     def __init__(

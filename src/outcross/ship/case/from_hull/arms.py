@@ -11,10 +11,8 @@ from outcross.errors import InputError
 from outcross.hull.afloat import Afloat
 from outcross.runtime.plain import Array
 from outcross.sea.spectra import Spectrum
-from outcross_kernels.layout import GRAVITY
-
-from .distributions import mean_of
-from .polynomials import (
+from outcross.ship.case.distributions import mean_of
+from outcross.ship.case.polynomials import (
     GOOD,
     POOR,
     arms_of,
@@ -25,8 +23,9 @@ from .polynomials import (
     wave_factors,
     weights_of,
 )
-from .ship import LARGEST_COEFFICIENT, SQUARE_KEYS, WAVE_KEYS, RightingArm
-from .waves import Condition, Swell, Waves
+from outcross.ship.case.ship import LARGEST_COEFFICIENT, SQUARE_KEYS, WAVE_KEYS, RightingArm
+from outcross.ship.case.waves import Condition, Swell, Waves
+from outcross_kernels.layout import GRAVITY
 
 HEIGHTS, CRESTS = 5, 8
 _STILL_ANGLES, _WAVE_ANGLES = np.radians(np.arange(1.0, 90.1)), 16
@@ -89,7 +88,10 @@ def fitted_arms(afloat: Afloat, highest: float, reach: float = 0.0) -> HullArms:
     """For waves up to `highest`, and angles to where the arm vanishes, or to `reach` if further."""
     (still,), (freeboard,) = afloat._arms(_STILL_ANGLES, [0.0], [0.0])
     if still[0] <= 0:
-        raise InputError(f"at a GM of {afloat.gm:.3g} m the hull has no righting arm at 1° of heel")
+        raise InputError(
+            f"she has no righting arm at 1° of heel; her GM of {afloat.gm:.3g} m or her freeboard "
+            "is too small"
+        )
     end = min(end_of(_STILL_ANGLES, still) + 0.05, math.pi / 2)
     upright = end + 1e-9 >= _STILL_ANGLES
     phi, still = _STILL_ANGLES[upright], still[upright]

@@ -1,0 +1,1 @@
+"""What a hull supplies to a case."""
