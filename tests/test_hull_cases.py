@@ -12,7 +12,7 @@ import pytest
 import outcross as oc
 import ships
 from outcross.ship.case.from_hull.loading import floated
-from outcross.ship.case.polynomials import arms_of
+from outcross.ship.case.polynomials import arms_of, vanishing_angle_deg
 
 KNOT = 1852 / 3600
 DIMENSIONS = """\
@@ -296,3 +296,17 @@ def test_the_command_names_what_it_assumes_and_writes_knots(tmp_path, outcross):
     (tmp_path / "barge.csv").write_text(BARGE)
     assert "--gm is 0" in outcross("ship", "barge.csv", "--draught", 4, "--gm", 0, code=2).stderr
     assert "give a HULL" in outcross("ship", code=2).stderr
+
+
+def test_she_can_capsize_at_any_likely_gm(estimated):
+    case = estimated.replace(gm=oc.Normal(mean=1.2, std=0.25))
+    afloat, angles = floated(case.ship, case.condition, case.waves)[0], np.arange(1.0, 90)
+    for gm in (0.7, 1.2, 1.9):
+        true = afloat.hull.afloat(8.2, gm=gm).righting_arm(angles)
+        wanted = angles[(true < 0).argmax()]
+        assert vanishing_angle_deg(case.ship.gz, gm) == pytest.approx(wanted, abs=2)
+
+
+@pytest.mark.filterwarnings("ignore:The polynomial of the hull's")
+def test_a_ship_of_little_freeboard_can_be_run(estimated):
+    assert oc.crossing_rates(estimated.replace(depth=9.5), "mcs", runs=8, seed=1)["roll"].rate > 0

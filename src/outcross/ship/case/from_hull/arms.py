@@ -32,7 +32,17 @@ _STILL_ANGLES, _WAVE_ANGLES = np.radians(np.arange(1.0, 90.1)), 16
 _HIGHEST = 1.8  # times the significant height: one wave in 650 is higher
 _RUNGS = 4  # of the highest wave to a doubling, so that seas near each other share a fit
 _LOWEST, _STEEPEST = 1 / 200, 1 / 10  # of the length
+_DEVIATIONS = 3  # from the mean GM to the highest
+# The time step is set by the arm's slope up to 40°, so the fit must not soar before that.
+_TAME, _SLIGHT = 41, 0.003  # angles; the weight of those at which she has capsized
 _FAR_OFF = 0.2  # of GM's variation
+
+
+class Span(NamedTuple):
+    """The highest wave and the highest GM that matter in a case, in m."""
+
+    wave: float
+    gm: float
 
 
 class HullArms(NamedTuple):
@@ -84,21 +94,18 @@ class HullArms(NamedTuple):
             )
 
 
-def fitted_arms(afloat: Afloat, highest: float, reach: float = 0.0) -> HullArms:
-    """For waves up to `highest`, and angles to where the arm vanishes, or to `reach` if further."""
+def fitted_arms(afloat: Afloat, span: Span, reach: float = 0.0) -> HullArms:
+    """For angles to where the arm vanishes, or to `reach` if further."""
     (still,), (freeboard,) = afloat._arms(_STILL_ANGLES, [0.0], [0.0])
     if still[0] <= 0:
         raise InputError(
             f"she has no righting arm at 1° of heel; her GM of {afloat.gm:.3g} m or her freeboard "
             "is too small"
         )
-    end = min(end_of(_STILL_ANGLES, still) + 0.05, math.pi / 2)
-    upright = end + 1e-9 >= _STILL_ANGLES
-    phi, still = _STILL_ANGLES[upright], still[upright]
-    beside = still - afloat.gm * np.sin(phi)
-    terms = fewest_terms(odd_powers(phi)[:, 1:], beside, weights_of(phi), GOOD * still.max())
+    count, terms = _still_terms(still, afloat.gm, span.gm)
+    phi, still, highest = _STILL_ANGLES[:count], still[:count], span.wave
 
-    angles = max(end, reach) * np.linspace(0, 1, _WAVE_ANGLES + 1)[1:] ** 1.15
+    angles = max(phi[-1], reach) * np.linspace(0, 1, _WAVE_ANGLES + 1)[1:] ** 1.15
     heights = np.repeat(highest * np.arange(1, HEIGHTS + 1) / HEIGHTS, CRESTS)
     crests = np.tile(np.arange(CRESTS) / CRESTS, HEIGHTS)
     arms, _ = afloat._arms(angles, np.append(0.0, heights), np.append(0.0, crests))
@@ -111,8 +118,27 @@ def fitted_arms(afloat: Afloat, highest: float, reach: float = 0.0) -> HullArms:
         highest_wave=highest,
         **dict(zip((*WAVE_KEYS, *SQUARE_KEYS), map(rounded, polynomials), strict=True)),
     )
-    floods = bool((freeboard[upright] < 0).any())
+    floods = bool((freeboard[:count] < 0).any())
     return HullArms(gz, afloat.gm, phi, still, angles, heights, crests, arms[1:], floods)
+
+
+def _still_terms(still: Array, gm: float, highest_gm: float) -> tuple[int, list[float]]:
+    """How many of the angles are fitted, and the coefficients.
+
+    A polynomial soars past its last angle, so that a ship whose arm has not vanished by then could
+    never capsize. The angles therefore go on until it does, at her highest GM too.
+    """
+    sines = np.sin(_STILL_ANGLES)
+    end = end_of(_STILL_ANGLES, still + (highest_gm - gm) * sines) + 0.05
+    for count in range(int((end + 1e-9 >= _STILL_ANGLES).sum()), len(still) + 1):
+        phi = _STILL_ANGLES[: max(count, _TAME)]
+        powers, weights = odd_powers(phi)[:, 1:], weights_of(phi)
+        weights[count:] *= _SLIGHT
+        beside = (still - gm * sines)[: len(phi)]
+        terms = fewest_terms(powers, beside, weights, GOOD * still[:count].max())
+        if (powers[:count, : len(terms)] @ terms + highest_gm * sines[:count] < 0).sum() > 1:
+            break
+    return count, terms
 
 
 def _in_step(angles: Array, parts: Array, factors: Array) -> Array:
@@ -132,7 +158,13 @@ def _in_step(angles: Array, parts: Array, factors: Array) -> Array:
     return np.asarray(found)
 
 
-def highest_wave(length: float, condition: Condition, waves: Waves) -> float:
+def span_of(length: float, condition: Condition, waves: Waves) -> Span:
+    gm = condition.gm
+    highest = gm if isinstance(gm, float) else gm._mean() + _DEVIATIONS * gm._spread()
+    return Span(_highest_wave(length, condition, waves), highest)
+
+
+def _highest_wave(length: float, condition: Condition, waves: Waves) -> float:
     """The highest equivalent wave that matters in this sea, at the heading where it is highest."""
     variance = 0.0
     for system in waves._systems():

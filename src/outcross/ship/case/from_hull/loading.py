@@ -17,7 +17,7 @@ from outcross.ship.case.ship import RightingArm, Ship
 from outcross.ship.case.waves import Condition, Waves
 from outcross_kernels.layout import GRAVITY
 
-from .arms import HullArms, fitted_arms, highest_wave
+from .arms import HullArms, Span, fitted_arms, span_of
 from .parts import SIZES, own_parts
 
 _FROUDE_NUMBERS = np.linspace(0, 0.4, 9)  # of the table, whatever speed the case has
@@ -50,8 +50,8 @@ def floated(ship: Ship, condition: Condition, waves: Waves) -> tuple[Afloat, Hul
     """The hull of a complete ship, and the fit of her arms."""
     own = own_parts(ship)
     loading = loading_of(ship, mean_of(condition.gm), own)
-    highest = highest_wave(ship.length, condition, waves)
-    return afloat_of(loading), arms_at(loading, highest, own)
+    span = span_of(ship.length, condition, waves)
+    return afloat_of(loading), arms_at(loading, span, own)
 
 
 @functools.lru_cache(maxsize=_KEPT)
@@ -81,13 +81,13 @@ def afloat_of(loading: Loading) -> Afloat:
     return _hull_of(loading._replace(gm=0.0)).afloat(loading.draught, gm=loading.gm)
 
 
-def arms_at(loading: Loading, highest: float, own: dict[str, Any]) -> HullArms:
-    return _fitted(loading, highest, _reach(own, loading.gm))
+def arms_at(loading: Loading, span: Span, own: dict[str, Any]) -> HullArms:
+    return _fitted(loading, span, _reach(own, loading.gm))
 
 
 @functools.lru_cache(maxsize=8 * _KEPT)
-def _fitted(loading: Loading, highest: float, reach: float) -> HullArms:
-    return fitted_arms(afloat_of(loading), highest, reach)
+def _fitted(loading: Loading, span: Span, reach: float) -> HullArms:
+    return fitted_arms(afloat_of(loading), span, reach)
 
 
 def _reach(own: dict[str, Any], gm: float) -> float:

@@ -15,7 +15,7 @@ from outcross.ship.case.ship import HULL_KEYS, Ship, Supplied
 from outcross.ship.case.waves import Condition, Waves
 from outcross_kernels.layout import GRAVITY
 
-from .arms import highest_wave
+from .arms import Span, span_of
 from .loading import Loading, afloat_of, arms_at, loading_of, table_at
 from .mismatches import mismatches
 from .parts import IN_WAVES, SIZES, digest, keys_of, own_parts, parts_of
@@ -41,15 +41,15 @@ def completed(ship: Ship, condition: Condition, waves: Waves) -> Ship:
     rest = [getattr(ship, key) for key in HULL_KEYS], [*own.items()]
 
     def stamp(length: float) -> str:
-        return digest((loading, rest, highest_wave(length, condition, waves)))
+        return digest((loading, rest, span_of(length, condition, waves)))
 
     stamps = ship.from_hull.stamps if ship.from_hull else {}
     if None not in parts.values() and stamps.get(_INPUTS) == stamp(ship.length):
         return ship
     try:
         afloat = afloat_of(loading)
-        highest = highest_wave(own.get("length") or _plain(afloat.length), condition, waves)
-        found, estimated, doubts = _supplied(ship, loading, own, highest)
+        span = span_of(own.get("length") or _plain(afloat.length), condition, waves)
+        found, estimated, doubts = _supplied(ship, loading, own, span)
     except BadValue as error:
         home = "condition" if error.key == "gm" else "ship"
         key = error.key.replace("lcb", "lcg")
@@ -88,7 +88,7 @@ def _plain(value: float) -> float:
 
 
 def _supplied(
-    ship: Ship, loading: Loading, own: dict[str, Any], highest: float
+    ship: Ship, loading: Loading, own: dict[str, Any], span: Span
 ) -> tuple[dict[str, Any], list[str], list[str]]:
     """The parts that are not the ship's own, what is estimated in the hull, and warnings."""
     afloat = afloat_of(loading)
@@ -104,7 +104,7 @@ def _supplied(
         for (key, cov), value in zip(DAMPING_COVS.items(), map(_plain, terms), strict=True):
             found[f"roll_damping.{key}"] = Lognormal(mean=value, cov=cov) if value else 0.0
     if not {"gz.still_water", "gz.in_waves"} <= own.keys():
-        arms = arms_at(loading, highest, own)
+        arms = arms_at(loading, span, own)
         doubts += arms.doubts()
         found["gz.still_water"] = arms.gz.still_water
         found["gz.in_waves"] = tuple(getattr(arms.gz, key) for key in IN_WAVES)
