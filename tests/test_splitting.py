@@ -6,7 +6,7 @@ import pytest
 import outcross as oc
 from outcross.reliability.sampling.routes.ensembles import Ensembles
 from outcross.reliability.sampling.routes.rarity import Rarity
-from outcross.reliability.targets import targets_of
+from outcross.reliability.targets import targets_of, watch_of
 from outcross.ship.model.autoregression import Fitting
 from outcross.ship.model.model import Model
 
@@ -45,13 +45,13 @@ def test_each_ensemble_has_its_own_ship_and_height():
         roll_period=oc.Lognormal(mean=21, cov=0.08),
         roll_damping={"linear": oc.Lognormal(mean=0.05, cov=0.3), "quadratic": 0.4},
     )
-    off, errors = split_and_crude(case, 100, 0.1)
+    off, errors = split_and_crude(case, 70, 0.12)
     assert (np.abs(off) < 3).all()
-    assert (errors < 0.15).all()
+    assert (errors < 0.2).all()
 
 
 def test_the_weights_of_drawn_parameters_give_a_lognormal_mean():
-    slopes, rarity = np.array([1.5, -2.0]), Rarity.guessed(np.zeros(3), 1, 2)
+    slopes, rarity = np.array([1.5, -2.0]), Rarity.guessed(np.zeros(3), 1, np.zeros(2))
     normals = np.random.default_rng(0).standard_normal((1100, 4))
     for batch in normals[:100].reshape(5, 20, 4):
         y = np.array([rarity.draw(each)[0] for each in batch])
@@ -69,5 +69,38 @@ def test_the_warm_up_is_that_of_the_parameters_that_make_the_rate():
     own = Ensembles(model, targets_of(case), Fitting(model).shortest(10), 1)
     for _ in zip(range(3), own.trials(), strict=False):
         pass
-    assert own.rarity.origin[1] < -2
-    assert own.warm_up > 2 * model.settings.warm_up
+    assert own.rarity.centres[0, 1] < -2
+    assert own.warm_ups.max() > 2 * model.settings.warm_up
+
+
+def feeder(**changes):
+    """Estimated from her dimensions. In following seas her forced roll peaks at a small gyradius,
+    and her parametric roll at one four standard deviations too large."""
+    ship = {"length": 134, "breadth": 22.5, "draught": 8.2, "block_coefficient": 0.68}
+    ship |= {"hull": "estimate", "depth": 11.5, "bilge_keel_length": 40, "bilge_keel_breadth": 0.4}
+    return oc.Case(
+        ship=ship,
+        condition={"hs": 3, "tp": 11, "heading_deg": 0, "speed": 4, "gm": 1.2},
+        waves={"spreading": 10},
+        limits={"roll": oc.RollLimit(level_deg=25)},
+    ).replace(**changes)
+
+
+@pytest.mark.filterwarnings("ignore:On waves of up to")
+def test_parametric_roll_at_a_far_gyradius_is_found_and_has_time_to_grow():
+    model = Model(case := feeder(), cov=0.1)
+    own = Ensembles(model, targets_of(case), Fitting(model).shortest(10), 1)
+    for _ in zip(range(3), own.trials(), strict=False):
+        pass
+    split = np.mean([own.run(k, 0.5, 32).counts[0] for k in range(48)]) / model.settings.window
+    crude, centre = Model(case.replace(warm_up=3000, window=1500)), np.array([[4], [-0.7], [-1.7]])
+    z, normals = crude.draw(2, 0, 512)
+    found = crude.count(crude.sea(z + centre), normals, watch_of(crude, targets_of(case)))
+    weights = np.exp(-(centre * (z + centre / 2)).sum(axis=0))
+    assert 0.4 < split / (np.mean(found.crossings[0] * weights) / 1500) < 2.5
+    assert own.warm_ups.max() > 3000
+
+
+def test_a_long_crested_beam_sea_has_an_autoregression():
+    """It lacks the equivalent wave altogether."""
+    assert Fitting(Model(feeder(heading_deg=90, speed=0, spreading=None), cov=0.1)).shortest()

@@ -19,10 +19,12 @@ def _kind(patch: Patch, account: Account) -> type[Route] | None:
         return Crude
     if account.is_bounded:
         return None
-    # An uncertain ship that is lightly damped is near the onset at some of her parameters.
-    is_slow = model.start.is_slow or (len(model.parameters) and model.start.is_light)
-    if (account.is_wild or is_slow) and can_split(patch, account):
+    is_light = model.start.is_light
+    if (account.is_wild or is_light or model.start.is_slow) and can_split(patch, account):
         return Splitting
+    # If a pilot has capsized too, crossings are common enough, and too chaotic to aim at.
+    if is_light and request.method == "auto" and model.start.needed and model.start.memory.capsized:
+        return Crude
     if "importance" not in ruled_out:
         return Aimed
     if account.crude_variance < SUBSET_VARIANCE or account.scouts_crossed:

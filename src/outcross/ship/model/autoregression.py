@@ -1,5 +1,6 @@
 """The signals that drive the roll as an autoregression, whose runs can be split at any knot."""
 
+import copy
 import math
 from typing import NamedTuple
 
@@ -7,6 +8,8 @@ import numpy as np
 from scipy import special
 
 from outcross.runtime.lanes import Array
+from outcross.ship.response import linear
+from outcross.ship.response.parameters import SHIP
 from outcross.ship.seaway.pivots import driving_energy, resonance_error
 from outcross.ship.seaway.quadrature import Bins
 from outcross.ship.seaway.settings import USABLE
@@ -22,11 +25,17 @@ _EDGE = 0.05  # of the Nyquist frequency, over which the spectrum ends
 _TOLERANCE = 0.06  # in a resonance's variance, over the cov; a rate moves five times as much
 # Over a signal's peak. Where a spectrum falls further, the fit would spend its lags on following it.
 _FLOORS = (1e-3, 1e-4, 1e-5)
+_SILENT = 1e-36  # the floor of a signal that the sea lacks, as the equivalent wave in beam seas
 _RESONANT = 1e-3  # of the floor, for the moment where the roll is so sensitive to it
 _TURNS = np.arange(POINTS // 2 + 1) / POINTS  # from knot to knot, of each harmonic
 SMOOTHING = np.sinc(_TURNS) ** (2 * TAPS)
 KEPT = 0.5 * special.erfc((2 * _TURNS - USABLE) / _EDGE)  # of the energy, at each harmonic
 _HORIZON = 3  # periods of roll, over which the waves are foreseen
+_UNTUNED = 0.02  # the cov of the roll's period from which it smooths over a fit's ripples
+_RIPPLES, _BROAD = (
+    10.0,
+    0.15,
+)  # on the error that they may then have; the width of what is left, over ω
 
 
 class Autoregression(NamedTuple):
@@ -91,7 +100,7 @@ def _knot_spectrum(model: Model, spacing: float) -> Array:
 def _floored(spectrum: Array, resonant: Array, share: float) -> Array:
     """With a floor at this share of each peak, and as much of each signal on its own."""
     own = np.einsum("kss->ks", spectrum).real
-    floor = np.tile(share * own.max(axis=0) + 1e-30, (len(own), 1))
+    floor = np.tile(share * own.max(axis=0) + _SILENT, (len(own), 1))
     floor[resonant, MOMENT] *= _RESONANT
     added = floor * np.exp(-own / floor) + share * own
     return np.asarray((1 - share) * spectrum + added[:, None] * np.eye(DRIVING))
@@ -112,6 +121,16 @@ def _yule_walker(spectrum: Array, lags: int) -> tuple[Array, Array]:
     return np.ascontiguousarray(rows.reshape(-1, DRIVING), np.float32), fitted
 
 
+def tuning_of(model: Model) -> Array:
+    """[parameter]: the unit vector along which the roll's period changes; zeros if it hardly does."""
+    if not (count := len(model.parameters)):
+        return np.zeros(0)
+    table = model.parameters.table(np.hstack([np.eye(count), -np.eye(count)]))
+    logs = np.log(linear.natural_frequency(table[SHIP:, : 2 * count]))
+    slopes = (logs[count:] - logs[:count]) / 2
+    return np.asarray(slopes / size if (size := math.hypot(*slopes)) > _UNTUNED else 0 * slopes)
+
+
 class Fitting:
     """Autoregressions of one sea, which keep the roll's resonances and the equivalent wave."""
 
@@ -121,6 +140,11 @@ class Fitting:
         spectrum = _knot_spectrum(model, spacing)
         frequency = math.tau / spacing * _TURNS
         self._error = resonance_error(self.survey, frequency, SMOOTHING, spectrum.real)
+        if tuning_of(model).any():
+            broad, sharp = copy.copy(self.survey), self._error
+            broad.width = max(broad.width, _BROAD * float(broad.natural[0]))
+            smooth = resonance_error(broad, frequency, SMOOTHING, spectrum.real)
+            self._error = lambda found: max(smooth(found), sharp(found) / _RIPPLES)
         self._ratio = frequency / self.survey.natural[0]
         floored = (_floored(spectrum, self._ratio < 3, share) for share in _FLOORS)
         self._wanted = next((x for x in floored if self._error(x.real) < 0.5 * self._allowed), None)

@@ -28,6 +28,7 @@ _SPAN, _LONGEST = 3, 16  # of the pairs and of any warm-up, in warm-ups of linea
 _SLOW, _LIGHT = 1.4, 25  # warm-ups of linear theory; and periods of roll in one
 _STRETCHES = 6  # of the pairs, each long enough to be taken as independent
 _LEAST_REACH = 1.0
+_SLOWER = 3.0  # than at the likeliest parameters: the growth of roll at others that add to the rate
 _HEEL_POWER = 2.0  # of the amplitude, as which a run's chance to reach a limit grows near the onset
 _CAPSIZING = 0.1  # share of the runs that may capsize in a warm-up, and count no further
 _UNLIKELY = 20.0  # minus the logarithm of a chance that adds to no rate of interest
@@ -79,6 +80,16 @@ class Memory(NamedTuple):
         return float(((spread + math.sqrt(spread**2 + 4 * drift * distance)) / (2 * drift)) ** 2)
 
 
+def _steps_to_grow(roll: Array) -> float:
+    """Until the mean square of roll[sample, run] is near its last; infinite if a run has capsized.
+
+    Past the onset a large roll soon forgets its start, but takes long to get there from rest.
+    """
+    square = np.mean(roll * roll, axis=1)
+    late = square[-len(square) // 3 :].mean()
+    return float(np.argmax(square >= 0.8 * late)) if np.isfinite(late) else math.inf
+
+
 class Use(enum.Enum):
     """What a model is laid out for."""
 
@@ -107,8 +118,12 @@ class Start:
 
     @property
     def is_light(self) -> bool:
-        """Whether the damping alone leaves the roll a long memory."""
-        return bool(self.linear * self.survey.natural[0] > _LIGHT * math.tau)
+        """Whether the ship is uncertain, and the damping alone leaves her roll a long memory.
+
+        She is then near the onset at some of her parameters.
+        """
+        natural = self.survey.natural
+        return bool(len(natural) > 1 and self.linear * natural[0] > _LIGHT * math.tau)
 
     @property
     def _is_stationary(self) -> bool:
@@ -129,8 +144,10 @@ class Start:
         )
         own = self.linear * min(operator.truediv(*dampings), _LONGEST / _SPAN)
         period = math.tau / float(linear.natural_frequency(ship))
-        needed = self._needed(cov, Memory.of(*self.pairs(_SPAN * own, y), period), ship)
-        return float(min(max(needed, own), _LONGEST * self.linear))
+        first, second, step = self.pairs(_SPAN * own, y)
+        needed = self._needed(cov, Memory.of(first, second, step, period), ship)
+        grown = min(_SLOWER * _steps_to_grow(first) * step, _SPAN * own)
+        return float(min(max(needed, grown, own), _LONGEST * self.linear))
 
     @cached_property
     def _dies_out(self) -> bool:

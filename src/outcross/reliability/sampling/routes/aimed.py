@@ -37,6 +37,7 @@ _HOPE = 0.5  # of the last trial's variance, which the first round is planned fo
 _FEWEST = 96  # runs of the first round
 # Of an estimate with tame or wild weights: it has missed a roll that is so common.
 _MISSED = (0.3, 3.0)
+_DOUBTED, _LOST = 3.0, 100.0  # the same for a light ship: to warn, and to give way
 _PATIENCE = 2000  # runs without a crossing, after which a shared account is given up
 
 
@@ -95,18 +96,21 @@ class Aimed(Route):
             if lost == account.targets or (lost and account.scouts_crossed):
                 account.ruled_out.add(self.method)
                 left.append(account)
-            elif self.model.start.is_slow and not account.scouts_crossed:
+            elif not account.scouts_crossed:
                 self._look_at_roll(account, sampler)
         return left
 
     def _look_at_roll(self, account: Account, sampler: Importance) -> None:
         """Roll that builds up slowly may pass an acceleration's level far more often than any design
-        point shows. Ensembles say how often, so that runs which miss it can be told."""
+        point shows, and so may any roll of a light, uncertain ship. Ensembles say how often, so that
+        runs which miss it can be told."""
         survey, names = self.model.survey, [target.name for target in account.targets]
-        if survey.roll_only(names) or not (rolling := list(filter(survey.roll_driven, names))):
+        start, rolling = self.model.start, list(filter(survey.roll_driven, names))
+        is_light = start.is_light and start.needed and not survey.unforced
+        if not (rolling and (is_light or (start.is_slow and not survey.roll_only(names)))):
             return
         rate = rough_rate(self.model, min(map(survey.limiting_roll, rolling)), self.seed)
-        account.may_miss_roll = rate is None
+        account.may_miss_roll |= rate is None
         if rate and rate > 0.03 * self.floor:
             self._by_roll[account], sampler.variance = rate, math.inf
 
@@ -116,6 +120,11 @@ class Aimed(Route):
             return False
         effective = min(map(account.tally.effective_size, account.sides))
         share = _MISSED[account.tally.runs > _SPLITTING_VARIANCE * effective]
+        if self.model.start.is_light:
+            share = _LOST
+            account.may_miss_roll |= bool(
+                self._by_roll[account] > _DOUBTED * account.part[RATE].max()
+            )
         return bool(self._by_roll[account] > share * account.part[RATE].max())
 
     def _bound(self, account: Account, target: Target) -> None:

@@ -11,7 +11,7 @@ from outcross.reliability.sampling.account import TRIALS
 from outcross.reliability.targets import Target
 from outcross.runtime.lanes import LANES, Array
 from outcross.runtime.seeds import Stream, normal_rows
-from outcross.ship.model.autoregression import Autoregression
+from outcross.ship.model.autoregression import Autoregression, tuning_of
 from outcross.ship.model.direct_part import watched_in
 from outcross.ship.model.model import Model, Watch
 from outcross.ship.response import linear
@@ -30,11 +30,14 @@ SETTLED = 0.6  # standard deviations, within which the parameters' likeliest val
 ANGLE = ""  # the name of a target on the roll angle that is no limit of the case
 
 _BINS = 8.0  # to a unit of the amplitude's logarithm
+_RAYLEIGH = 2 / _BINS  # by which the slope of such a tail's logarithm grows from bin to bin
 _BEYOND = 1.3  # times the highest level: where a larger roll is worth no more
 _FLATTER = 0.9  # the power of that inverse, which leaves ships to look for new wave groups
 _SETTLING, _TRIAL_SETTLING = 1.0, 0.6  # warm-ups before counting
 _STRETCH = 0.5  # periods of roll between two resamplings
 _TRIAL_SHIPS, _MOST_TRIALS = 64, 8
+_SCAN, _ADVERSE = np.arange(-5.0, 6.0), 2.5  # standard deviations along the tuning, and across it
+_GROWING = 4.0  # warm-ups of linear theory, in which parametric roll grows from rest in a scan
 _KEPT = 200  # ensembles that a fit over the parameters looks at
 
 
@@ -83,12 +86,12 @@ class Ensembles:
         watch = Watch.of(self._weights, [target.levels for target in targets])
         self._watched = watched_in(model, sea, self._knots, watch)
         self.first_level = watch.first_level
-        self.rarity = Rarity.guessed(
-            -3 / _FLATTER / _BINS * bins, len(targets), len(model.parameters)
-        )
+        self.rarity = Rarity.guessed(-3 / _FLATTER / _BINS * bins, len(targets), tuning_of(model))
         self._fixed = None if len(model.parameters) else self._plan(self._means)
         self._found: list[Counted] = []
-        self.trial_runs, self.warm_up = 0, model.settings.warm_up
+        self._measured = [(np.zeros(len(model.parameters)), model.settings.warm_up)]
+        self.warm_ups = np.full(self.rarity.shares.shape, model.settings.warm_up)
+        self.trial_runs = 0
 
     def _table(self, y: Array) -> Array:
         return self.model.parameters.table(y[:, None].repeat(LANES, axis=1))
@@ -105,19 +108,22 @@ class Ensembles:
         bins = (self._lowest, _BINS, self._amplitudes)
         return Plan(sea.matrix, foresight, news, self._knots, natural, *bins, scales)
 
-    def run(self, number: int, windows: float, ships: int = SHIPS) -> Counted:
-        """One ensemble over so many warm-ups."""
+    def run(
+        self, number: int, windows: float, ships: int = SHIPS, y: Array | None = None
+    ) -> Counted:
+        """One ensemble over so many warm-ups, at these parameters or at drawn ones."""
         model, rarity, grid = self.model, self.rarity, self._sea.grid
-        y, weight, table = rarity.origin, 1.0, self._means
-        if count := len(model.parameters):
+        weight, count = 1.0, len(model.parameters)
+        if y is None and count:
             normals = normal_rows(self.seed, Stream.PARAMETERS, number * SHIPS, count + 2, 1)
             y, weight = rarity.draw(normals[:, 0])
-            table = self._table(y)
+        y = np.zeros(0) if y is None else y
+        table = self._table(y) if count else self._means
         plan = self._fixed or self._plan(table)
         settings, stretch = model.settings, self._knots * self._sea.spacing
         settling = _TRIAL_SETTLING if number >= TRIALS else _SETTLING
-        first = math.ceil(self.warm_up * settling / stretch)
-        counted = math.ceil(windows * self.warm_up / stretch)
+        first = math.ceil(self._warm_up_at(y) * settling / stretch)
+        counted = math.ceil(windows * self._warm_up_at(y) / stretch)
         scores, mass = np.zeros((2, self.first_level[-1] + 1)), np.zeros(len(self._amplitudes))
         roll_ensemble(
             plan._replace(worth=np.exp(-_FLATTER * rarity.tail_at(y))),
@@ -143,30 +149,66 @@ class Ensembles:
         """Ever longer ensembles, each batch of which has learnt from the earlier ones."""
         count = len(self.model.parameters)
         batch, ships = (count + 3, FEWEST_SHIPS) if count else (1, _TRIAL_SHIPS)
-        looked = self.rarity.origin
+        scanned = self._scan()
         for trial in range(_MOST_TRIALS):
             windows = 0.3 if count else 0.6 * 1.4**trial
             found = [self.run(TRIALS + trial * batch + k, windows, ships) for k in range(batch)]
-            self.trial_runs = (trial + 1) * batch * ships
+            self.trial_runs = (scanned + (trial + 1) * batch) * ships
             self._found = [each._replace(mass=0.5 * each.mass) for each in self._found]
             self.learn(found)
-            if np.abs((y := self.rarity.origin) - looked).max(initial=0) > SETTLED:
-                needed = self.model.start.needed_at(self.model.cov, y, self._table(y)[SHIP:, 0])
-                looked, self.warm_up = y, max(self.model.settings.warm_up, needed)
             yield found
+
+    def _scan(self) -> int:
+        """Ensembles over the whole range of the roll's period, at a low damping and in high waves.
+
+        Parametric roll gives no sign of itself outside its band, so no fit would lead there.
+        """
+        if not (tuning := self.rarity.tuning).any():
+            return 0
+        names = self.model.parameters.names
+        adverse = np.array([(x == "hs") - x.startswith("roll_damping") for x in names], float)
+        y = np.outer(_SCAN, tuning) + _ADVERSE * adverse / max(math.hypot(*adverse), 1.0)
+        windows = max(_GROWING * self.model.start.linear / self.model.settings.warm_up, 0.3)
+        self._found = [self.run(2 * TRIALS + k, windows, FEWEST_SHIPS, x) for k, x in enumerate(y)]
+        self.rarity = self.rarity.at_peaks(y, self._chances())
+        self._measure_warm_ups()
+        return len(y)
+
+    def _measure_warm_ups(self) -> None:
+        """At each cloud's centre, unless it is near one where that was done."""
+        start, usual = self.model.start, self.model.settings.warm_up
+        for own in np.ndindex(self.warm_ups.shape):
+            y = self.rarity.clouds[own]
+            near = [x for at, x in self._measured if np.abs(y - at).max(initial=0) <= SETTLED]
+            if not near:
+                near = [start.needed_at(self.model.cov, y, self._table(y)[SHIP:, 0])]
+                self._measured.append((y, near[0]))
+            self.warm_ups[own] = max(usual, *near)
+
+    def _warm_up_at(self, y: Array) -> float:
+        """The longest among each limit's nearest cloud."""
+        nearest = np.square(y - self.rarity.clouds).sum(axis=2).argmin(axis=1)
+        return float(self.warm_ups[np.arange(len(nearest)), nearest].max())
+
+    def _chances(self) -> Array:
+        """[ensemble, target]: logarithms. Past what was seen, the tail falls as Rayleigh's does."""
+        tails = np.array([log_tail(each.mass, _RAYLEIGH) for each in self._found])
+        ways = self._ways(tails, np.array([each.levers for each in self._found]))[0]
+        return np.asarray(special.logsumexp(ways, axis=2))
 
     def learn(self, found: Sequence[Counted]) -> None:
         """A ship is worth about the inverse of the time spent at her amplitude or above."""
         self._found = every = [*self._found, *found]
         if not len(self.model.parameters):
             self._found = [every[-1]._replace(mass=np.sum([each.mass for each in every], axis=0))]
-            self.rarity = self.rarity._replace(tails=log_tail(self._found[0].mass)[None])
+            tails = np.broadcast_to(log_tail(self._found[0].mass), self.rarity.tails.shape)
+            self.rarity = self.rarity._replace(tails=tails)
             return
         self._found = every = every[-_KEPT:]
         tails = np.array([log_tail(each.mass) for each in every])
-        ways = self._ways(tails, np.array([each.levers for each in every]))[0]
         y = np.array([each.y for each in every])
-        self.rarity = self.rarity.refitted(y, tails, special.logsumexp(ways, axis=2))
+        self.rarity = self.rarity.refitted(y, tails, self._chances())
+        self._measure_warm_ups()
 
     def taught_by(self, other: "Ensembles") -> None:
         """Take over what trials have learnt, of these targets and perhaps of further ones."""
@@ -178,10 +220,13 @@ class Ensembles:
                 np.interp(np.log(self._amplitudes), np.log(other._amplitudes), values)
             )
 
-        (origin, tails, centres, spreads), self.warm_up = other.rarity, other.warm_up
-        self.rarity = Rarity(origin, np.array([*map(moved, tails)]), centres[kept], spreads[kept])
+        clouds, spreads, shares, tails = (each[kept] for each in other.rarity[1:])
+        tails, self.warm_ups = np.apply_along_axis(moved, -1, tails), other.warm_ups[kept]
+        self.rarity = Rarity(other.rarity.tuning, clouds, spreads, shares, tails)
+        self._measured = other._measured
+        bend = _RAYLEIGH if len(self.model.parameters) else 0.0
         for each in other._found:
-            above = np.exp(moved(log_tail(each.mass))) * each.mass.sum()
+            above = np.exp(moved(log_tail(each.mass, bend))) * each.mass.sum()
             mass = -np.diff(above, append=0.0)[:bins]
             self._found.append(each._replace(mass=mass, levers=each.levers[kept]))
 
@@ -193,6 +238,11 @@ class Ensembles:
         lack = needed.clip(0) * levers[..., None]
         added = lack / np.maximum(np.array(self._direct)[:, None], 0.02 * levels)
         return tails[..., None, :] - 0.5 * added * added, added
+
+    def likeliest(self) -> Array:
+        """[target]: the logarithm of the largest chance that any ensemble hints at, by its density."""
+        y = np.array([each.y for each in self._found])
+        return np.asarray((self._chances() - 0.5 * (y * y).sum(axis=1, keepdims=True)).max(axis=0))
 
     def outlook(self) -> Outlook:
         tails = np.array([*map(self.rarity.tail_at, self.rarity.centres)])

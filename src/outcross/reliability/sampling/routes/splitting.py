@@ -40,9 +40,9 @@ _DIRECT, _MOST_ADDED = 0.12, 3.2
 
 
 def _can_follow(model: Model) -> bool:
-    """Whether the roll is stationary, in one known sea but for its height."""
-    start, fixed = model.start, model.spectra and model.spectra.fixed
-    return bool(fixed and start.needed and not model.survey.unforced and not start.memory.capsized)
+    """Whether the roll is stationary, and its sea known but for its height, or else the ship light."""
+    start, sea = model.start, model.spectra and (model.spectra.fixed or model.start.is_light)
+    return bool(sea and start.needed and not model.survey.unforced and not start.memory.capsized)
 
 
 def can_split(patch: Patch, account: Account) -> bool:
@@ -53,6 +53,7 @@ def can_split(patch: Patch, account: Account) -> bool:
         free
         and "splitting" not in account.ruled_out
         and _can_follow(model)
+        and bool(model.spectra and model.spectra.fixed)
         and all(
             survey.roll_driven(each.name) and survey.direct(each.name) <= _DIRECT * each.levels[0]
             for each in account.targets
@@ -61,7 +62,10 @@ def can_split(patch: Patch, account: Account) -> bool:
 
 
 def rough_rate(model: Model, angle: float, seed: int) -> float | None:
-    """At which the roll passes this angle, by trial ensembles alone; None if there can be none."""
+    """At which the roll passes this angle, by trial ensembles alone; None if there can be none.
+
+    An uncertain period of the sea, speed or heading is taken at its mean.
+    """
     if not (_can_follow(model) and (sea := Fitting(model).shortest(_SLACK))):
         return None
     trials = Ensembles(model, [Target(ANGLE, angle, ())], sea, seed).trials()
@@ -81,6 +85,7 @@ class Splitting(Route):
     def __init__(self, patch: Patch, accounts: Sequence[Account], model: Model) -> None:
         super().__init__(patch, accounts, model)
         self.windows, self._found, self._served = 1.0, dict[int, Counted](), list[Account]()
+        self._hinted: dict[Account, float] = {}  # by the trials: the logarithm of a chance
 
     def think(self, control: Control) -> list[Account]:
         if self.is_ready:
@@ -91,7 +96,13 @@ class Splitting(Route):
             left = [account for account in self.accounts if account not in self._served]
         for account in left:
             account.ruled_out.add("splitting")
+            account.may_miss_roll |= self._may_be_missed(account)
         return left
+
+    def _may_be_missed(self, account: Account) -> bool:
+        """Aimed runs seldom find the roll of an uncertain ship at her lowest damping."""
+        hinted = self._hinted.get(account, -math.inf)
+        return bool(len(self.model.parameters) and hinted > math.log(self.floor * _CROSSING))
 
     def _is_unreached(self, account: Account) -> bool:
         tally, runs = account.tally, account.runs_from(self)
@@ -107,14 +118,15 @@ class Splitting(Route):
             for each in targets_in(self.accounts)
         ]
         trials = Ensembles(self.model, targets, sea, self.seed)
-        if not (
-            (served := self._try(trials, control)) and (sea := fitting.shortest(1.0, sea.lags))
-        ):
+        if not (served := self._try(trials, control)):
+            return []
+        if not (sea := fitting.shortest(1.0, sea.lags)):
+            self._hinted = {each: x for each, x in self._hinted.items() if each not in served}
             return []
         self.ensembles = Ensembles(self.model, targets_in(served), sea, self.seed)
         self.ensembles.taught_by(trials)
         # The variance grows as the square of the rarity; the fewest ensembles should about suffice.
-        rarity = -self.ensembles.rarity.tail_at(self.ensembles.rarity.origin)[-1]
+        rarity = -self.ensembles.rarity.tail_at(self.ensembles.rarity.centres.mean(axis=0))[-1]
         length = SHIPS * rarity**2 / (_LENGTH * self.model.cov**2)
         # A rate that is well under the floor need only be known roughly.
         under = self.ensembles.outlook().rarity.min() + math.log(self.floor * _CROSSING)
@@ -150,6 +162,7 @@ class Splitting(Route):
             own = [*going]
             if trial and (crossings[own] >= _SEEN).all() and moved[own].max(initial=0) < SETTLED:
                 break
+        self._hinted = dict(zip(self.accounts, ensembles.likeliest().tolist(), strict=True))
         fits = (crossings > 0) & (rarities <= _RAREST) & (added <= _MOST_ADDED)
         return [account for k, account in going.items() if fits[k]]
 
