@@ -24,7 +24,7 @@ FEEDER = {"length": 134, "breadth": 22.5, "draught": 8.2, "block_coefficient": 0
 KEELS = {"bilge_keel_length": 40, "bilge_keel_breadth": 0.4}
 # Speed and heading. With the centre of a quadrature, where crude runs cannot reach the rate.
 CELLS = {
-    "container ship": [(0, 180, None)],
+    "container ship": [(4.5, 180, None)],
     "the same, all estimated": [(0, 90, None), (9, 45, None), (9, 0, (-1.5, -1.8))],
     "feeder, bare": [(9, 110, None), (9, 0, (1.2, -1.4, -1.9))],
     "feeder, with keels": [(0, 180, None), (0, 90, None), (4, 0, None)],
