@@ -6,6 +6,7 @@ import pytest
 import outcross as oc
 from outcross.reliability.sampling.routes.ensembles import Ensembles
 from outcross.reliability.sampling.routes.rarity import Rarity
+from outcross.reliability.sampling.routes.splitting import rough_rate
 from outcross.reliability.targets import targets_of, watch_of
 from outcross.ship.model.autoregression import Fitting
 from outcross.ship.model.model import Model
@@ -104,3 +105,11 @@ def test_parametric_roll_at_a_far_gyradius_is_found_and_has_time_to_grow():
 def test_a_long_crested_beam_sea_has_an_autoregression():
     """It lacks the equivalent wave altogether."""
     assert Fitting(Model(feeder(heading_deg=90, speed=0, spreading=None), cov=0.1)).shortest()
+
+
+def test_a_light_ship_in_an_uncertain_sea_has_a_rough_rate_to_check_aimed_runs_by():
+    case = feeder(heading_deg=110, speed=9, hs=4, tp=oc.Lognormal(mean=11, cov=0.01))
+    crude = Model(case.replace(warm_up=2000, window=2000))
+    y, normals = crude.draw(2, 0, 256)
+    found = crude.count(crude.sea(y), normals, watch_of(crude, targets_of(case))).crossings.mean()
+    assert 0.25 < rough_rate(Model(case, cov=0.1), np.radians(25), 1) / (found / 2000) < 4

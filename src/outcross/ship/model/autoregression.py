@@ -93,6 +93,7 @@ def _knot_spectrum(model: Model, spacing: float) -> Array:
     table = model.parameters.table_at_means()
     bins = Bins(len(_TURNS), POINTS * spacing / math.tau)
     spectrum, gain = model.spectra.scaled(table, bins, DRIVING), KEPT / SMOOTHING
+    spectrum /= model.spectra.probes.shape[1]  # an uncertain sea is summed over its corners
     spectrum[0] = 2 * spectrum[0].real  # it has no twin at a negative frequency
     return np.asarray(spectrum * gain[:, None, None])
 

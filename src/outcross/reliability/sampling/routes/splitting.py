@@ -64,7 +64,7 @@ def can_split(patch: Patch, account: Account) -> bool:
 def rough_rate(model: Model, angle: float, seed: int) -> float | None:
     """At which the roll passes this angle, by trial ensembles alone; None if there can be none.
 
-    An uncertain period of the sea, speed or heading is taken at its mean.
+    With an uncertain period of the sea, speed or heading, they meet the average of those seas.
     """
     if not (_can_follow(model) and (sea := Fitting(model).shortest(_SLACK))):
         return None
