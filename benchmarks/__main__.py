@@ -18,6 +18,7 @@ for arguments in (
     [HERE / "extremes_accuracy.py", "--write-docs"],
     [HERE / "strip_accuracy.py", "--write-docs"],
     [HERE / "hull_estimates.py", "--write-docs"],
+    [HERE / "single_precision.py", "--write-docs"],
     [
         "-m",
         "outcross",

@@ -1,5 +1,6 @@
 """The sampler's kernels, and those that lay a case out, against plain NumPy and SciPy."""
 
+import numba
 import numpy as np
 import pytest
 from hypothesis import given
@@ -21,6 +22,8 @@ from outcross_kernels.reliability import allotment, clouds, tallies
 from outcross_kernels.reliability.shares import axis_ratios, worth_of_runs
 from outcross_kernels.sea import survey
 from outcross_kernels.sea.whittle import filtered_spectrum, whittle
+from outcross_kernels.simd import singles
+from outcross_kernels.simd.normals import draw_fours
 from ships import random_case
 
 generators = st.integers(0, 10**6).map(np.random.default_rng)
@@ -226,3 +229,12 @@ def test_the_survey_has_the_energy_of_the_linear_response(seed):
     turns = 0.5 * np.outer([2, 3, 4], abs(omega)) / (2 * np.pi)
     aliases = np.where(turns > 0.425, 1, (turns / (1 - turns + 1e-99)) ** 16)
     np.testing.assert_allclose(lost[..., 0], inside * aliases @ energy)
+
+
+def test_normals_in_singles_are_independent_standard_normals():
+    fill = numba.njit(lambda out: draw_fours(np.uint64(3), 4, 96, 0, singles.teams(out)))
+    fill(normals := np.empty((20_000, 4 * singles.TEAM), np.float32))
+    assert stats.kstest(normals.ravel()[:400_000].astype(float), "norm").pvalue > 0.01
+    assert np.mean(np.abs(normals) > 3.5) == pytest.approx(2 * stats.norm.sf(3.5), rel=0.15)
+    for values in (normals, normals**2):
+        assert np.abs(np.corrcoef(values.T) - np.eye(values.shape[1])).max() < 0.04

@@ -68,7 +68,7 @@ def test_the_warm_up_is_that_of_the_parameters_that_make_the_rate():
     case = oc.example("container_ship").replace(changes, hs=5.5, speed=4, heading_deg=45)
     model = Model(case, cov=0.1)
     own = Ensembles(model, targets_of(case), Fitting(model).shortest(10), 1)
-    for _ in zip(range(3), own.trials(), strict=False):
+    for _ in zip(range(6), own.trials(), strict=False):
         pass
     assert own.rarity.centres[0, 1] < -2
     assert own.warm_ups.max() > 2 * model.settings.warm_up

@@ -13,7 +13,7 @@ from outcross_kernels.simd.vector import (
     any_lane,
     maximum,
     minimum,
-    splat,
+    splat_like,
     where,
 )
 
@@ -75,7 +75,7 @@ def count_upcrossings(
     """
     near = _NEAR * levels[0] ** 2
     end = series[MARGIN, 0] * series[MARGIN, 0] + series[MARGIN, 1] * series[MARGIN, 1]
-    largest = splat(0.0)
+    largest = splat_like(end, 0.0)
     for step in range(len(series) - 2 * MARGIN - 1):
         i = step + MARGIN
         start, end = end, series[i + 1, 0] * series[i + 1, 0] + series[i + 1, 1] * series[i + 1, 1]

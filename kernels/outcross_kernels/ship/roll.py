@@ -32,7 +32,7 @@ from outcross_kernels.simd.vector import (
     any_lane,
     maximum,
     minimum,
-    splat,
+    splat_like,
     sqrt,
     vectors,
     where,
@@ -114,25 +114,33 @@ def righting_arm(ship: Ship, arm: Vectors, row: int, phi: Vector) -> Vector:
 
 
 @routine
-def _lifetime(ship: Ship, arm: Vectors, motion: Vectors, samples: int, largest: Vector) -> Vector:
-    """The samples before each run passes the first zero of its still-water arm, or 90°."""
+def safe_angle(ship: Ship, arm: Vectors, largest: Vector) -> Vector:
+    """The first zero of the still-water arm, or 90°; or any less, if `largest` stays under that."""
     width = 0.5 * math.pi / 45
-    low = splat(0.0)
+    low = splat_like(largest, 0.0)
     positive = low == 0.0
     for i in range(1, 46):
-        positive &= righting_arm(ship, arm, STILL, splat(i * width)) > 0.0
+        positive &= righting_arm(ship, arm, STILL, splat_like(low, i * width)) > 0.0
         low = where(positive, i * width, low)
         if not any_lane(~(largest <= low)):
-            return splat(samples)
+            return low
     for _ in range(24):
         width *= 0.5
         low = where(
             ~positive & (righting_arm(ship, arm, STILL, low + width) > 0.0), low + width, low
         )
-    lifetime = splat(0.0)
+    return low
+
+
+@inline
+def upright_samples(motion: Vectors, samples: int, largest: Vector, safe: Vector) -> Vector:
+    """Those before each run passes the safe angle."""
+    if not any_lane(~(largest <= safe)):
+        return splat_like(safe, samples)
+    lifetime = splat_like(safe, 0.0)
     upright = lifetime == 0.0
     for sample in range(samples):
-        upright &= abs(motion[sample, ANGLE]) <= low
+        upright &= abs(motion[sample, ANGLE]) <= safe
         lifetime = where(upright, lifetime + 1.0, lifetime)
     return lifetime
 
@@ -169,8 +177,8 @@ def roll_acceleration(phi: Vector, rate: Vector, ship: Ship, arm: Vectors, row: 
     return arm[row, FORCING] - arm[row, WEIGHT] * righting_arm(ship, arm, row, phi) - damping * rate
 
 
-@shared_routine
-def integrate(
+@inline
+def advance(
     knots: Vectors,
     weights: Array,
     grid: TimeGrid,
@@ -180,8 +188,8 @@ def integrate(
     phi: Vector,
     v: Vector,
     motion: Vectors,
-) -> tuple[Vector, Vector]:
-    """Fill motion[sample] from this angle and rate; return the upright samples, and the largest |φ|.
+) -> Vector:
+    """Fill motion[sample] from this angle and rate; return the largest |φ|.
 
     A capsized run is stepped on, perhaps into NaN; callers read its upright samples only.
     """
@@ -208,4 +216,21 @@ def integrate(
         phase += 2
         if phase == 2 * grid.stride:
             knot, phase = knot + 1, 0
-    return _lifetime(ship, arm, motion, samples, largest), largest
+    return largest
+
+
+@shared_routine
+def integrate(
+    knots: Vectors,
+    weights: Array,
+    grid: TimeGrid,
+    samples: int,
+    ship: Ship,
+    arm: Vectors,
+    phi: Vector,
+    v: Vector,
+    motion: Vectors,
+) -> tuple[Vector, Vector]:
+    """As `advance`, but it returns the upright samples too."""
+    largest = advance(knots, weights, grid, samples, ship, arm, phi, v, motion)
+    return upright_samples(motion, samples, largest, safe_angle(ship, arm, largest)), largest

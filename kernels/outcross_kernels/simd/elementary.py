@@ -17,10 +17,9 @@ _MANTISSA = 2**52 - 1
 
 # Taylor series, highest power first.
 _EXP = tuple(1 / math.factorial(n) for n in range(12, -1, -1))
-_ATANH = tuple(2 / n for n in range(19, 0, -2))
-_SINE = tuple((-1) ** n / math.factorial(2 * n + 1) for n in range(7, -1, -1))
-_COSINE = tuple((-1) ** n / math.factorial(2 * n) for n in range(8, -1, -1))
-_SHORT_ATANH, _SHORT_SINE, _SHORT_COSINE = _ATANH[-4:], _SINE[-5:], _COSINE[-5:]
+ATANH = tuple(2 / n for n in range(19, 0, -2))
+SINE = tuple((-1) ** n / math.factorial(2 * n + 1) for n in range(7, -1, -1))
+COSINE = tuple((-1) ** n / math.factorial(2 * n) for n in range(8, -1, -1))
 
 
 @inline
@@ -44,34 +43,13 @@ def exp(x: Vector) -> Vector:
 
 
 @inline
-def _log(x: Vector, series: tuple[float, ...]) -> Vector:
+def log(x: Vector) -> Vector:
+    """The natural logarithm of a positive, normal number."""
     bits = reinterpret(x) + (_ONE_BITS - _ROOT_HALF_BITS)
     exponent = reinterpret((bits >> 52) | _TWO_52_BITS) - (2.0**52 + 1023)
     mantissa = reinterpret((bits & _MANTISSA) + _ROOT_HALF_BITS)
     s = (mantissa - 1.0) / (mantissa + 1.0)
-    return exponent * math.log(2) + s * horner(series, s * s)
-
-
-@inline
-def log(x: Vector) -> Vector:
-    """The natural logarithm of a positive, normal number."""
-    return _log(x, _ATANH)
-
-
-@inline
-def short_log(x: Vector) -> Vector:
-    """The same to 10⁻⁷."""
-    return _log(x, _SHORT_ATANH)
-
-
-@inline
-def short_sincos_turns(turns: Vector) -> tuple[Vector, Vector]:
-    """Sine and cosine of 2π · (turns - ½) to 10⁻⁶, for turns from 0 to 1, by doubling twice."""
-    x = (turns - 0.5) * (math.tau / 4)
-    sine, cosine = x * horner(_SHORT_SINE, x * x), horner(_SHORT_COSINE, x * x)
-    for _ in range(2):
-        sine, cosine = 2.0 * sine * cosine, 1.0 - 2.0 * sine * sine
-    return sine, cosine
+    return exponent * math.log(2) + s * horner(ATANH, s * s)
 
 
 @inline
@@ -79,7 +57,7 @@ def sincos_turns(turns: Vector) -> tuple[Vector, Vector]:
     """Sine and cosine of 2π · turns; exactly 0 and ±1 at the quarter turns."""
     rounded = 4.0 * turns + _ROUNDER
     x = (turns - 0.25 * (rounded - _ROUNDER)) * math.tau
-    sine, cosine = x * horner(_SINE, x * x), horner(_COSINE, x * x)
+    sine, cosine = x * horner(SINE, x * x), horner(COSINE, x * x)
     quadrant = reinterpret(rounded)
     even = (quadrant & 1) == 0
     return (

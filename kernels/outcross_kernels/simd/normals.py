@@ -5,7 +5,8 @@ import numpy as np
 from outcross_kernels.cpu import LANES
 from outcross_kernels.jit import inline, kernel, routine
 
-from .elementary import log, short_log, short_sincos_turns, sincos_turns
+from . import singles
+from .elementary import log, sincos_turns
 from .vector import Array, Vector, Vectors, count_from, reinterpret, sqrt, vectors
 
 _LOW = 0xFFFFFFFF
@@ -31,11 +32,6 @@ def _philox(run: Vector, pair: int, stream: int, seed: np.uint64) -> tuple[Vecto
 def _uniform(word: Vector) -> Vector:
     """The top 52 bits as a number strictly between 0 and 1."""
     return reinterpret((word >> 12) | _ONE_BITS) - (1.0 - 2.0**-53)
-
-
-@inline
-def _short_uniform(word: Vector) -> Vector:
-    return reinterpret((word >> 32 << 20) | _ONE_BITS) - (1.0 - 2.0**-33)
 
 
 @inline
@@ -65,17 +61,17 @@ def draw_pairs(seed: np.uint64, stream: int, first_run: int, first_pair: int, ou
 
 @routine
 def draw_fours(seed: np.uint64, stream: int, first_run: int, first: int, out: Vectors) -> None:
-    """Fill out[row, 4] for one block, to single precision: in 32 bits, a normal ends at 6.7."""
+    """Fill out[row, 4] with singles, two lanes from each run. In 31 bits, a normal ends at 6.6."""
     for row in range(len(out)):
-        radii, turns = _philox(count_from(first_run), first + row, stream, seed)
-        out[row, 0], out[row, 1] = _short_uniform(radii), _short_uniform(turns)
-        out[row, 2], out[row, 3] = _short_uniform(radii << 32), _short_uniform(turns << 32)
-    for row in range(len(out)):
-        for i in range(0, 4, 2):
-            out[row, i] = sqrt(-2.0 * short_log(out[row, i]))
+        for i in range(2):
+            radii, turns = _philox(count_from(first_run), 2 * (first + row) + i, stream, seed)
+            out[row, 2 * i], out[row, 2 * i + 1] = singles.uniforms(radii), singles.uniforms(turns)
     for row in range(len(out)):
         for i in range(0, 4, 2):
-            radius, (sine, cosine) = out[row, i], short_sincos_turns(out[row, i + 1])
+            out[row, i] = sqrt(-2.0 * singles.log(out[row, i]))
+    for row in range(len(out)):
+        for i in range(0, 4, 2):
+            radius, (sine, cosine) = out[row, i], singles.sincos_turns(out[row, i + 1])
             out[row, i], out[row, i + 1] = radius * cosine, radius * sine
 
 

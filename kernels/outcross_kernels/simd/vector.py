@@ -3,6 +3,7 @@
 A vector takes Python's operators, with scalars on either side. `vectors(array)` views the last
 axis of an array as vectors of `LANES` runs, which LLVM spreads over `GROUPS` registers: their
 independent chains hide each other's latency. `registers(array)` views it a register at a time.
+Vectors of singles, twice as wide, are in `singles.py`.
 """
 
 import functools
@@ -63,7 +64,7 @@ def _broadcast(context: Any, builder: Any, value: Any, given: Any, vector: Vecto
 
 def _call(builder: Any, name: str, value: Any) -> Any:
     signature = ir.FunctionType(value.type, [value.type])
-    full_name = f"llvm.{name}.v{value.type.count}f64"
+    full_name = f"llvm.{name}.v{value.type.count}{value.type.element.intrinsic_name}"
     return builder.call(
         cgutils.get_or_insert_function(builder.module, signature, full_name), [value]
     )
@@ -71,6 +72,7 @@ def _call(builder: Any, name: str, value: Any) -> Any:
 
 def _define(function: Any, arity: int, *, mask: bool = False, **emit: Callable[..., Any]) -> None:
     """Overload `function` for each kind of vector that `emit` has an instruction for."""
+    emit |= {"s": emit["f"]} if "f" in emit else {}
 
     class Template(AbstractTemplate):  # type: ignore[misc]
         def generic(self, operands: Any, _keywords: Any) -> Any:
@@ -105,9 +107,9 @@ def _comparison(symbol: str) -> Callable[..., Any]:
 
 _B = ir.IRBuilder
 for _name, _instructions in {
-    "add": {"f": _fusable("fadd"), "s": _fusable("fadd"), "u": _B.add},
+    "add": {"f": _fusable("fadd"), "u": _B.add},
     "sub": {"f": _fusable("fsub"), "u": _B.sub},
-    "mul": {"f": _fusable("fmul"), "s": _fusable("fmul"), "u": _B.mul},
+    "mul": {"f": _fusable("fmul"), "u": _B.mul},
     "truediv": {"f": _B.fdiv},
     "and": {"u": _B.and_, "b": _B.and_},
     "or": {"u": _B.or_, "b": _B.or_},
@@ -158,7 +160,7 @@ primitive: Callable[[Callable[..., Any]], Any] = intrinsic
 @primitive
 def where(_typing: Any, mask: Any, yes: Any, no: Any) -> Any:
     """`yes` in the lanes where `mask` holds, and `no` in the others."""
-    result = _first_vector(yes, no) or VectorType("f", mask.width)
+    result = _first_vector(yes, no) or VectorType("s" if mask.width > LANES else "f", mask.width)
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         a, b = (_broadcast(context, builder, values[i], signature.args[i], result) for i in (1, 2))
@@ -213,15 +215,21 @@ def lane_sum(_typing: Any, vector: Any) -> Any:
     return types.float64(vector), emit
 
 
-def _filled(width: int) -> Any:
+def filled(width: int, kind: str = "f") -> Any:
     def fill(_typing: Any, value: Any) -> Any:
-        result = VectorType("f", width)
+        result = VectorType(kind, width)
         return result(value), lambda c, b, s, values: _broadcast(c, b, values[0], s.args[0], result)
 
     return primitive(fill)
 
 
-splat, splat_register = _filled(LANES), _filled(WIDTH)
+splat, splat_register = filled(LANES), filled(WIDTH)
+
+
+@primitive
+def splat_like(_typing: Any, vector: Any, value: Any) -> Any:
+    """For code that serves doubles and singles alike."""
+    return vector(vector, value), lambda c, b, s, values: _broadcast(c, b, values[1], value, vector)
 
 
 @primitive
@@ -241,18 +249,6 @@ def reinterpret(_typing: Any, vector: Any) -> Any:
     """The bits of doubles as words, or of words as doubles."""
     result = VectorType("u" if vector.kind == "f" else "f", vector.width)
     return result(vector), lambda _c, builder, _s, values: builder.bitcast(values[0], _llvm(result))
-
-
-def _conversion(kind: str, instruction: str) -> Any:
-    def convert(_typing: Any, vector: Any) -> Any:
-        result = VectorType(kind, vector.width)
-        return result(vector), lambda _c, b, _s, x: getattr(b, instruction)(x[0], _llvm(result))
-
-    return primitive(convert)
-
-
-#: From doubles to singles, which only add and multiply, and back.
-narrow, widen = _conversion("s", "fptrunc"), _conversion("f", "fpext")
 
 
 @primitive
@@ -284,7 +280,7 @@ def _array(context: Any, builder: Any, kind: Any, data: Any, shape: Any, owner: 
     return impl_ret_borrowed(context, builder, kind, array._getvalue())
 
 
-def _view(width: int, kind: str = "f") -> Any:
+def viewer(width: int, kind: str = "f") -> Any:
     def view(_typing: Any, array: Any) -> Any:
         if array.layout != "C":
             return None
@@ -306,10 +302,10 @@ def _view(width: int, kind: str = "f") -> Any:
     return primitive(view)
 
 
-vectors, registers, singles = _view(LANES), _view(WIDTH), _view(LANES, "s")
+vectors, registers = viewer(LANES), viewer(WIDTH)
 
 
-def _on_stack(width: int, kind: str = "f") -> Any:
+def on_stack(width: int, kind: str = "f") -> Any:
     def allocate(_typing: Any, count: Any) -> Any:
         if not isinstance(count, types.IntegerLiteral):
             return None
@@ -326,7 +322,7 @@ def _on_stack(width: int, kind: str = "f") -> Any:
 
 
 #: A constant number of vectors on the stack. Under constant indices they become registers.
-local_registers, local_singles = _on_stack(WIDTH), _on_stack(LANES, "s")
+local_registers = on_stack(WIDTH)
 
 
 @register_jitable  # type: ignore[untyped-decorator]

@@ -104,7 +104,7 @@ class Ensembles:
         decay = 2 * natural * float(linear.equivalent_damping(ship, self._top / 2))
         stiffness = linear.stiffness_weights(ship, self._top / 2, layout.DRIVING) * scales
         foresight, news = sea.foresight(natural, stiffness, scales[layout.MOMENT], decay)
-        news = news[: self._knots].reshape(-1, 4)
+        news = news[: self._knots].reshape(-1, 4).astype(np.float32)
         bins = (self._lowest, _BINS, self._amplitudes)
         return Plan(sea.matrix, foresight, news, self._knots, natural, *bins, scales)
 
@@ -129,7 +129,7 @@ class Ensembles:
             plan._replace(worth=np.exp(-_FLATTER * rarity.tail_at(y))),
             table[SHIP:],
             grid._replace(first=first, last=first + counted),
-            spline_weights(grid.stride),
+            spline_weights(grid.stride).astype(np.float32),
             self._watched,
             np.uint64(self.seed),
             int(Stream.ENSEMBLES),
