@@ -46,9 +46,9 @@ def test_each_ensemble_has_its_own_ship_and_height():
         roll_period=oc.Lognormal(mean=21, cov=0.08),
         roll_damping={"linear": oc.Lognormal(mean=0.05, cov=0.3), "quadratic": 0.4},
     )
-    off, errors = split_and_crude(case, 70, 0.12)
+    off, errors = split_and_crude(case, 120, 0.1)
     assert (np.abs(off) < 3).all()
-    assert (errors < 0.2).all()
+    assert (errors < 0.15).all()
 
 
 def test_the_weights_of_drawn_parameters_give_a_lognormal_mean():

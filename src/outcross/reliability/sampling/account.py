@@ -198,8 +198,8 @@ class Account:
             return []
         return [
             f"{self.targets[0].name}: parametric roll builds up slowly and could pass this level, "
-            "which aimed runs may miss. Compare with a roll limit, or with the uncertain parameters "
-            "fixed."
+            "which aimed runs may miss. Compare with the sea's period, the speed and the heading "
+            "fixed, or with a lower limit of roll."
         ]
 
     def _doubts(self, tally: Tally, capped: bool) -> tuple[str, ...]:

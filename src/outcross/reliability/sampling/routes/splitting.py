@@ -18,6 +18,7 @@ from outcross.reliability.targets import Target
 from outcross.runtime.threads import Control
 from outcross.ship.model.autoregression import Fitting
 from outcross.ship.model.model import Model
+from outcross.ship.response.survey import Survey
 from outcross_kernels.reliability import tallies
 from outcross_kernels.reliability.tallies import Scores
 
@@ -47,18 +48,21 @@ def _can_follow(model: Model) -> bool:
 
 def can_split(patch: Patch, account: Account) -> bool:
     """Whether this is such a rate of roll, or of what follows the roll, by a method of our choice."""
-    model, request, survey = account.model, patch.request, account.model.survey
+    model, request = account.model, patch.request
     free = request.method == "auto" and not request.effort.runs and not account.is_shared
     return (
         free
         and "splitting" not in account.ruled_out
         and _can_follow(model)
         and bool(model.spectra and model.spectra.fixed)
-        and all(
-            survey.roll_driven(each.name) and survey.direct(each.name) <= _DIRECT * each.levels[0]
-            for each in account.targets
-        )
+        and all(_follows_roll(model.survey, each) for each in account.targets)
     )
+
+
+def _follows_roll(survey: Survey, target: Target) -> bool:
+    """A resultant gets half the allowance: a larger roll hardly helps its vertical part."""
+    allowed = _DIRECT * target.levels[0] / (1 + survey.weights[target.name][1].any())
+    return survey.roll_driven(target.name) and survey.direct(target.name) <= allowed
 
 
 def rough_rate(model: Model, angle: float, seed: int) -> float | None:
