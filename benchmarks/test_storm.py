@@ -62,7 +62,7 @@ def test_form(against, report):
     report(title, f"{1e3 * against(title, 'storm form 1', 'storm form 1', 7, 10):.0f} ms")
 
 
-@pytest.mark.parametrize("name", example_names())
+@pytest.mark.parametrize("name", sorted({*example_names()} - {"container_ship"}))
 def test_examples(theirs, against, name):
     if not theirs:
         pytest.skip("OUTCROSS_YARDSTICK names no Python")

@@ -21,16 +21,13 @@ from outcross.runtime.checks import Range
 from outcross.runtime.files import PathLike, as_utf8, prefixed, read_bytes
 from outcross.runtime.plain import Array
 
-from ..text.tables import checked_decimal, columns_of_text
+from ..text.spelling import checked_decimal
 from .fairing import faired
 from .lines import Lines
 from .meshes import binary_triangles, is_binary_stl, is_mesh_text, suffix_of, text_triangles
-from .mgf import is_mgf, mgf_stations
-from .offsets import listed_stations
 from .orientation import Axes, axes_of, centre_plane, is_upside_down, sternness
 from .slicing import sliced
 from .stations import Stations, lines_of_points, placed, ribbons
-from .waterlines import grid_of, tabled_stations
 
 MOST_BYTES = 500_000_000
 MOST_OFFSET_BYTES = 10_000_000
@@ -93,6 +90,12 @@ def _content(path: PathLike, decimal: str | None) -> Array | Stations:
             f"{path}: is no STL or OBJ, and larger than the {MOST_OFFSET_BYTES:,} bytes that offsets "
             "may be"
         )
+    # Only now, since they bring pandas.
+    from ..text.tables import columns_of_text
+    from .mgf import is_mgf, mgf_stations
+    from .offsets import listed_stations
+    from .waterlines import grid_of, tabled_stations
+
     if is_mgf(text := data.decode()) or suffix_of(path) == ".mgf":
         return mgf_stations(text, path)
     if grid := grid_of(text, path):

@@ -11,7 +11,8 @@ from outcross.errors import InputError, warn
 from outcross.hull.rao import Rao, checked_depth, checked_point
 from outcross.io.netcdf import NETCDF, open_netcdf
 from outcross.io.text.frequencies import checked_unit
-from outcross.io.text.tables import Columns, checked_decimal, columns_of_text
+from outcross.io.text.spelling import checked_decimal
+from outcross.io.text.tables import Columns, columns_of_text
 from outcross.runtime.arrays import finite_array
 from outcross.runtime.checks import Range
 from outcross.runtime.files import as_utf8, checked_path, prefixed, read_bytes

@@ -10,8 +10,8 @@ from outcross.errors import InputError
 from outcross.runtime.files import read_text
 
 from .dialect import COMMENT, separator_of, split
-from .spelling import decimal_mark, is_number, typed
-from .tables import MOST_COLUMNS, Columns, checked_decimal, labels_of
+from .spelling import checked_decimal, decimal_mark, is_number, typed
+from .tables import MOST_COLUMNS, Columns, labels_of
 
 _FEWEST, _MOST_ROWS = 3, 500
 _MARKED = re.compile(r"(?i)\s*(°|º|deg\.?)?\s*[ps]?$")  # as in 10° P

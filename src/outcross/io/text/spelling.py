@@ -2,6 +2,7 @@
 
 import re
 
+from outcross.errors import InputError
 from outcross.runtime.units import USUAL, factor
 
 MISSING = frozenset(
@@ -107,3 +108,9 @@ def decimal_mark(cells: list[str]) -> str | None:
         if len(marks) == 1 and not re.fullmatch(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", cell):
             return str(marks[0])
     return None
+
+
+def checked_decimal(decimal: str | None) -> str | None:
+    if decimal not in (None, ".", ","):
+        raise InputError(f"decimal is {decimal!r}; it must be '.' or ','")
+    return decimal

@@ -20,6 +20,7 @@ from outcross.runtime.workbooks import is_parquet, parquet_frame
 from .dialect import BLANKS, COMMENT, Dialect, sniff, split, without_footer
 from .spelling import (
     MISSING,
+    checked_decimal,
     decimal_mark,
     is_date,
     is_number,
@@ -152,12 +153,6 @@ def labels_of(labels: Iterable[str], units: list[str] | None) -> tuple[list[str]
             name = label.strip() if label.strip() not in names else f"{name} (column {k + 1})"
         names[name or f"column {k + 1}"] = unit
     return list(names), list(names.values())
-
-
-def checked_decimal(decimal: str | None) -> str | None:
-    if decimal not in (None, ".", ","):
-        raise InputError(f"decimal is {decimal!r}; it must be '.' or ','")
-    return decimal
 
 
 def columns_of(source: Any, decimal: str | None = None, most_bytes: int = MOST_BYTES) -> Columns:
