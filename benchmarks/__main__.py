@@ -25,7 +25,7 @@ for arguments in (
         "polar",
         "container_ship",
         "--floor",
-        "1e-6",
+        "1e-7",
         "--seed",
         "1",
         "--plot",

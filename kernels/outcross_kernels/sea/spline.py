@@ -50,6 +50,21 @@ def interpolate(knots: Vectors, knot: int, signal: int, weights: Array, phase: i
 
 
 @inline
+def interpolate_step(
+    knots: Vectors, knot: int, signals: tuple[int, int], weights: Array, phase: int
+) -> tuple[tuple[Vector, Vector], tuple[Vector, Vector]]:
+    """Two signals, each half a step before `phase` and at it, from one load of their knots."""
+    before, at = weights[max(phase - 1, 0)], weights[phase]
+    x, y = knots[knot, signals[0]], knots[knot, signals[1]]
+    x0, x1, y0, y1 = before[0] * x, at[0] * x, before[0] * y, at[0] * y
+    for tap in range(1, TAPS):
+        x, y = knots[knot + tap, signals[0]], knots[knot + tap, signals[1]]
+        x0, x1 = x0 + before[tap] * x, x1 + at[tap] * x
+        y0, y1 = y0 + before[tap] * y, y1 + at[tap] * y
+    return (x0, x1), (y0, y1)
+
+
+@inline
 def scatter(
     value: Vector, knots: Vectors, knot: int, signal: int, weights: Array, phase: int
 ) -> None:

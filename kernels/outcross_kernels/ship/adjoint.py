@@ -132,8 +132,7 @@ def reverse_steps(
     for sample in range(len(motion) - 1, 0, -1):
         knot, steps = divmod(sample - 1, grid.stride)
         phase = 2 * steps
-        load_sea(knots, knot, weights, phase + 1, ship, arm, MIDDLE)
-        load_sea(knots, knot, weights, phase + 2, ship, arm, END)
+        load_sea(knots, knot, weights, phase + 2, ship, arm)
         phi, v, a1 = (
             motion[sample - 1, ANGLE],
             motion[sample - 1, RATE],
@@ -164,6 +163,6 @@ def reverse_steps(
         _reverse_sea(knots, knot, weights, phase + 2, ship, arm, arm_bar[END], knots_bar)
         _reverse_sea(knots, knot, weights, phase + 1, ship, arm, arm_bar[MIDDLE], knots_bar)
     start = min(grid.first, 0)  # a literal 0 would compile the routine a second time
-    load_sea(knots, start, weights, start, ship, arm, END)
+    load_sea(knots, start, weights, start, ship, arm)
     _reverse_stage(a1_bar, motion[0, ANGLE], motion[0, RATE], ship, arm, END, arm_bar)
     _reverse_sea(knots, start, weights, start, ship, arm, arm_bar[END], knots_bar)

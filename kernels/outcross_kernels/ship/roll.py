@@ -24,7 +24,7 @@ from outcross_kernels.layout import (
     WAVE_SIN,
     TimeGrid,
 )
-from outcross_kernels.sea.spline import interpolate
+from outcross_kernels.sea.spline import interpolate_step
 from outcross_kernels.simd.vector import (
     Array,
     Vector,
@@ -103,14 +103,13 @@ def load_ship(coefficients: Array, block: int, arm: Vectors) -> Ship:
 
 
 @inline
-def righting_arm(ship: Ship, arm: Vectors, row: int, phi: Vector) -> Vector:
-    squared = phi * phi
-    total = arm[row, USUAL_TERMS - 1]
+def _arm_per_radian(ship: Ship, arm: Vectors, row: int, phi: Vector) -> Vector:
+    squared, total = phi * phi, arm[row, USUAL_TERMS - 1]
     if ship.high_powers:
         total += squared * (arm[row, ARM_TERMS - 2] + squared * arm[row, ARM_TERMS - 1])
     for k in range(1, USUAL_TERMS):
         total = total * squared + arm[row, USUAL_TERMS - 1 - k]
-    return total * phi
+    return total
 
 
 @routine
@@ -120,14 +119,14 @@ def safe_angle(ship: Ship, arm: Vectors, largest: Vector) -> Vector:
     low = splat_like(largest, 0.0)
     positive = low == 0.0
     for i in range(1, 46):
-        positive &= righting_arm(ship, arm, STILL, splat_like(low, i * width)) > 0.0
+        positive &= _arm_per_radian(ship, arm, STILL, splat_like(low, i * width)) > 0.0
         low = where(positive, i * width, low)
         if not any_lane(~(largest <= low)):
             return low
     for _ in range(24):
         width *= 0.5
         low = where(
-            ~positive & (righting_arm(ship, arm, STILL, low + width) > 0.0), low + width, low
+            ~positive & (_arm_per_radian(ship, arm, STILL, low + width) > 0.0), low + width, low
         )
     return low
 
@@ -147,18 +146,24 @@ def upright_samples(motion: Vectors, samples: int, largest: Vector, safe: Vector
 
 @inline
 def load_sea(
-    knots: Vectors, knot: int, weights: Array, phase: int, ship: Ship, arm: Vectors, row: int
+    knots: Vectors, knot: int, weights: Array, phase: int, ship: Ship, arm: Vectors
 ) -> None:
-    """Put the sea at `phase` half steps after a knot into arm[row].
+    """Put the sea at the middle and the end of a step into the arm table.
 
-    Storing each value at once keeps LLVM from holding all the knots on the stack meanwhile.
+    The step ends `phase` half steps after the knot. Two signals at a time fill the registers.
     """
-    a = interpolate(knots, knot, WAVE_COS, weights, phase)
-    b = interpolate(knots, knot, WAVE_SIN, weights, phase)
+    moment, heave = interpolate_step(knots, knot, (MOMENT, HEAVE_ACCELERATION), weights, phase)
+    arm[MIDDLE, FORCING], arm[END, FORCING] = moment
+    arm[MIDDLE, WEIGHT] = (GRAVITY + heave[0]) * ship.inverse_inertia
+    arm[END, WEIGHT] = (GRAVITY + heave[1]) * ship.inverse_inertia
+    a, b = interpolate_step(knots, knot, (WAVE_COS, WAVE_SIN), weights, phase)
+    _load_wave(a[0], b[0], ship, arm, MIDDLE)
+    _load_wave(a[1], b[1], ship, arm, END)
+
+
+@inline
+def _load_wave(a: Vector, b: Vector, ship: Ship, arm: Vectors, row: int) -> None:
     amplitude = sqrt(a * a + b * b)
-    heave = interpolate(knots, knot, HEAVE_ACCELERATION, weights, phase)
-    arm[row, FORCING] = interpolate(knots, knot, MOMENT, weights, phase)
-    arm[row, WEIGHT] = (GRAVITY + heave) * ship.inverse_inertia
     for k in range(ship.wave_terms):
         arm[row, k] = arm[STILL, k] + a * arm[COS, k] + b * arm[SIN, k] + amplitude * arm[MEAN, k]
     if ship.square_terms:
@@ -174,7 +179,8 @@ def load_sea(
 def roll_acceleration(phi: Vector, rate: Vector, ship: Ship, arm: Vectors, row: int) -> Vector:
     speed = abs(rate)
     damping = ship.linear + speed * (ship.quadratic + speed * ship.cubic)
-    return arm[row, FORCING] - arm[row, WEIGHT] * righting_arm(ship, arm, row, phi) - damping * rate
+    driving = arm[row, FORCING] - damping * rate
+    return driving - (arm[row, WEIGHT] * phi) * _arm_per_radian(ship, arm, row, phi)
 
 
 @inline
@@ -194,14 +200,13 @@ def advance(
     A capsized run is stepped on, perhaps into NaN; callers read its upright samples only.
     """
     h = grid.step
-    load_sea(knots, 0, weights, 0, ship, arm, END)
+    load_sea(knots, 0, weights, 0, ship, arm)
     a1 = roll_acceleration(phi, v, ship, arm, END)
     largest = abs(phi)
     motion[0, ANGLE], motion[0, RATE], motion[0, ACCELERATION] = phi, v, a1
     knot, phase = 0, 0
     for sample in range(1, samples):
-        load_sea(knots, knot, weights, phase + 1, ship, arm, MIDDLE)
-        load_sea(knots, knot, weights, phase + 2, ship, arm, END)
+        load_sea(knots, knot, weights, phase + 2, ship, arm)
         v2 = v + 0.5 * h * a1
         a2 = roll_acceleration(phi + 0.5 * h * v, v2, ship, arm, MIDDLE)
         v3 = v + 0.5 * h * a2

@@ -34,6 +34,7 @@ _LOWER = (0.3, 0.42, 0.55)  # shares of the level, which trials count too
 _FAR_UNDER = 30.0  # by which the rate of a lower level must lie under the floor, to bound the rate
 _RAREST = 28.0  # minus the logarithm of the share of the time that is spent at the highest level
 _CROSSING, _ROUGHER = 5.0, 4.0  # s above a level for each crossing of it; on an ensemble's length
+_IN_SINGLES = 0.6  # the work of a step, over that of a crude run's
 _LENGTH = 7_500  # an ensemble counts for (rarity / cov)² over this many warm-ups
 # An acceleration is split on if what the waves add directly has at most this share of its level as its
 # standard deviation, and if the likeliest way to the level needs at most so many of those.
@@ -178,8 +179,8 @@ class Splitting(Route):
 
     @property
     def cap(self) -> int:
-        each = self.scores.runs_each * (1 if self.effort.max_runs else max(self.windows, 1.0))
-        return max(int(super().cap / each), 2)
+        length = 1 if self.effort.max_runs else max(self.windows, 1.0) * _IN_SINGLES
+        return max(int(super().cap / (self.scores.runs_each * length)), 2)
 
     def total_for(self, runs: int, growth: float) -> float:
         return 0.5 * runs * (1 + growth)  # an ensemble is too dear to make one to spare
