@@ -26,6 +26,8 @@ for arguments in (
         "container_ship",
         "--floor",
         "1e-7",
+        "--max-course-change-deg",
+        "45",
         "--seed",
         "1",
         "--plot",
