@@ -46,7 +46,7 @@ def test_each_ensemble_has_its_own_ship_and_height():
         roll_period=oc.Lognormal(mean=21, cov=0.08),
         roll_damping={"linear": oc.Lognormal(mean=0.05, cov=0.3), "quadratic": 0.4},
     )
-    off, errors = split_and_crude(case, 120, 0.1)
+    off, errors = split_and_crude(case, 260, 0.08)
     assert (np.abs(off) < 3).all()
     assert (errors < 0.15).all()
 
@@ -91,11 +91,11 @@ def feeder(**changes):
 def test_parametric_roll_at_a_far_gyradius_is_found_and_has_time_to_grow():
     model = Model(case := feeder(), cov=0.1)
     own = Ensembles(model, targets_of(case), Fitting(model).shortest(10), 1)
-    for _ in zip(range(3), own.trials(), strict=False):
+    for _ in zip(range(5), own.trials(), strict=False):
         pass
-    split = np.mean([own.run(k, 0.5, 32).counts[0] for k in range(48)]) / model.settings.window
+    split = np.mean([own.run(k, 0.5, 32).counts[0] for k in range(200)]) / model.settings.window
     crude, centre = Model(case.replace(warm_up=3000, window=1500)), np.array([[4], [-0.7], [-1.7]])
-    z, normals = crude.draw(2, 0, 512)
+    z, normals = crude.draw(2, 0, 2048)
     found = crude.count(crude.sea(z + centre), normals, watch_of(crude, targets_of(case)))
     weights = np.exp(-(centre * (z + centre / 2)).sum(axis=0))
     assert 0.4 < split / (np.mean(found.crossings[0] * weights) / 1500) < 2.5
