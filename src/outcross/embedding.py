@@ -20,7 +20,8 @@ from .ship.model.model import Model
 def prepare() -> None:
     """Compile, or load from the cache, every kernel that rates, maps and sweeps use.
 
-    Call it once when a program starts: the first call on a machine takes 40 s or so.
+    Call it once when a program starts: the first call on a machine takes 40 s or so. The kernels
+    of a hull are compiled when a case is first built from one.
     """
     package = importlib.import_module("outcross")
     for name in ("advise", "crossing_rates", "risk_map", "simulate", "sweep"):

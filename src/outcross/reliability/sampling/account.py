@@ -21,6 +21,7 @@ from .tally import Tally, fixed_axis, gamma_interval, student_widening
 TRIALS = 2**44  # run numbers from here on are for trials, beyond any that an estimate uses
 
 _RULED_OUT = 1e-4  # the chance of the scouts' crossings, at which they contradict an estimate
+_RARE = 0.01  # crossings a run, under which a rate is made by the tails of the parameters
 _WHOLE = fixed_axis(np.ones((1, 1)))
 _UNKNOWN = np.where(np.arange(tallies.MEASURES) < tallies.WARY, 0.0, np.inf)[:, None]
 
@@ -195,11 +196,25 @@ class Account:
     def blind_spots(self) -> list[str]:
         """What its runs may have missed altogether, which no interval allows for."""
         if not (self.may_miss_roll and self.method == "importance"):
-            return []
+            return self._short_warm_up()
         return [
             f"{self.targets[0].name}: parametric roll builds up slowly and could pass this level, "
             "which aimed runs may miss. Compare with the sea's period, the speed and the heading "
             "fixed, or with a lower limit of roll."
+        ]
+
+    def _short_warm_up(self) -> list[str]:
+        """Only ensembles settle for the warm-up of the low damping that a rare roll comes from."""
+        model, name, tally = self.model, self.targets[0].name, self.tally
+        uncertain = any(each.startswith("roll_damping") for each in model.parameters.names)
+        is_light = uncertain and model.start.is_light and name in model.start.rolling
+        is_rare = tally and 0 < tally.total[self.sides].sum() < _RARE * tally.runs
+        if not (is_light and is_rare and model.start.needed and self.method != "splitting"):
+            return []
+        return [
+            f"{name}: a rare roll comes from the ship's lowest damping, where it may not settle within "
+            "the warm-up, so this rate can be ten times too low. Compare it with that of a "
+            "simulation.warm_up five times as long."
         ]
 
     def _doubts(self, tally: Tally, capped: bool) -> tuple[str, ...]:
