@@ -205,10 +205,12 @@ class Account:
 
     def _short_warm_up(self) -> list[str]:
         """Only ensembles settle for the warm-up of the low damping that a rare roll comes from."""
-        model, name, tally = self.model, self.targets[0].name, self.tally
+        if not (tally := self.tally):  # its case may have failed, and then it has no model
+            return []
+        model, name = self.model, self.targets[0].name
         uncertain = any(each.startswith("roll_damping") for each in model.parameters.names)
         is_light = uncertain and model.start.is_light and name in model.start.rolling
-        is_rare = tally and 0 < tally.total[self.sides].sum() < _RARE * tally.runs
+        is_rare = 0 < tally.total[self.sides].sum() < _RARE * tally.runs
         if not (is_light and is_rare and model.start.needed and self.method != "splitting"):
             return []
         return [
