@@ -60,6 +60,7 @@ class Account:
         self.ceilings = np.array([math.inf] * len(targets))
         self.tally: Tally | None = None
         self.scouts: Tally | None = None
+        self.aimed: Tally | None = None  # the last of weighted runs, even if it has been dropped
         self.method, self.scores = "mcs", Scores()
         # Weak, since a route holds its accounts, and a cycle would keep their models for long.
         self._source: Callable[[], object] = lambda: None
@@ -110,6 +111,7 @@ class Account:
             tally = self.tally + tally
         self._source, self.method, self.scores = weakref.ref(source), method, scores
         self.tally, self._measures = tally, None
+        self.aimed = tally if scores.goals else self.aimed
 
     def forget(self) -> None:
         """Go back to what the scouts have counted."""

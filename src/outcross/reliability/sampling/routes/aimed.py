@@ -39,6 +39,7 @@ _FEWEST = 96  # runs of the first round
 _MISSED = (0.3, 3.0)
 _DOUBTED, _LOST = 3.0, 100.0  # the same for a light ship: to warn, and to give way
 _FAIR_TRIALS = 3  # after which wild weights give way to splitting
+_FAIR_RUNS = 256  # the same for the runs of an estimate that goes on; in fewer, one score decides
 _DEAR_GROWTH = 2.0  # of wild runs, in one round
 _PATIENCE = 2000  # runs without a crossing, after which a shared account is given up
 
@@ -234,7 +235,8 @@ class Aimed(Route):
         """Whether the scouts contradict its runs, or another route would be quicker by half."""
         if not (tally := account.tally) or not account.runs_from(self):
             return False
-        if account.is_contradicted or self._should_split(account, tally):
+        is_early = account.growth > 1 and tally.runs < _FAIR_RUNS
+        if account.is_contradicted or (not is_early and self._should_split(account, tally)):
             return True
         crossed = tally.hits[account.sides].any()
         if account.growth <= 1 or account.is_shared:

@@ -28,6 +28,8 @@ _SLACK = 10.0  # on the error of the sea that trials run in
 _WINDOWS = 2.5
 _FIRST_ROUND, _FEWEST = 4, 14  # ensembles
 _FEWEST_UNCERTAIN = 24  # where each has its own parameters
+_UNEVEN = 4.0  # ensembles to an effective one, at which wild aimed runs are far cheaper
+_AGREED = 3.0  # times the rate of aimed runs, up to which ensembles have found nothing that those miss
 _ROUGH_TRIALS = 4
 _SEEN = 24  # crossings of the highest level, by which the trials are done
 _LOWER = (0.3, 0.42, 0.55)  # shares of the level, which trials count too
@@ -95,7 +97,7 @@ class Splitting(Route):
     def think(self, control: Control) -> list[Account]:
         if self.is_ready:
             self.ensembles.learn([found for _, found in sorted(self._found.items())])
-            self._found, left = {}, [each for each in self.accounts if self._is_unreached(each)]
+            self._found, left = {}, [each for each in self.accounts if self._is_in_vain(each)]
         else:
             self._served = self._prepare(control)
             left = [account for account in self.accounts if account not in self._served]
@@ -114,9 +116,20 @@ class Splitting(Route):
         hinted = self._hinted.get(account, -math.inf)
         return bool(len(self.model.parameters) and hinted > math.log(self.floor * _CROSSING))
 
-    def _is_unreached(self, account: Account) -> bool:
-        tally, runs = account.tally, account.runs_from(self)
-        return bool(tally and runs >= _FEWEST and not tally.hits[: len(account.levels)].any())
+    def _is_in_vain(self, account: Account) -> bool:
+        """Whether the ensembles never cross, or seldom do and find no more than aimed runs did.
+
+        Such roll is forced: it comes too suddenly to be split, and is what aimed runs are good at.
+        """
+        tally, aimed, side = account.tally, account.aimed, account.sides[0]
+        if not tally or account.runs_from(self) < _FEWEST:
+            return False
+        if not tally.hits[: len(account.levels)].any():
+            return True
+        if not aimed or len(self.model.parameters) or account.growth <= 1:
+            return False
+        agree = tally.total[side] / tally.runs < _AGREED * aimed.total[side] / aimed.runs
+        return bool(agree and tally.runs > _UNEVEN * tally.effective_size(side))
 
     def _prepare(self, control: Control) -> list[Account]:
         """The accounts that it can serve."""
