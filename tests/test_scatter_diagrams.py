@@ -209,6 +209,17 @@ def test_what_is_unclear_is_refused_with_its_cause(read, text, words):
         read(text)
 
 
+@pytest.mark.parametrize("separator", ";\t ")
+@pytest.mark.parametrize(("mark", "other"), [".,", ",."])
+def test_a_count_that_may_be_thousands_is_asked_about(read, separator, mark, other):
+    text = f"hs;tp;n\n1;8;1{mark}250\n2;9;750\n".replace(";", separator)
+    with pytest.raises(oc.InputError, match=r"line 2: a count is '1.250'.*option decimal"):
+        read(text)
+    assert read(text, decimal=other).shares == pytest.approx([0.625, 0.375])
+    proved = read(text + separator.join(["3", "9", f"0{mark}5"]))
+    assert proved.shares[0] == pytest.approx(1.25 / 751.75)
+
+
 def test_options_and_size_are_checked(read):
     with pytest.raises(oc.InputError, match="its period is Tp, but period is 'tz'"):
         read(CLEAN, period="tz")

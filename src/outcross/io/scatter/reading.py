@@ -17,7 +17,7 @@ from ..text.dialect import BLANKS, COMMENT, split
 from ..text.spelling import checked_decimal, decimal_mark, is_number, typed
 from ..text.tables import Columns
 from .labels import HEIGHT, OTHER_PERIOD, PERIODS, bin_of, metres_in
-from .layouts import Layout, Row, bare, is_empty, layout_of
+from .layouts import Cell, Layout, Row, bare, is_empty, layout_of
 
 MOST_BYTES = 2_000_000
 MOST_BINS = 20_000
@@ -157,6 +157,8 @@ def _counts(layout: Layout, decimal: str | None, separator: str) -> tuple[Array,
     # The bins may prove the mark, where the counts do not.
     ends = [end for label in layout.labels for end in re.findall(r"\d+[.,]\d+", label)]
     mark = decimal or decimal_mark(numbers) or decimal_mark(ends)
+    if not mark and separator not in (",", ""):
+        _check_marks(layout.cells, texts)
     mark = mark or {",": ".", ";": "," if "," in "".join(numbers) else None}.get(separator)
     frame = pd.DataFrame({0: texts + sums}, places + ["the sums"] * len(sums), dtype=object)
     try:
@@ -168,6 +170,18 @@ def _counts(layout: Layout, decimal: str | None, separator: str) -> tuple[Array,
         cell = layout.cells[bad.argmax()]
         raise cell.row.error(f"a count is {cell.text[:60]}; it must be from 0 to 1e100")
     return counts, float(sums_read.sum())
+
+
+def _check_marks(cells: list[Cell], texts: list[str]) -> None:
+    """Beside a count of 300, one of 1.250 is more or far less, and nothing has proved which."""
+    marked = [k for k, text in enumerate(texts) if re.fullmatch(r"\d+[.,]\d{3}", text)]
+    if marked and any(re.fullmatch(r"[1-9]\d{0,2}", text) for text in texts):
+        cell = cells[marked[0]]
+        mark = "comma" if "," in cell.text else "point"
+        raise cell.row.error(
+            f"a count is {cell.text!r}, which may have a decimal {mark} or a thousands one; say "
+            "which with the option decimal"
+        )
 
 
 def _whole(layout: Layout, counts: Array, stated: float) -> float:
