@@ -145,6 +145,67 @@ def test_a_doubtful_table_is_refused(table, header, rows, hours, message):
         table(header, rows, hours)
 
 
+def saved(tmp_path, *lines):
+    (tmp_path / "sea.csv").write_text("\n".join(lines) + "\n")
+    return oc.read_forecast(tmp_path / "sea.csv")
+
+
+@pytest.mark.parametrize(
+    ("header", "first", "last"),
+    [
+        ("Date,Time", "46379,06:00", "46379,12:00"),
+        ("Date,Time", "20261223,0600", "20261223,1200"),
+        ("Date,Time", "2026-12-23 00:00:00,06:00", "2026-12-23 00:00:00,12:00"),
+        ("Date,Time", "23/12/2026,06Z", "23/12/2026,12Z"),
+        ("Date,Time", "2026-12-23,0.25", "2026-12-23,0.5"),
+        ("Date,Time (UTC+1)", "2026-12-23,0700", "2026-12-23,1300"),
+        ("Date,UTC", "2026-12-23,0600", "2026-12-23,1200"),
+        ("Date,Hour", "2026-12-23,6", "2026-12-23,12"),
+        ("Date,Hour,Minute", "2026-12-23,6,0", "2026-12-23,11,60"),
+        (
+            "date,hour,valid_time",
+            "2026-12-22,30,2026-12-23 06:00",
+            "2026-12-22,36,2026-12-23 12:00",
+        ),
+    ],
+)
+def test_a_day_beside_a_time_of_day(tmp_path, header, first, last):
+    forecast = saved(tmp_path, f"{header},hs,tp,dir,", f"{first},4,10,90,", f"{last},6,12,90,")
+    assert forecast.span == (START + 6 * HOUR, START + 12 * HOUR)
+
+
+@pytest.mark.parametrize(
+    ("header", "first", "last", "message"),
+    [
+        ("Date,Time", "2026-12-23,6.00", "2026-12-23,6.30", "line 3: Time is '6.3'.*as in 06:30"),
+        ("Date,Hour", "2026-12-23,0", "2026-12-23,48", "line 3: Hour is '48'"),
+        ("Date,Hour (LT)", "2026-12-23,0", "2026-12-23,6", "is not UTC"),
+        ("Date,Time", "2026-12-23,06:00", "2026-12-24,", "line 3: Time is missing"),
+        ("Date,Time", "2026-12-23,06:00", ",12:00", "line 3: Date is missing"),
+        ("Time", "23/12 06:00", "23/12 12:00", "line 2: Time is '23/12 06:00'.*its year"),
+    ],
+)
+def test_an_unclear_time_is_refused(tmp_path, header, first, last, message):
+    with pytest.raises(oc.InputError, match=message):
+        saved(tmp_path, f"{header},hs,tp,dir", f"{first},4,10,90", f"{last},6,12,90")
+
+
+def test_a_pasted_table_with_its_header_twice_and_units_in_its_cells(tmp_path):
+    rows = ["2026-12-23 00:00,10 ft,8 s,270°", "2026-12-23 06:00,20 ft,9s,280°"]
+    forecast = saved(tmp_path, "```csv", HEADER, rows[0], HEADER, rows[1], "```")
+    assert at(forecast, 0)[:3] == pytest.approx((3.048, 8, 270))
+    assert at(forecast, 6)[:3] == pytest.approx((6.096, 9, 280))
+    with pytest.raises(oc.InputError, match="'10 ft', which is not a number"):
+        saved(tmp_path, HEADER, rows[0], rows[1].replace("ft", "m"))
+    with pytest.raises(oc.InputError, match="'m or ft'"):
+        saved(tmp_path, HEADER.replace("hs", "hs (m)"), *rows)
+
+
+def test_stations_with_letters_for_their_hemispheres(table):
+    rows = ["50.5N,10W,4,10,90", "50.5S,10W,6,12,90"]
+    assert at(table("time,lat,lon,hs,tp,dir", rows, [0, 0]), 0, -50.5, -10).hs == 6
+
+
 def test_a_zone_above_the_header_is_warned_of(tmp_path):
     text = f"latitude,timezone\n35.5,Asia/Tokyo\n\n{HEADER}\n2026-01-18T12:00,5,9,270\n"
     (tmp_path / "sea.csv").write_text(text)

@@ -176,3 +176,10 @@ def test_paths_in_a_case_are_relative_to_it(tmp_path):
     case = oc.load_case(tmp_path / "case.toml")
     assert case.ship.rao == oc.read_rao(tmp_path / "data/table.csv")
     assert case.waves.spectrum.time.hour == 1
+
+
+def test_rows_above_a_repeated_header_are_not_dropped(tmp_path):
+    rows = [f"{s},{s % 3}" for s in range(30)]
+    (tmp_path / "log.csv").write_text("\n".join(["time,roll", *rows[:2], "time,roll", *rows[2:]]))
+    with pytest.raises(oc.InputError, match="line 4"):
+        oc.read_record(tmp_path / "log.csv")

@@ -180,3 +180,10 @@ def test_results_weigh_each_rate_by_its_time():
     assert fit.duration == pytest.approx(record.duration, rel=0.01)
     growing = oc.Record(time, {"x": np.sin(time / 2) * np.where(time < 1000, 1, 3)})
     assert oc.gaussian.Moments.of_record(growing).m0 == pytest.approx((1 + 3 * 9) / 8, rel=0.05)
+
+
+def test_days_saved_with_their_midnight_take_the_clock_beside_them(tmp_path):
+    rows = (f"2026-01-18 00:00:00,06:00:{s:02},{s % 3}\n" for s in range(30))
+    (tmp_path / "log.csv").write_text("Date,Time,roll\n" + "".join(rows))
+    start = pd.Timestamp("2026-01-18 06:00").timestamp()
+    assert oc.read_record(tmp_path / "log.csv").time[[0, -1]].tolist() == [start, start + 29]

@@ -371,6 +371,30 @@ def test_a_name_on_two_lines_and_a_spreadsheets_days(tmp_path):
     assert list(plan.time - START) == [6 * HOUR, 18 * HOUR]
 
 
+@pytest.mark.parametrize(
+    ("header", "first", "last"),
+    [
+        ("Date,Time", "46040,06:00", "46042,12:30"),
+        ("Date,ETA", "2026-01-18,0600", "2026-01-20,1230"),
+        ("Date,Time", "2026-01-18 00:00:00,06:00:00", "2026-01-20 00:00:00,12:30:00"),
+    ],
+)
+def test_a_waypoints_day_counts_beside_its_time_of_day(tmp_path, header, first, last):
+    (path := tmp_path / "plan.csv").write_text(f"lat,lon,{header}\n0,0,{first}\n0,1,{last}\n")
+    assert read_waypoints(path).time.tolist() == [START + 6 * HOUR, START + 60.5 * HOUR]
+    assert np.diff(read_waypoints(path, "2026-02-01T00:00").time) == 54.5 * HOUR
+
+
+@pytest.mark.parametrize("total", ["Total distance,,,60,", "Total,0,3,60,30 kn", ""])
+def test_a_plan_as_it_is_typed(tmp_path, total):
+    rows = ["A,0°00’00”N,1,,15 kn", "Total Elgin,0°00’00”N,2,60,15 kn", total]
+    path = tmp_path / "plan.csv"
+    path.write_text("\n".join(["name,lat,lon,distance,speed", *rows]), encoding="utf-8")
+    plan = read_waypoints(path, START)
+    assert plan.names == ("A", "Total Elgin")
+    assert plan.time - START == pytest.approx([0, DEGREE / (15 * KNOT)])
+
+
 def test_times_come_before_speeds_and_a_first_time_is_the_departure():
     times = ["2026-01-18 00:00", "2026-01-18 10:00"]
     route = pd.DataFrame({"ETA": times, "lat": 0, "lon": [0, 1], "kn": 12})

@@ -17,11 +17,12 @@ from outcross.runtime.units import factor
 from outcross.sea.forecast import TIME, time_text
 
 from .text.dates import unix_seconds
-from .text.positions import positions_in, table_of_positions
+from .text.days import with_plain_clock
+from .text.positions import positions_in, table_of_positions, without_total
 from .text.serial_dates import is_serial, seconds_of_days
-from .text.tables import Columns
-from .text.times import Times, time_columns
-from .text.units import column_in, unit_in, values_in
+from .text.tables import Columns, without_repeated_header
+from .text.times import Times, refuse_unread_time, time_columns
+from .text.units import column_in, unit_in, values_in, with_unit_of_cells
 from .text.zones import utc_times
 
 EARTH = Geod(ellps="WGS84")
@@ -53,7 +54,7 @@ def read_waypoints(
     source: Any, departure: Any = None, day_first: bool | None = None, decimal: str | None = None
 ) -> Waypoints:
     """From delimited text or a DataFrame. A `departure` moves all times that the table has."""
-    table = table_of_positions(source, decimal)
+    table = without_total(without_repeated_header(table_of_positions(source, decimal)))
     if not 2 <= len(table.frame) <= MOST_WAYPOINTS:
         raise InputError(
             f"{table.source}: has {len(table.frame):,} waypoint(s); it must have 2 to {MOST_WAYPOINTS:,}"
@@ -104,7 +105,8 @@ def _schedule(
     """Times settle it if every waypoint has one. Else speeds do, and a first time is the departure."""
     speeds = column_in(table, _SPEED, "m/s")
     speeds = table.find(*_KNOTS) if speeds is None else speeds
-    timed = _without_durations(table)
+    table = table if speeds is None else with_unit_of_cells(table, speeds, "m/s")
+    timed = with_plain_clock(_without_durations(table))
     first = None if speeds is None else _first_time(timed, day_first)
     only_first = first and all((table.texts(k).iloc[1:] == "").all() for k in first.columns)
     if speeds is not None and (only_first or not first):
@@ -118,11 +120,12 @@ def _schedule(
             start, doubts = float(first.seconds[0]), [*first.doubts, *doubts]
         return start + np.append(0, np.cumsum(durations)), doubts
     if (times := utc_times(timed, _TIME, day_first)) is None:
+        refuse_unread_time(table)
         raise InputError(
             f"{table.source}: needs a column time or speed [kn]; it has {', '.join(table.names)}"
         )
     time, doubts = times.seconds, list(times.doubts)
-    if is_serial(time[0]) and _is_bare_number(table, times.columns[0]):
+    if is_serial(time[0]) and _is_bare_number(timed, times.columns[0]):
         time, doubts = seconds_of_days(time), []  # as seconds, they would not start from 0
     if start is None and time[0] < _EARLIEST:
         raise InputError(

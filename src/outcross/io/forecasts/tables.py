@@ -7,13 +7,15 @@ from outcross.runtime.files import prefixed
 from outcross.sea.forecast import TIME, Forecast, SeaState, time_text
 from outcross.sea.places import Everywhere, Grid, Index, Places, Points
 
-from ..text.tables import Columns
-from ..text.times import Times, time_columns
-from ..text.units import column_in, values_in
+from ..text.days import with_plain_clock
+from ..text.positions import positions_in
+from ..text.tables import Columns, without_repeated_header
+from ..text.times import Times, refuse_unread_time, time_columns
+from ..text.units import column_in, values_in, with_unit_of_cells
 from ..text.zones import utc_times
 from .bulk import lacking, of_system
 from .columns import fields_of
-from .names import LAT, LON
+from .names import LAT, LON, UNITS
 from .rows import Rows
 
 MOST_BYTES = 100_000_000
@@ -37,6 +39,9 @@ def of_table(table: Columns, name: str, day_first: bool | None, directions: str 
         raise InputError(
             f"{table.source}: has {len(table.frame):,} rows; it may have {MOST_ROWS:,}"
         )
+    table = with_plain_clock(without_repeated_header(table))
+    for field in fields_of(table):
+        table = with_unit_of_cells(table, field.key, UNITS[field.meaning.quantity])
     times = _times(table, day_first)
     rows = Rows(table, times.columns, directions)
     moments, steps = np.unique(times.seconds, return_inverse=True)
@@ -66,6 +71,7 @@ def of_table(table: Columns, name: str, day_first: bool | None, directions: str 
 
 def _times(table: Columns, day_first: bool | None) -> Times:
     if (times := utc_times(table, _VALID, day_first)) is None:
+        refuse_unread_time(table)
         raise InputError(
             f"{table.source}: no column seems to hold times; a forecast needs one named time, with "
             f"dates and times in UTC. It has {', '.join(table.names[:20])}"
@@ -93,7 +99,10 @@ def _places(table: Columns, times: int) -> tuple[Places, list[Index], list[str]]
             same,
             ["its positions are not used: a row holds wherever the ship is then"],
         )
-    lat, lon = (values_in(table, k, "deg", complete=True) for k in (north, east))
+    if "text" in (table.kind(north), table.kind(east)):
+        lat, lon = positions_in(table)
+    else:
+        lat, lon = (values_in(table, k, "deg", complete=True) for k in (north, east))
     (lats, i), (lons, j) = (np.unique(each, return_inverse=True) for each in (lat, lon))
     _, first, point = np.unique(i * len(lons) + j, return_index=True, return_inverse=True)
     sides = len(lats), len(lons)

@@ -72,7 +72,13 @@ def sniff(lines: Sequence[str], source: object) -> Dialect:
         return sum(not is_value(cell) and cell.lower() not in MISSING for cell in cells)
 
     def heads(i: int) -> bool:
-        return not values(rows[i]) and words(rows[i]) >= max(len(valued) - 1, min(len(valued), 2))
+        least = max(len(valued) - 1, min(len(valued), 2))
+        return not values(rows[i]) and words(rows[i]) >= least and not repeats(i)
+
+    def repeats(i: int) -> bool:
+        """A header that comes again under rows does not make notes of them."""
+        same = next(j for j in own if rows[j] == rows[i])
+        return any(values(rows[j]) > words(rows[j]) for j in own if same < j < i)
 
     # A line of notes may look like a row, but no header follows a real one so soon.
     first = next(
@@ -144,9 +150,15 @@ def without_footer(data: bytes, dialect: Dialect) -> bytes:
             return data[:kept]
         label = next(filter(None, row), "")
         is_apart = not above.strip(b' \t,;|"') and re.match(r"\W*[^\W\d]{2}", label)
-        if label.lower() not in MISSING and (is_apart or _SUMMARY.match(label)):
+        if label.lower() not in MISSING and (is_apart or _SUMMARY.match(label) or label == "```"):
             kept = end + 1
     return data
+
+
+def _without_unit(cell: str) -> str:
+    """So that the blank in `2.5 m` is not taken for the separator."""
+    number, _, unit = cell.rpartition(" ")
+    return number if is_number(number) and looks_like_unit(unit) else cell
 
 
 def separator_of(lines: Sequence[str], first: str, source: object) -> str:
@@ -155,7 +167,8 @@ def separator_of(lines: Sequence[str], first: str, source: object) -> str:
     def merit(separator: str) -> tuple[int, bool]:
         rows = [split(line, separator) for line in lines]
         # "10," passes for a number, but its comma is the separator in "10, 0.2".
-        values = (cell.rstrip(",") for row in rows for cell in row if is_value(cell))
+        cells = (_without_unit(cell) for row in rows for cell in row)
+        values = (cell.rstrip(",") for cell in cells if is_value(cell))
         return sum(map(len, values)), len(rows[-1]) > 1
 
     merits = {separator: merit(separator) for separator in _SEPARATORS}

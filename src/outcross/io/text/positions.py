@@ -27,9 +27,11 @@ _LABEL = re.compile(rf"\W*({'|'.join(_LAT + _LON)})(?![a-z])", re.IGNORECASE)
 # The minutes and seconds may have columns of their own, and so may the letter.
 _PART = re.compile(r"(?i)((lat|lo?ng?)[a-z]*[\W_]*)?(min(utes?)?|sec(onds?)?|['′\"″])(?![a-z])")
 _SIDE = re.compile(r"(?i)[ns]\W?[ns]$|[ew]\W?[ew]$|hemi|lat|lo?n")
+_TOTAL = re.compile(r"(?i)(totals?|sum)\b:?")
 _NUMBER = r"(\d{1,3}(?:[.,]\d*)?)"
 _ANGLE = re.compile(
-    rf"([NSEW]?) ?([-+]?){_NUMBER}(?:[-°º˚:D ]+{_NUMBER}(?:[-'′: ]+{_NUMBER})?)?[°º˚'′\"″ ]*([NSEW]?)"
+    rf"([NSEW]?) ?([-+]?){_NUMBER}(?:[-°º˚:D ]+{_NUMBER}(?:[-'′‘´: ]+{_NUMBER})?)?"
+    r"[°º˚'′‘´\"″“” ]*([NSEW]?)"
 )
 
 
@@ -78,6 +80,15 @@ def _header(lines: list[str]) -> tuple[int, str, list[int]]:
             if len(columns) >= 2:
                 return number, separator, columns
     return 0, ",", []
+
+
+def without_total(table: Columns) -> Columns:
+    """Without a last row of sums. A place that only starts with Total has a position, and stays."""
+    last = replace(table, frame=table.frame.iloc[-1:])
+    cells = [last.texts(k).iloc[0] for k in range(len(table.names))]
+    placed = any(cells[k] for k, name in enumerate(table.names) if _LABEL.match(name))
+    is_total = any(map(_TOTAL.match, cells)) if not placed else _TOTAL.fullmatch(cells[0])
+    return replace(table, frame=table.frame.iloc[:-1]) if is_total else table
 
 
 def _is_spelt_out(cell: str) -> bool:

@@ -143,6 +143,17 @@ class Columns:
         return np.asarray(values[codes])
 
 
+def without_repeated_header(table: Columns) -> Columns:
+    """As a table has it on each page, or above each day."""
+    if any(table.frame[k].dtype.kind != "O" for k in range(len(table.names))):
+        return table
+    repeats = np.ones(len(table.frame), bool)
+    for k, name in enumerate(table.names):
+        rows = np.flatnonzero(repeats)
+        repeats[rows] = [name_and_unit(cell)[0] == name for cell in table.texts(k).iloc[rows]]
+    return replace(table, frame=table.frame[~repeats]) if not repeats.all() else table
+
+
 def labels_of(labels: Iterable[str], units: list[str] | None) -> tuple[list[str], list[str]]:
     """Names, none empty or twice, and units."""
     names: dict[str, str] = {}

@@ -31,6 +31,8 @@ _CALENDAR = (
     ("minute", "min", "mn", "mm"),
     ("second", "sec", "ss"),
 )
+_DAY_NAME = re.compile(r"(?:^|_)(?:date|datum|dato|day)(?!_time)(?:_|$)")
+_MIDNIGHT = r"^(.{6,}?)[ T]0?0:00(?::00(?:\.0+)?)?$"
 _COMPACT = {8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
 
 
@@ -93,15 +95,41 @@ def read_times(table: Columns, name: str | None, day_first: bool | None) -> Time
     clock = {k: _is_clock(table.frame[k].iloc[0]) for k in dated}
     if others := [k for k in clock if column in clock and clock[k] != clock[column]]:
         used = sorted([column, others[0]], key=clock.__getitem__)
-        day = table.texts(used[0])
+        day = days_in(table, used[0])
         texts, used = (
             (day, used[:1]) if ":" in day.iloc[0] else (day + " " + table.texts(used[1]), used)
         )
-    if (missing := texts == "").any():
-        raise table.error(int(missing.argmax()), f"{table.names[column]} is missing")
+    for k in used:
+        if (missing := (texts if len(used) == 1 else table.texts(k)) == "").any():
+            raise table.error(int(missing.argmax()), f"{table.names[k]} is missing")
     names = " and ".join(table.names[k] for k in used)
     seconds = unix_seconds(texts, day_first, table.error)
     return Times(seconds, used, f"time: {names}, as UTC unless a zone is given")
+
+
+def is_day_name(name: str) -> bool:
+    return bool(_DAY_NAME.search(plain_word(name)))
+
+
+def days_in(table: Columns, column: int) -> pd.Series:
+    """A column's texts, without the 00:00:00 that a spreadsheet may write after each of its days."""
+    texts = table.texts(column)
+    if not (is_day_name(table.names[column]) and re.match(_MIDNIGHT, texts.iloc[0])):
+        return texts
+    days = texts.str.replace(_MIDNIGHT, r"\1", regex=True)
+    return texts if days.str.contains(":").any() else days
+
+
+def refuse_unread_time(table: Columns) -> None:
+    """Where no times were found, a column that is named for them tells why."""
+    for k, name in enumerate(table.names):
+        if _unit_in_name(name) is not None and table.kind(k) == "text":
+            row = int((table.texts(k) != "").argmax())
+            raise table.error(
+                row,
+                f"{name} is {table.texts(k).iloc[row][:60]!r}; it must be a date with its year, and "
+                "a time, such as 2026-12-23 06:00",
+            )
 
 
 def _is_clock(cell: object) -> bool:

@@ -9,14 +9,19 @@ record's channel is called `roll_deg`. The unit asked for is "m", "m/s", "m/s2",
 For a name or a unit outside a table, see `runtime/units.py`.
 """
 
+import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from outcross.errors import InputError
 from outcross.runtime.checks import plain_word
 from outcross.runtime.plain import Array
 from outcross.runtime.units import USUAL, factor, split_unit, word_after
 
+from .spelling import MISSING, joint_unit
 from .tables import Columns
+
+_WITH_UNIT = re.compile(r"^(.{0,40}\d)\s*([^\d\s.,][^\d]{0,20})$")
 
 
 def column_in(table: Columns, names: Sequence[str], to: str, ask: bool = True) -> int | None:
@@ -65,6 +70,20 @@ def values_in(table: Columns, column: int, to: str, complete: bool = False) -> A
     scale = factor(unit_in(table, column, to), to) or 1.0
     values = table.numbers(column, complete)
     return values if scale == 1 else values * scale
+
+
+def with_unit_of_cells(table: Columns, column: int, to: str) -> Columns:
+    """With the unit in the header, if each cell ends in the same one, as in `2.5 m`."""
+    if table.kind(column) != "text":
+        return table
+    texts = table.texts(column)
+    parts = texts[~texts.str.lower().isin(MISSING)].str.extract(_WITH_UNIT)
+    sizes = {isinstance(unit, str) and factor(unit, to) for unit in parts[1].unique()}
+    if len(sizes) != 1 or not all(sizes):
+        return table
+    frame, units = table.frame.copy(), list(table.units)
+    frame[column], units[column] = parts[0], joint_unit(units[column], parts[1].iloc[0])
+    return replace(table, frame=frame, units=units)
 
 
 def _unknown(table: Columns, name: str, unit: str, to: str) -> InputError:
