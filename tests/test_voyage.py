@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 import outcross as oc
 from outcross.guidance.voyage import mends, seas
 from outcross.io.waypoints import read_waypoints
+from outcross.plots.voyage import _wrapped
 from outcross.reliability.sampling.account import Account
 from outcross.sea.forecast import Forecast, SeaState, SwellState
 from outcross.sea.places import Everywhere
@@ -266,6 +267,14 @@ def test_the_timeline_of_many_limits_shows_the_highest_and_keeps_text():
     labels = [each.get_text() for each in rates.get_legend().get_texts()]
     assert [each[:5] for each in labels[:7]] == [rf"\$x^{k}" for k in range(2, 8)] + ["all 8"]
     assert max(map(len, labels)) < 30
+
+
+def test_a_mends_numbers_stay_with_their_units():
+    text = "12 kn slower and 10 deg to port, which costs 14 h"
+    for width in range(8, 50):
+        lines = _wrapped(text, width).split("\n")
+        assert " ".join(lines) == text
+        assert not any(line[-1].isdigit() for line in lines)
 
 
 def spelt(value, sides, style):

@@ -1,5 +1,6 @@
 """A voyage's timeline."""
 
+import re
 import textwrap
 from collections.abc import Sequence
 
@@ -112,8 +113,14 @@ def _mends(result: Voyage, panel: Axes, edges: Array) -> None:
         middle = float(np.clip(middle, _MEND_WIDTH / 2, 1 - _MEND_WIDTH / 2))
         if each.outcome != "not sought" and all(abs(middle - x) > _MEND_WIDTH for x in taken):
             taken.append(middle)
-            text = textwrap.fill(each._advice(), 24)
+            text = _wrapped(each._advice(), 24)
             panel.text(middle, 0.98, text, transform=panel.transAxes, ha="center", va="top", size=7)
+
+
+def _wrapped(text: str, width: int) -> str:
+    """A number stays on the line of its unit."""
+    joined = re.sub(r"(?<=\d) ", "\N{NO-BREAK SPACE}", text)
+    return textwrap.fill(joined, width).replace("\N{NO-BREAK SPACE}", " ")
 
 
 def _short(name: str, most: int) -> str:
