@@ -7,9 +7,9 @@ import numpy as np
 from numba.extending import register_jitable
 
 from outcross_kernels.cpu import LANES
-from outcross_kernels.jit import kernel, linked, shared_routine
+from outcross_kernels.jit import kernel, linked, routine, shared_routine
 from outcross_kernels.sea.harmonics import Harmonics
-from outcross_kernels.simd.normals import fill_normals, uniform
+from outcross_kernels.simd.normals import fill_normals, fill_rough_normals, uniform
 from outcross_kernels.simd.vector import Array, count_from, new_array, new_lanes, reshaped, vectors
 
 from .clouds import WIDE_SCALE, WIDE_SHARE, Clouds, cloud_ratios, place_in_clouds
@@ -25,6 +25,7 @@ SHARE, OFFSET, SPREAD, ANY_TIME, PACE = range(5)
 _WAY, _WIDE, _GENTLE, _INSTANT = range(4)  # the rows of choices[row, run]
 
 _fill, _place, _ratios = linked(fill_normals), linked(place_in_clouds), linked(cloud_ratios)
+_fill_rough = linked(fill_rough_normals)
 _aim, _push, _densities = linked(aim_groups), linked(push), linked(density_ratios)
 
 
@@ -79,7 +80,7 @@ def pushed_waves(
     Also those groups, and the pushes as `push` takes them. A probe has just the mean of a full push.
     """
     normals = new_lanes((len(sea[0]), 2, len(chosen)))
-    _fill(source[0], source[1], source[2], normals)
+    _fill_rough(source[0], source[1], source[2], normals)
     ways, instants, has_own = mixture.ways, mixture.instants, mixture.clouds[0].shape[1] > 0
     aim = _aim(sea, mixture.bank, chosen) if has_own else mixture.shared
     beta, pushes = aim[1], new_lanes((4, len(chosen)))
@@ -111,6 +112,14 @@ def _taken(values: Array, hits: Array) -> Array:
         reshaped(values, (rows, values.shape[-1])), hits, reshaped(out, (rows, out.shape[-1]))
     )
     return out  # type: ignore[no-any-return]
+
+
+@routine
+def _conjugate(normals: Array) -> None:
+    waves = vectors(normals)
+    for n in range(len(waves)):
+        for block in range(waves.shape[2]):
+            waves[n, 1, block] = -waves[n, 1, block]
 
 
 @kernel
@@ -151,6 +160,7 @@ def weigh_runs(
         for run in range(means.shape[1]):
             means[way, run] = min(beta[way, run], _LONGEST_PUSH) + ways[OFFSET, way]
     first = 0
+    _conjugate(normals)
     for stop in range(1, count + 1):
         if stop == count or ways[ANY_TIME, stop] != ways[ANY_TIME, first]:
             row = int(ways[ANY_TIME, first])
@@ -159,6 +169,7 @@ def weigh_runs(
                 sea[0], sums, directions, first, means, ways[SPREAD], times, normals, moments[:stop]
             )
             first = stop
+    _conjugate(normals)
     _ratios(mixture.clouds, y, ratios)
     for run in range(len(weights)):
         total = CRUDE_SHARE

@@ -9,16 +9,25 @@ may share `encounter`, `directions` and `means`.
 import math
 from typing import TypeAlias
 
-from outcross_kernels.cpu import GROUPS
+from outcross_kernels.cpu import GROUPS, LANES, TEAM
 from outcross_kernels.jit import kernel, routine
 from outcross_kernels.layout import GM, GRAVITY, GYRADIUS
 from outcross_kernels.sea.harmonics import Harmonics, sum_harmonics
 from outcross_kernels.sea.seaway import new_workspace
 from outcross_kernels.sea.synthesis import OVERRUN, Workspace, sum_four_signals, take_frequencies
-from outcross_kernels.simd.elementary import log, rough_exp2, sincos
-from outcross_kernels.simd.precision import read
+from outcross_kernels.simd import singles
+from outcross_kernels.simd.elementary import exp, log
+from outcross_kernels.simd.precision import (
+    element_of,
+    in_doubles,
+    new_like,
+    read,
+    sincos_like,
+    write,
+)
 from outcross_kernels.simd.vector import (
     Array,
+    Vector,
     Vectors,
     floor,
     gather,
@@ -26,9 +35,7 @@ from outcross_kernels.simd.vector import (
     maximum,
     minimum,
     new_lanes,
-    new_table,
     registers,
-    splat,
     splat_register,
     sqrt,
     vectors,
@@ -40,6 +47,7 @@ from outcross_kernels.simd.vector import (
 GENTLE = (0.3, 0.78)  # share, and mean over that of a full push; its spread is 1
 
 _DOUBLINGS = 1 / math.log(2)
+_HIGHEST = 600.0  # the logarithm of a density ratio, which leaves doubles room for a cloud's
 
 #: encounter, transfer and coefficients, as in `runs`.
 Sea: TypeAlias = tuple[Array, Array, Array]
@@ -105,25 +113,27 @@ def aim_groups(sea: Sea, bank: Bank, which: Array) -> Aim:
 def push(encounter: Array, directions: Array, pushes: Array, normals: Array) -> None:
     """Push each run's normals along one of the directions.
 
-    The rows of pushes[:, run] are which direction (-1 for none), mean, spread and instant.
+    The rows of pushes[:, run] are which direction (-1 for none), mean, spread and instant. The normals
+    are rounded to singles, in which the runs are made and weighed.
     """
-    u, p, zero = vectors(normals), vectors(pushes), splat(0.0)
-    turned = new_table(len(u), 2)
-    for block in range(u.shape[2]):
-        choice, mean, spread, instant = p[0, block], p[1, block], p[2, block], p[3, block]
+    zero, turned = singles.splat(0.0), singles.table(len(normals), 2)
+    for team in range(-(-normals.shape[2] // TEAM)):
+        choice, instant = read(zero, pushes, (0,), team), read(in_doubles(zero), pushes, (3,), team)
         along = zero
-        for n in range(len(u)):
+        for n in range(len(normals)):
             v, w = zero, zero
             for j in range(directions.shape[1]):
-                v = where(choice == j, read(zero, directions, (n, j, 0), block), v)
-                w = where(choice == j, read(zero, directions, (n, j, 1), block), w)
-            sine, cosine = sincos(read(zero, encounter, (n,), block) * instant)
+                v = where(choice == j, read(zero, directions, (n, j, 0), team), v)
+                w = where(choice == j, read(zero, directions, (n, j, 1), team), w)
+            sine, cosine = sincos_like(zero, read(instant, encounter, (n,), team) * instant)
             turned[n, 0], turned[n, 1] = v * cosine + w * sine, w * cosine - v * sine
-            along += turned[n, 0] * u[n, 0, block] + turned[n, 1] * u[n, 1, block]
-        shift = mean + (spread - 1.0) * along
-        for n in range(len(u)):
-            u[n, 0, block] += shift * turned[n, 0]
-            u[n, 1, block] += shift * turned[n, 1]
+            for part in range(2):
+                along += turned[n, part] * read(zero, normals, (n, part), team)
+        shift = read(zero, pushes, (1,), team) + (read(zero, pushes, (2,), team) - 1.0) * along
+        for n in range(len(normals)):
+            for part in range(2):
+                pushed = read(zero, normals, (n, part), team) + shift * turned[n, part]
+                write(pushed, normals, (n, part), team)
 
 
 @routine
@@ -131,24 +141,46 @@ def _sum_coordinates(
     encounter: Array,
     d: Array,
     start: int,
-    u: Vectors,
+    conjugates: Array,
     block: int,
     times: tuple[float, float, int],
     room: Workspace,
     series: Vectors,
 ) -> None:
     """series[instant, 4]: the coordinates along four groups from `start` on, by plain sums."""
-    (last, spacing, instants), zero = times, min(block, 0)
+    (last, spacing, instants), zero, like = times, min(block, 0), element_of(room.work)
     for group in range(GROUPS):
         column = block * GROUPS + group
         take_frequencies(encounter, column, spacing, room)
         for n in range(len(encounter)):
-            x, y = u[n, 0, column], u[n, 1, column]
+            x, y = read(like, conjugates, (n, 0), column), read(like, conjugates, (n, 1), column)
             for s in range(4):
                 j = min(start + s, d.shape[1] - 1)
                 v, w = read(x, d, (n, j, 0), column), read(x, d, (n, j, 1), column)
                 room.amplitudes[n, s, 0], room.amplitudes[n, s, 1] = v * x - w * y, v * y + w * x
         sum_four_signals(room, zero, -last, spacing, zero, instants, registers(series), group)
+
+
+@routine
+def _sum_ratios(coordinates: Vectors, j: int, mean: Vector, spread: float) -> tuple[Vector, ...]:
+    """Over coordinates[instant, j]: the rows of `density_ratios`, each over e to a last item.
+
+    That is the largest that an exponent can be, so singles hold the sums however far out a run is.
+    """
+    (gentle_share, reach), instants, zero = GENTLE, len(coordinates), singles.splat(0.0)
+    top = total = moment = second = soft = zero
+    for i in range(instants):
+        top = maximum(top, 0.5 * coordinates[i, j] * coordinates[i, j])
+    for i in range(instants):
+        own = coordinates[i, j]
+        excess, beyond, gain = own - mean, own - reach * mean, 0.5 * own * own - top
+        ratio = singles.exp2(_DOUBLINGS * (gain - (0.5 / spread**2) * excess * excess))
+        total, ratio = total + ratio, ratio * excess
+        moment, second = moment + ratio, second + ratio * excess
+        soft += singles.exp2(_DOUBLINGS * (gain - 0.5 * beyond * beyond))
+    scale = (1 - gentle_share) / (instants * spread)
+    whole = scale * total + gentle_share / instants * soft
+    return scale * total, scale * moment, scale * second, whole, top
 
 
 @kernel
@@ -160,7 +192,7 @@ def density_ratios(
     means: Array,
     spreads: Array,
     instants_at: Array,
-    normals: Array,
+    conjugates: Array,
     out: Array,
 ) -> None:
     """out[group, 3, run]: the density of runs pushed along a group, over the standard normal one.
@@ -168,47 +200,28 @@ def density_ratios(
     It is filled from the group `first` on. The push is with equal chance at any of some instants: the
     first, their spacing and their number. Rows 0 to 2 are the part of the full pushes, times 1, s and
     s², for s the coordinate less its mean. With the normals' conjugates, V - iW, a group's coordinate is
-    a signal that runs back from the last instant, as which `harmonics` are to sum it.
+    a signal that runs back from the last instant, as which `harmonics` are to sum it, in singles.
     """
-    sums, instants, groups = vectors(out), int(instants_at[2]), len(out)
+    zero, instants, groups = singles.splat(0.0), int(instants_at[2]), len(out)
     times = (instants_at[0] + (instants - 1) * instants_at[1], instants_at[1], instants)
-    conjugates = new_lanes(normals.shape)
-    u = registers(conjugates)
-    for n in range(len(u)):
-        for column in range(u.shape[2]):
-            u[n, 0, column], u[n, 1, column] = (
-                registers(normals)[n, 0, column],
-                -registers(normals)[n, 1, column],
-            )
-    room = new_workspace(splat(0.0), len(u), 4, len(harmonics.places))
-    series = new_table(instants + OVERRUN, 4)
-    gentle_share, gentle_reach = GENTLE
-    for block in range(sums.shape[2]):
+    room = new_workspace(zero, len(conjugates), 4, len(harmonics.places))
+    series, tops = new_like(zero, (instants + OVERRUN, 4)), new_lanes((groups, out.shape[2]))
+    for team in range(-(-out.shape[2] // TEAM)):
         for start in range(first, groups, 4):
             if len(harmonics.places):
-                sum_harmonics(
-                    harmonics, directions, start, conjugates, block, room.spectrum, series
-                )
+                sum_harmonics(harmonics, directions, start, conjugates, team, room.spectrum, series)
             else:
-                _sum_coordinates(encounter, directions, start, u, block, times, room, series)
-            for j in range(start, min(start + 4, groups)):
-                mean, narrowness = read(splat(0.0), means, (j,), block), 0.5 / spreads[j] ** 2
-                # Both exponents are quadratics in the excess, and count in doublings.
-                own = (
-                    _DOUBLINGS * (0.5 - narrowness),
-                    _DOUBLINGS * mean,
-                    0.5 * _DOUBLINGS * mean * mean,
+                _sum_coordinates(
+                    encounter, directions, start, conjugates, team, times, room, series
                 )
-                short = _DOUBLINGS * gentle_reach * mean
-                at_mean = short * mean * (1 - 0.5 * gentle_reach)
-                total, moment, second, soft = splat(0.0), splat(0.0), splat(0.0), splat(0.0)
-                for i in range(instants):
-                    excess = series[i, j - start] - mean
-                    ratio = rough_exp2((own[0] * excess + own[1]) * excess + own[2])
-                    total, ratio = total + ratio, ratio * excess
-                    moment, second = moment + ratio, second + ratio * excess
-                    soft += rough_exp2(short * excess + at_mean)
-                scale = (1 - gentle_share) / (instants * spreads[j])
-                sums[j, 3, block] = scale * total + gentle_share / instants * soft
-                sums[j, 0, block], sums[j, 1, block] = scale * total, scale * moment
-                sums[j, 2, block] = scale * second
+            for j in range(start, min(start + 4, groups)):
+                mean = read(zero, means, (j,), team)
+                sums = _sum_ratios(series[:instants], j - start, mean, spreads[j])
+                for row in range(4):
+                    write(sums[row], out, (j, row), team)
+                write(sums[4], tops, (j,), team)
+    for j in range(first, groups):
+        for block in range(out.shape[2] // LANES):
+            scale = exp(minimum(vectors(tops)[j, block], _HIGHEST))
+            for row in range(4):
+                vectors(out)[j, row, block] *= scale

@@ -9,7 +9,7 @@ import numpy as np
 
 from outcross_kernels.jit import inline
 
-from .vector import Vector, maximum, minimum, reinterpret, where
+from .vector import Vector, minimum, reinterpret, where
 
 # Adding this rounds a double to a whole number, and leaves that number in the lowest bits.
 _ROUNDER = 1.5 * 2.0**52
@@ -22,8 +22,8 @@ _EXP = tuple(1 / math.factorial(n) for n in range(12, -1, -1))
 ATANH = tuple(2 / n for n in range(19, 0, -2))
 SINE = tuple((-1) ** n / math.factorial(2 * n + 1) for n in range(7, -1, -1))
 COSINE = tuple((-1) ** n / math.factorial(2 * n) for n in range(8, -1, -1))
-_NODES = 0.5 * np.cos(np.pi / 14 * np.arange(1, 14, 2))  # Chebyshev's
-_EXP2 = tuple(map(float, np.linalg.solve(np.vander(_NODES), 2**_NODES)))
+_NODES = 0.5 * np.cos(np.pi / 12 * np.arange(1, 12, 2))  # Chebyshev's
+EXP2 = tuple(map(float, np.linalg.solve(np.vander(_NODES), 2**_NODES)))  # for singles
 
 
 @inline
@@ -44,15 +44,6 @@ def exp(x: Vector) -> Vector:
     rest = x - doublings * _LN2_HIGH - doublings * _LN2_LOW
     scale = reinterpret((reinterpret(rounded) << 52) + _ONE_BITS)
     return where(x < -200.0, 0.0, horner(_EXP, rest) * scale)
-
-
-@inline
-def rough_exp2(x: Vector) -> Vector:
-    """2^x within 3·10⁻⁹ of itself, in half the work. x is held between -300 and 1,000."""
-    x = maximum(-300.0, minimum(1000.0, x))
-    rounded = x + _ROUNDER
-    power = horner(_EXP2, x - (rounded - _ROUNDER))
-    return reinterpret(reinterpret(power) + (reinterpret(rounded) << 52))
 
 
 @inline

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from outcross_kernels.cpu import LANES
-from outcross_kernels.jit import inline, kernel, routine
+from outcross_kernels.cpu import LANES, TEAM
+from outcross_kernels.jit import inline, kernel, routine, shared_routine
 
 from . import singles
 from .elementary import log, sincos_turns
+from .precision import write
 from .vector import Array, Vector, Vectors, count_from, reinterpret, sqrt, vectors
 
 _LOW = 0xFFFFFFFF
@@ -59,7 +60,7 @@ def draw_pairs(seed: np.uint64, stream: int, first_run: int, first_pair: int, ou
             out[pair, 0, block], out[pair, 1, block] = radius * cosine, radius * sine
 
 
-@routine
+@shared_routine
 def draw_fours(seed: np.uint64, stream: int, first_run: int, first: int, out: Vectors) -> None:
     """Fill out[row, 4] with singles, two lanes from each run. In 31 bits, a normal ends at 6.6."""
     for row in range(len(out)):
@@ -80,3 +81,17 @@ def fill_normals(seed: np.uint64, stream: int, first_run: int, out: Array) -> No
     """Fill out[pair, 2, run]."""
     for first in range(0, len(out), _PAIRS_AT_ONCE):
         draw_pairs(seed, stream, first_run, first, vectors(out)[first : first + _PAIRS_AT_ONCE])
+
+
+@kernel
+def fill_rough_normals(seed: np.uint64, stream: int, first_run: int, out: Array) -> None:
+    """The same in half the time, with singles. Each two runs share the counter of one of them."""
+    fours = singles.table(_PAIRS_AT_ONCE, 4)
+    for first in range(0, len(out), 2 * _PAIRS_AT_ONCE):
+        pairs = min(len(out) - first, 2 * _PAIRS_AT_ONCE)
+        for team in range(-(-out.shape[2] // TEAM)):
+            draw_fours(
+                seed, stream, first_run + team * LANES, first // 2, fours[: (pairs + 1) // 2]
+            )
+            for i in range(2 * pairs):
+                write(fours[i // 4, i % 4], out, (first + i // 2, i % 2), team)

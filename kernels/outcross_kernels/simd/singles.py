@@ -14,8 +14,19 @@ from numba.extending import register_jitable
 from outcross_kernels.cpu import LANES, TEAM
 from outcross_kernels.jit import inline
 
-from .elementary import ATANH, COSINE, SINE, horner
-from .vector import Array, Vector, Vectors, VectorType, aligned, filled, primitive, viewer
+from .elementary import ATANH, COSINE, EXP2, SINE, horner
+from .vector import (
+    Array,
+    Vector,
+    Vectors,
+    VectorType,
+    aligned,
+    filled,
+    floor,
+    primitive,
+    viewer,
+    where,
+)
 
 _TYPE = VectorType("s", TEAM)
 _FLOATS, _WORDS = (ir.VectorType(each, TEAM) for each in (ir.FloatType(), ir.IntType(32)))
@@ -73,6 +84,24 @@ def _split(_typing: Any, x: Any) -> Any:
         return context.make_tuple(builder, pair, parts)
 
     return pair(x), emit
+
+
+@primitive
+def _doubled(_typing: Any, x: Any, times: Any) -> Any:
+    """x · 2^times, for a whole number that leaves it normal."""
+
+    def emit(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        exponent = builder.shl(builder.fptosi(values[1], _WORDS), _WORDS(_MANTISSA))
+        return builder.bitcast(builder.add(builder.bitcast(values[0], _WORDS), exponent), _FLOATS)
+
+    return _TYPE(x, times), emit
+
+
+@inline
+def exp2(x: Vector) -> Vector:
+    """2^x up to x = 100. It is 0 below -100, so that no product is a slow subnormal number."""
+    whole = floor(x + 0.5)
+    return where(x > -100.0, _doubled(horner(EXP2, x - whole), whole), 0.0)
 
 
 @inline

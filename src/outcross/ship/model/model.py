@@ -15,7 +15,7 @@ from outcross.runtime.seeds import Stream, normal_pairs, normal_rows
 from outcross.ship.case.case import Case, checked_case
 from outcross.ship.response.components import Components
 from outcross.ship.response.parameters import Parameters
-from outcross.ship.response.responses import signals_used, single_term
+from outcross.ship.response.responses import signals_used
 from outcross.ship.response.survey import Survey
 from outcross.ship.response.transfer import Sea, signals_of
 from outcross.ship.seaway.encounter import Encounter, Spectra
@@ -26,11 +26,12 @@ from outcross.ship.seaway.settings import MOST_STEPS, MOST_TERMS, Settings, Step
 from outcross_kernels import layout
 from outcross_kernels.layout import TimeGrid
 from outcross_kernels.sea.spline import TAPS, spline_weights
+from outcross_kernels.ship.pairs import GAPS, follow_pairs
 from outcross_kernels.ship.runs import count_crossings, record_responses
 
 from .doubts import doubts
 from .vertical import LinearSea
-from .warm_up import NUDGE, PAIRS, Start, Use
+from .warm_up import PAIRS, STRETCHES, Followed, Start, Use
 
 # A chunk of runs should outlast the Python around it, and still stay in the caches.
 _CHUNK_TERMS = 8_000_000
@@ -161,20 +162,24 @@ class Model:
         other._settle()
         return other
 
-    def _pairs(self, span: float, at: Array | None) -> tuple[Array, Array, float]:
-        """The roll[sample, pair] of fixed runs from two starts, NaN once capsized; and the step."""
+    def _pairs(self, span: float, period: float, at: Array | None) -> Followed:
+        """Fixed runs from two starts, in a coarse sea."""
         pilot, step = copy.copy(self), self.case.simulation.step or self.steps.for_roll
         span = min(
             span, 0.9 * step * min(MOST_STEPS, MOST_TERMS / (self.case.waves.components or 1))
         )
         pilot._use(self.steps.grid(span - step, step, True), layout.DRIVING, math.inf)
         y, normals = pilot.draw(0, _PILOT_RUNS, PAIRS)
-        sea, found = pilot.sea(y if at is None else 0 * y + at[:, None]), []
-        heel = min(abs(self.initial_roll), _SMALL_HEEL)
-        for pilot.initial_roll in (heel, heel + NUDGE):
-            series, lifetime = pilot.record(sea, normals, single_term(layout.ROLL)[None])
-            found.append(np.where(lifetime > pilot.grid.last, series[0, 0], np.nan))
-        return found[0], found[1], pilot.grid.step
+        sea, grid = pilot.sea(y if at is None else 0 * y + at[:, None]), pilot.grid
+        heel, knots = min(abs(self.initial_roll), _SMALL_HEEL), grid.last // grid.stride
+        samples = max(round(period / grid.step), 1)
+        first = min(math.ceil(samples / grid.stride), knots // 2)
+        ends = grid.stride * (first + np.arange(STRETCHES + 1) * (knots - first) // STRETCHES)
+        found = empty_lanes(GAPS + len(ends), PAIRS)
+        roll = empty_lanes(0 if at is None else ends[-1] + 1, PAIRS)
+        harmonics, weights = in_singles(pilot.harmonics), pilot.weights.astype(np.float32)
+        follow_pairs(*sea, harmonics, normals, heel, grid, weights, ends, samples, found, roll)
+        return Followed(found, ends * grid.step - period / 2, roll, grid.step)
 
     def only(self, names: Collection[str]) -> "Model":
         """For these limits. Roll alone needs fewer signals, components and steps."""

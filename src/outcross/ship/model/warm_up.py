@@ -20,16 +20,15 @@ from outcross.ship.response import linear
 from outcross.ship.response.survey import Survey
 from outcross.ship.seaway.settings import MOST_STEPS, linear_warm_up, round_up
 from outcross_kernels import layout
+from outcross_kernels.ship.pairs import GAPS, LARGEST, LATE, UPRIGHT
 
-PAIRS = 48
-NUDGE = 1e-4  # rad, between the starts of a pair
+PAIRS, STRETCHES = 48, 6  # each stretch is long enough to be taken as independent
 
 _SPAN, _LONGEST = 3, 16  # of the pairs and of any warm-up, in warm-ups of linear theory
 _SLOW, _LIGHT = 1.4, 25  # warm-ups of linear theory; and periods of roll in one
 _BELOW_ONSET = (
     1.5  # the variance that a gap gains in a warm-up of linear theory; about 3 at the onset
 )
-_STRETCHES = 6  # of the pairs, each long enough to be taken as independent
 _LEAST_REACH = 1.0
 _SLOWER = 3.0  # than at the likeliest parameters: the growth of roll at others that add to the rate
 _HEEL_POWER = 2.0  # of the amplitude, as which a run's chance to reach a limit grows near the onset
@@ -37,7 +36,17 @@ _CAPSIZING = 0.1  # share of the runs that may capsize in a warm-up, and count n
 _UNLIKELY = 20.0  # minus the logarithm of a chance that adds to no rate of interest
 _LONG, _LONG_STEPS = 4, 18_000  # a crude run's window in warm-ups, as far as these steps allow
 
-Pairs = Callable[[float, Array | None], tuple[Array, Array, float]]
+
+class Followed(NamedTuple):
+    """Pairs of runs."""
+
+    found: Array  # [row, pair], as from `follow_pairs`
+    times: Array  # at which the gaps were measured
+    roll: Array  # [sample, pair], if their parameters were given
+    step: float
+
+
+Pairs = Callable[[float, float, Array | None], Followed]
 
 
 class Memory(NamedTuple):
@@ -52,32 +61,25 @@ class Memory(NamedTuple):
     capsized: float  # the share of the runs
 
     @classmethod
-    def of(cls, first: Array, second: Array, step: float, period: float) -> "Memory":
-        """From roll[sample, pair]; capsized runs have NaN."""
-        window = max(round(period / step), 1)
-        ends = np.linspace(min(window, len(first) // 2), len(first), _STRETCHES + 1).astype(int)
-
-        def rms(series: Array) -> Array:
-            return np.asarray(np.sqrt(np.einsum("...ij,...ij->...j", series, series) / window))
-
-        periods = (ends[:, None] - np.arange(1, window + 1)).clip(0)
-        own = first[periods]
-        gaps, late = (
-            np.log(rms(second[periods] - own) * (math.sqrt(2) / NUDGE) + 1e-12),
-            rms(own[-1]),
-        )
-        upright = np.isfinite(gaps[-1])
-        if upright.sum() < PAIRS / 4:
+    def of(cls, pairs: Followed) -> "Memory":
+        found, times, early = pairs.found, pairs.times.tolist(), STRETCHES // 4
+        upright = int(found[UPRIGHT].sum())
+        if upright < PAIRS / 4:
             return cls(0.0, math.inf, 0.0, math.inf, math.inf, 1.0)
-        gaps, times, early = gaps[:, upright], ends * step - period / 2, _STRETCHES // 4
-        drift = (gaps[early] - gaps[-1]).mean() / (times[-1] - times[early])
+        logs = np.log((found if upright == PAIRS else found[:, found[UPRIGHT] > 0]) + 1e-12)
+        means = logs.sum(axis=1, keepdims=True) / upright
+        gaps, strays = means[GAPS:, 0].tolist(), (logs - means)[GAPS:]
+        drift, changes = (
+            (gaps[early] - gaps[-1]) / (times[-1] - times[early]),
+            strays[1:] - strays[:-1],
+        )
         return cls(
-            float(gaps[early].mean() + drift * times[early]),
-            float(drift),
-            float(np.diff(gaps, axis=0).var(axis=1, ddof=1).sum() / (times[-1] - times[0])),
-            float(np.exp(np.log(late[upright] + 1e-12).mean())),
-            float(np.abs(first).max()) if upright.all() else math.inf,
-            float(1 - upright.mean()),
+            gaps[early] + drift * times[early],
+            drift,
+            float(np.vdot(changes, changes)) / (upright - 1) / (times[-1] - times[0]),
+            math.exp(means[LATE, 0]),
+            float(found[LARGEST].max()) if upright == PAIRS else math.inf,
+            1 - upright / PAIRS,
         )
 
     def time_to_forget(self, reach: float, share: float) -> float:
@@ -88,14 +90,15 @@ class Memory(NamedTuple):
         return float(((spread + math.sqrt(spread**2 + 4 * drift * distance)) / (2 * drift)) ** 2)
 
 
-def _steps_to_grow(roll: Array) -> float:
-    """Until the mean square of roll[sample, run] is near its last; infinite if a run has capsized.
+def _time_to_grow(pairs: Followed) -> float:
+    """Until the roll's mean square is near its last; infinite if a run has capsized.
 
     Past the onset a large roll soon forgets its start, but takes long to get there from rest.
     """
-    square = np.mean(roll * roll, axis=1)
-    late = square[-len(square) // 3 :].mean()
-    return float(np.argmax(square >= 0.8 * late)) if np.isfinite(late) else math.inf
+    if not pairs.found[UPRIGHT].all():
+        return math.inf
+    square = np.mean(pairs.roll * pairs.roll, axis=1)
+    return pairs.step * float(np.argmax(square >= 0.8 * square[-len(square) // 3 :].mean()))
 
 
 class Use(enum.Enum):
@@ -107,7 +110,7 @@ class Use(enum.Enum):
 class Start:
     """The warm-up and window of a case.
 
-    `pairs(span, y)` gives roll[sample, pair] twice, and a step; at these parameters, or at drawn ones.
+    `pairs(span, period, y)` follows a roll of this period; at these parameters, or at drawn ones.
     """
 
     def __init__(self, case: Case, survey: Survey, use: Use, cov: float, pairs: Pairs) -> None:
@@ -146,7 +149,7 @@ class Start:
 
     @cached_property
     def memory(self) -> Memory:
-        return Memory.of(*self.pairs(_SPAN * self.linear, None), math.tau / self.survey.natural[0])
+        return Memory.of(self.pairs(_SPAN * self.linear, math.tau / self.survey.natural[0], None))
 
     def needed_at(self, cov: float, y: Array, ship: Array) -> float:
         """The warm-up of the ship with these coefficients, which are those at y[parameter].
@@ -159,9 +162,9 @@ class Start:
         )
         own = self.linear * min(operator.truediv(*dampings), _LONGEST / _SPAN)
         period = math.tau / float(linear.natural_frequency(ship))
-        first, second, step = self.pairs(_SPAN * own, y)
-        needed = self._needed(cov, Memory.of(first, second, step, period), ship)
-        grown = min(_SLOWER * _steps_to_grow(first) * step, _SPAN * own)
+        pairs = self.pairs(_SPAN * own, period, y)
+        needed = self._needed(cov, Memory.of(pairs), ship)
+        grown = min(_SLOWER * _time_to_grow(pairs), _SPAN * own)
         return float(min(max(needed, grown, own), _LONGEST * self.linear))
 
     @cached_property

@@ -12,7 +12,7 @@ from outcross.ship.response.transfer import Sea, meet
 from outcross_kernels.layout import TimeGrid
 from outcross_kernels.sea.harmonics import Harmonics
 
-from .harmonics import NO_HARMONICS
+from .harmonics import NO_HARMONICS, in_singles
 from .quadrature import Columns, Extras
 
 
@@ -35,7 +35,7 @@ class Given:
         return NO_HARMONICS
 
     def samples(self, first: float, spacing: float) -> Harmonics:
-        return NO_HARMONICS
+        return in_singles(NO_HARMONICS)
 
     def sea(self, table: Array) -> Sea:
         if not self.extras:

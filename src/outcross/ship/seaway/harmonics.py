@@ -35,16 +35,23 @@ def _transform(points: int) -> tuple[Array, Array, Array]:
     return places, np.array(radices), roots.view(float).reshape(-1, 2)
 
 
+@functools.lru_cache(maxsize=32)
+def _single_roots(points: int) -> Array:
+    return (_transform(points)[2] if points else NO_HARMONICS.roots).astype(np.float32)
+
+
 def in_singles(harmonics: Harmonics) -> Harmonics:
-    turns, roots = (each.astype(np.float32) for each in (harmonics.turns, harmonics.roots))
-    return harmonics._replace(turns=turns, roots=roots)
+    numbers, turns, places, radices, _, ramp = harmonics
+    return Harmonics(
+        numbers, turns.astype(np.float32), places, radices, _single_roots(len(places)), ramp
+    )
 
 
 def samples_of(numbers: Array, period: float, first: float, spacing: float) -> Harmonics:
-    """For the plain values at first + i · spacing, with no spline to follow."""
+    """For the plain values at first + i · spacing, in singles, with no spline to follow."""
     turns = 0.5 * np.exp(1j * math.tau * first / period * numbers)
     transform = _transform(round(period / spacing))
-    return Harmonics(numbers, turns.view(float).reshape(-1, 2), *transform, np.empty(0))
+    return in_singles(Harmonics(numbers, turns.view(float).reshape(-1, 2), *transform, np.empty(0)))
 
 
 def harmonics_of(
@@ -65,6 +72,7 @@ def _turns(points: int, knot: float) -> Array:
     return np.asarray(turns.view(float).reshape(-1, 2))
 
 
+@functools.lru_cache(maxsize=32)
 def _ramp(knots: float) -> Array:
     if not knots:
         return np.empty(0)

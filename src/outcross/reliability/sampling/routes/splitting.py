@@ -29,7 +29,9 @@ _WINDOWS = 2.5
 _FIRST_ROUND, _FEWEST = 4, 14  # ensembles
 _FEWEST_UNCERTAIN = 24  # where each has its own parameters
 _UNEVEN = 4.0  # ensembles to an effective one, at which wild aimed runs are far cheaper
-_AGREED = 3.0  # times the rate of aimed runs, up to which ensembles have found nothing that those miss
+_AGREED = (
+    3.0  # times the rate of aimed runs, up to which ensembles have found nothing that those miss
+)
 _ROUGH_TRIALS = 4
 _SEEN = 24  # crossings of the highest level, by which the trials are done
 _LOWER = (0.3, 0.42, 0.55)  # shares of the level, which trials count too

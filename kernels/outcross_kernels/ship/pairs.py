@@ -1,0 +1,82 @@
+"""Pairs of runs on the same waves from two starts, and how the gap within each grows or fades.
+
+The runs are in singles, which cannot hold a gap that has faded far. So after each stretch it is
+magnified back to its first size, as for a Lyapunov exponent (Benettin et al. 1980).
+"""
+
+from outcross_kernels.cpu import TEAM
+from outcross_kernels.jit import kernel
+from outcross_kernels.layout import DRIVING, TimeGrid
+from outcross_kernels.sea.harmonics import Harmonics
+from outcross_kernels.sea.seaway import new_knots, new_workspace, sum_signals
+from outcross_kernels.simd import singles
+from outcross_kernels.simd.precision import new_like, write
+from outcross_kernels.simd.vector import Array, maximum, minimum, sqrt, where
+
+from .roll import ANGLE, ARM_COLUMNS, ARM_ROWS, RATE, advance, lifetimes, load_ship
+
+NUDGE = 1e-4  # rad, between the starts of a pair
+LARGEST, LATE, UPRIGHT, GAPS = range(4)  # the rows of what is found
+
+_LEAST = 1e-3  # of the nudge: the round-off of a large roll
+_MOST_GAIN = 1e15
+
+
+@kernel
+def follow_pairs(
+    encounter: Array,
+    transfer: Array,
+    coefficients: Array,
+    harmonics: Harmonics,
+    normals: Array,
+    heel: float,
+    grid: TimeGrid,
+    weights: Array,
+    ends: Array,
+    period: int,
+    out: Array,
+    roll_out: Array,
+) -> None:
+    """The arrays are as in `runs`. The stretches end at the samples `ends`, which lie on knots.
+
+    out[row, pair] takes the first run's largest |φ|, its rms over the last `period` samples, whether
+    both stay upright, and the gap's rms over as many at each end, where a steady one has 1.
+    roll_out[sample, pair] takes the first run, for as many samples as it has room.
+    """
+    zero, samples = singles.splat(0.0), ends[-1] + 1
+    room = new_workspace(zero, len(transfer), DRIVING, len(harmonics.places))
+    knots, arm = new_knots(zero, samples, grid, DRIVING), new_like(zero, (ARM_ROWS, ARM_COLUMNS))
+    first, second = new_like(zero, (samples, 3)), new_like(zero, (samples, 3))
+    for team in range(-(-out.shape[1] // TEAM)):
+        start = min(team, 0)  # a literal 0 would compile the routines a second time
+        sum_signals(
+            encounter, transfer, harmonics, normals, team, grid, 0.0, start, samples, room, knots
+        )
+        ship = load_ship(coefficients, team, arm)
+        largest = advance(knots, weights, grid, ship, arm, zero + heel, zero, first)
+        upright = lifetimes(ship, arm, first, largest) >= samples
+        phi, rate, gain, own = zero + (heel + NUDGE), zero, zero + 1.0, zero
+        for k in range(len(ends)):
+            end, stretch = ends[k], second[start : ends[k] + 1]
+            top = advance(
+                knots[start // grid.stride :], weights, grid, ship, arm, phi, rate, stretch
+            )
+            upright &= lifetimes(ship, arm, stretch, top) >= len(stretch)
+            gap, own, count = zero, zero, min(period, len(stretch))
+            for i in range(end + 1 - count, end + 1):
+                apart = second[i, ANGLE] - first[i, ANGLE]
+                gap, own = gap + apart * apart, own + first[i, ANGLE] * first[i, ANGLE]
+            gap, own = (
+                maximum(_LEAST, sqrt(gap * (2 / count)) * (1 / NUDGE)),
+                sqrt(own * (1 / count)),
+            )
+            write(gap / gain, out, (GAPS + k,), team)
+            more = maximum(1.0 / gap, 1.0 / gain)
+            phi = first[end, ANGLE] + more * (second[end, ANGLE] - first[end, ANGLE])
+            rate = first[end, RATE] + more * (second[end, RATE] - first[end, RATE])
+            gain, start = minimum(gain * more, _MOST_GAIN), end
+        write(largest, out, (LARGEST,), team)
+        write(own, out, (LATE,), team)
+        write(where(upright, 1.0, zero), out, (UPRIGHT,), team)
+        for sample in range(min(len(roll_out), samples)):
+            write(first[sample, ANGLE], roll_out, (sample,), team)
