@@ -15,9 +15,10 @@ from outcross.runtime.lanes import LANES
 from outcross.ship.model.instant import LogResponse
 from outcross.ship.model.model import Model
 from outcross.ship.response.responses import single_term
-from outcross.ship.seaway.harmonics import samples_of
+from outcross.ship.seaway.harmonics import harmonics_of
 from outcross_kernels import layout
 from outcross_kernels.cpu import WIDTH
+from outcross_kernels.layout import TimeGrid
 from outcross_kernels.simd.fourier import inverse_transform
 from outcross_kernels.simd.vector import registers
 from references import agree
@@ -40,7 +41,9 @@ def test_the_transform_is_numpys(points):
     """A record with a knot at every step has up to two odd radices."""
     values = np.random.default_rng(points).normal(size=(points, 2, WIDTH))
     numbers = np.arange(points)
-    _, _, places, radices, roots, _ = samples_of(numbers, points, 0.0, 1.0)
+    _, _, places, radices, roots, _ = harmonics_of(
+        numbers[:1], points, TimeGrid(1.0, 1, 0, 1), 0, 0.0
+    )
     z = np.empty_like(values)
     z[places] = values
     transform(z.reshape(points, -1), radices, roots)

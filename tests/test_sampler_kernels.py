@@ -12,18 +12,23 @@ from outcross.guidance.cells import heading_at, speed_at
 from outcross.guidance.maps.strata import heading_strata, speed_strata
 from outcross.reliability.sampling.tally import fixed_axis, gamma_interval
 from outcross.reliability.search.parameter_densities import Clouds
-from outcross.runtime.lanes import LANES, in_lanes
+from outcross.runtime.lanes import LANES, in_lanes, padded
 from outcross.ship.model.model import Model
+from outcross.ship.model.warm_up import Use
 from outcross.ship.response import linear
 from outcross.ship.response.parameters import values_of
+from outcross.ship.response.responses import single_term
 from outcross.ship.response.transfer import meet
+from outcross.ship.seaway.harmonics import NO_HARMONICS, in_singles
 from outcross_kernels import layout
-from outcross_kernels.reliability import allotment, clouds, tallies
+from outcross_kernels.reliability import allotment, clouds, tallies, tilting
 from outcross_kernels.reliability.shares import axis_ratios, worth_of_runs
-from outcross_kernels.sea import survey
-from outcross_kernels.sea.whittle import filtered_spectrum, whittle
+from outcross_kernels.sea import pivots, survey
+from outcross_kernels.sea.cross_spectrum import SPARE_BINS
+from outcross_kernels.sea.whittle import filtered_spectrum, hand_back, whittle
+from outcross_kernels.ship import pairs
 from outcross_kernels.simd import singles
-from outcross_kernels.simd.normals import draw_fours
+from outcross_kernels.simd.normals import draw_fours, fill_rough_normals
 from ships import random_case
 
 generators = st.integers(0, 10**6).map(np.random.default_rng)
@@ -186,9 +191,21 @@ def test_whittles_recursion_solves_the_normal_equations(random):
     np.testing.assert_allclose(left, [errors[0], *np.zeros((lags, size, size))], atol=1e-9)
 
     transform, innovation = np.fft.rfft(filters[0], 16, axis=0), np.linalg.cholesky(errors[0])
-    spectrum, gain = np.empty(transform.shape), np.linalg.inv(transform) @ innovation
-    filtered_spectrum(np.ascontiguousarray(transform), innovation, spectrum)
-    np.testing.assert_allclose(spectrum, (gain @ gain.conj().swapaxes(1, 2)).real, atol=1e-9)
+    gain = np.linalg.inv(transform) @ innovation
+    spectrum = filtered_spectrum(filters[0], innovation, in_lanes(np.arange(9) / 16))
+    np.testing.assert_allclose(
+        spectrum[..., :9].T, (gain @ gain.conj().swapaxes(1, 2)).real, atol=1e-9
+    )
+
+
+@given(generators)
+def test_weights_that_are_handed_back_give_the_mean_of_the_knots_to_come(random):
+    matrix = random.normal(0, 0.2, (4 * 4, 4)).astype(np.float32)
+    weights, knots = random.normal(size=(4 * 8, 4)), list(random.normal(size=4 * 3))
+    for _ in range(5):
+        knots += list(np.array(knots[-12:]) @ matrix[:12])
+    hand_back(matrix, rows := weights.copy())
+    np.testing.assert_allclose(knots[:12] @ rows[:12], knots @ weights)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -227,13 +244,133 @@ def test_the_survey_has_the_energy_of_the_linear_response(seed):
     np.testing.assert_allclose(energy[:, : survey.FELT], abs(signals) ** 2)
 
     inside = np.arange(len(omega)) % 3 > 0
-    moments, lost = np.zeros((2, *found.energy.shape[1:])), np.zeros((3, *found.energy.shape[1:]))
+    moments = np.zeros((2, *found.energy.shape[1:]))
     survey.band_moments(found.encounter, found.energy, inside, moments)
     np.testing.assert_allclose(moments[..., 0], [inside @ energy, inside * omega**4 @ energy])
-    survey.lost_to_knots(found.encounter, found.energy, inside, 0.5, 0.85, lost)
     turns = 0.5 * np.outer([2, 3, 4], abs(omega)) / (2 * np.pi)
     aliases = np.where(turns > 0.425, 1, (turns / (1 - turns + 1e-99)) ** 16)
-    np.testing.assert_allclose(lost[..., 0], inside * aliases @ energy)
+    lost = inside * aliases @ energy / (inside @ energy + 1e-20)
+    for stride, shares in enumerate(lost.clip(0, 0.9), 2):
+        for factor in (0.99, 1.01):
+            band = (found.encounter, found.energy, inside, moments)
+            longest = survey.longest_stride(*band, 0.5, 0.85, factor * shares)
+            fits = (lost <= factor * shares).all(axis=1)
+            assert longest == 1 + fits.sum()
+            assert factor > 1 or longest < stride
+
+    tails, order = np.tile([1e-3, 0.02], (len(energy.T), 1)), np.arange(len(omega))[::-1].copy()
+    felt = energy[order][:, energy.sum(axis=0) > 1e-20]
+    below = felt.cumsum(axis=0) / felt.sum(axis=0)
+    ends = (below > 1e-3).any(axis=1).argmax(), (below >= 0.98).all(axis=1).argmax()
+    assert survey.band_ends(found.energy, order, tails) == ends
+
+
+def random_spectrum(random, bins, signals):
+    """As complex matrices whose energy falls over the bins, and as the kernels hold them."""
+    columns = random.normal(size=(bins, signals, 3, 2)) @ [1, 1j] * [1, 0.3, 0.03]
+    matrices = columns @ columns.conj().swapaxes(1, 2) * 0.8 ** np.arange(bins)[:, None, None]
+    held = np.zeros((bins + SPARE_BINS, signals, 8))
+    held[:bins, :, :signals] = matrices.real + matrices.imag
+    return matrices, held
+
+
+def variances(filters, matrices):
+    own = filters @ [1, 1j]
+    size = own.shape[2]
+    return np.einsum("koi,kij,koj->o", own, matrices[:, :size, :size], own.conj()).real
+
+
+@given(generators, st.sampled_from([1e-4, 1e-2]))
+def test_the_pivots_leave_out_about_what_is_allowed(random, allowed):
+    (matrices, held), filters = random_spectrum(random, 80, 7), random.normal(size=(80, 2, 7, 2))
+    filters /= variances(filters, matrices).sum() ** 0.5
+    for k, pivot in pivots.needed_pivots(held, filters, allowed).T:
+        column = matrices[k, :, pivot]
+        matrices[k] -= np.outer(column, column.conj()) / column[pivot].real
+    assert 0.7 * allowed < variances(filters, matrices).sum() <= allowed
+
+
+@given(generators)
+def test_the_filters_are_those_of_the_linear_roll(random):
+    (matrices, held), ratio = random_spectrum(random, 60, 7), 0.07 * np.arange(60)
+    parts = np.vstack([np.eye(4)[:1], random.normal(size=(2, 4)), np.eye(4)[1:3]])
+    filters = pivots.roll_filters(held, 0.07, parts)
+    assert variances(filters, matrices) == pytest.approx([1.5, 0.75, 0.75, 1 / 30, 1 / 30])
+
+    weights = Model(oc.example("nielsen_a")).survey.weights["acceleration"]
+    filters = pivots.response_filters(held, 0.07 * 0.3, 0.3, weights[None])
+    own = np.tile(weights[:, layout.SIGNALS : layout.SIGNALS + 7] + 0j, (60, 1, 1))
+    roll = linear.roll_transfer(1 / 9.81, ratio, 1.0, 0.05)
+    own[..., layout.MOMENT] = (linear.roll_lever(weights, 0.3 * ratio) * roll).T
+    own /= variances(own.view(float).reshape(filters.shape), matrices).sum() ** 0.5
+    np.testing.assert_allclose(filters @ [1, 1j], own, atol=1e-12)
+
+
+@pytest.mark.parametrize("hs", [0.5, 7.0])
+def test_pairs_in_singles_drift_as_plain_ones_in_doubles(hs):
+    """In the lower sea the gap fades by far more than singles can hold."""
+    case = oc.example("quartering_roll").replace({"hs": hs, "roll_damping.linear": 0.1})
+    model = Model(case.at_means().replace(warm_up=0, window=900), Use.CRUDE_RUNS)
+    (y, normals), grid, heel = model.draw(1, 0, 48), model.grid, model.initial_roll
+    sea, angle, rolls = model.sea(y), single_term(layout.ROLL)[None], []
+    for model.initial_roll in (heel, heel + pairs.NUDGE):
+        rolls.append(model.record(sea, normals, angle)[0][0, 0])
+    ends = grid.stride * (grid.last // grid.stride * np.arange(1, 7) // 6)
+    found, roll = np.empty((pairs.GAPS + 6, 48)), np.empty((ends[-1] + 1, 48))
+    harmonics, weights = in_singles(model.harmonics), model.weights.astype(np.float32)
+    pairs.follow_pairs(*sea, harmonics, normals, heel, grid, weights, ends, 40, found, roll)
+    last = ends[:, None] - np.arange(40)
+    gaps = np.sqrt(2 * np.mean((rolls[1] - rolls[0])[last] ** 2, axis=1)) / pairs.NUDGE
+    assert gaps[-1].min() < 1e-7
+    off = np.abs(np.log((found[pairs.GAPS :] + 1e-11) / (gaps + 1e-11)))
+    assert np.median(off) < 0.02
+    assert off.max() < 0.5
+    np.testing.assert_allclose(roll, rolls[0][: len(roll)], atol=2e-4)
+    np.testing.assert_allclose(found[pairs.LATE], np.mean(roll[last[-1]] ** 2, axis=0) ** 0.5, 1e-5)
+    assert found[pairs.UPRIGHT].all()
+
+
+@pytest.mark.parametrize("distance", [1.0, 6.0, 20.0])
+def test_density_ratios_in_singles_are_those_of_the_mixture_however_far_out(distance):
+    random, times = np.random.default_rng(1), 100 + 1.5 * np.arange(30)
+    omega = random.uniform(0.2, 1.5, (25, 1))
+    groups = random.normal(size=(25, 5, 2, 1))
+    groups /= np.sqrt((groups**2).sum(axis=(0, 2), keepdims=True))
+    runs, spreads, means = 3 * LANES, random.uniform(0.6, 2, 5), np.full((5, 1), distance)
+    chosen, normals = np.arange(runs) % 5, random.normal(size=(25, 2, runs))
+    instants, before = random.choice(times, runs), normals[:, 0] + 1j * normals[:, 1]
+    pushes = np.array([chosen, means[chosen, 0], spreads[chosen], instants], float)
+    tilting.push(omega, groups, pushes, normals)
+
+    def coordinates(waves, time):
+        """[group, run]"""
+        return (
+            (groups[:, :, 0, 0] - 1j * groups[:, :, 1, 0]).T @ (waves * np.exp(1j * omega * time))
+        ).real
+
+    waves, own = normals[:, 0] + 1j * normals[:, 1], (chosen, np.arange(runs))
+    pushed = distance + spreads[chosen] * coordinates(before, instants)[own]
+    np.testing.assert_allclose(coordinates(waves, instants)[own], pushed, atol=1e-4)
+
+    out, sums = np.empty((5, 4, runs)), in_singles(NO_HARMONICS)
+    at, conjugates = np.array([100, 1.5, 30]), normals * [[1], [-1]]
+    tilting.density_ratios(omega, sums, groups, 0, means, spreads, at, conjugates, out)
+    x, (share, reach) = np.array([coordinates(waves, time) for time in times]), tilting.GENTLE
+    full = (1 - share) * stats.norm.pdf(x, distance, spreads[:, None]) / stats.norm.pdf(x)
+    whole = (full + share * stats.norm.pdf(x, reach * distance) / stats.norm.pdf(x)).mean(axis=0)
+    rows = [*((full * (x - distance) ** k).mean(axis=0) for k in range(3)), whole]
+    error = np.abs(out - np.swapaxes(rows, 0, 1)) / whole.sum(axis=0)
+    assert error.max() < 2e-5 * (1 + distance**2)
+
+
+def test_rough_normals_are_independent_also_from_one_chunk_to_the_next():
+    chunks = [np.empty((20_001, 2, padded(runs))) for runs in (5, 24)]
+    for first, out in zip((0, 5), chunks, strict=True):
+        fill_rough_normals(np.uint64(3), 0, first, out)
+    normals = np.concatenate([chunks[0][..., :5], chunks[1][..., :24]], axis=2)
+    assert stats.kstest(normals.ravel(), "norm").pvalue > 0.01
+    columns = np.concatenate([normals[1:], normals[:-1]], axis=1).reshape(20_000, -1)
+    assert np.abs(np.corrcoef(columns.T) - np.eye(columns.shape[1])).max() < 0.04
 
 
 def test_normals_in_singles_are_independent_standard_normals():

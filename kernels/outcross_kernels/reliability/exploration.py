@@ -62,7 +62,7 @@ def _give_up(rivals: Rivals, searches: Searches, values: Array, step: int) -> No
 def follow_searches(
     sea: Sea,
     run: tuple[Harmonics, float, TimeGrid, Array, Array],
-    found: tuple[Array, Array, Array],
+    found: tuple[Array, Array, Array, Array],
     searches: Searches,
     rivals: Rivals,
     steps: tuple[int, int, int],
@@ -72,7 +72,10 @@ def follow_searches(
     `run` is the harmonics, initial roll, grid, weights and responses of `log_response_gradient`, and
     `found` what that puts out.
     """
-    (harmonics, heel, grid, weights, responses), (values, gradients, sensitivity) = run, found
+    (harmonics, heel, grid, weights, responses), (values, gradients, sensitivity, direct) = (
+        run,
+        found,
+    )
     shape, busy = (len(gradients) // 2, 2, len(values)), 1
     for step in range(steps[0], steps[1]):
         _gradient(
@@ -89,6 +92,7 @@ def follow_searches(
             values,
             reshaped(gradients, shape),
             sensitivity,
+            direct,
         )
         if step >= 4 and step % 2 == 0:
             _give_up(rivals, searches, values, step)

@@ -180,7 +180,9 @@ def measure(
             wary = max(
                 wary, max(doubt * rest, _doubt(capsizes) * min(sums[row, LOST_SQUARES], rest))
             )
-        wary = scale * scale * max(wary, (cov * total) ** 2 * scores.fewest / max(hits, 1.0))
+        wary = (
+            scale * scale * max(wary, (cov * total) ** 2 * (scores.fewest - 0.5) / max(hits, 1.0))
+        )
         wary = max(wary, (thin * largest) ** 2)
         total += scores.is_probed * _diluted(sums, row)
         out[RATE, row], out[CAPSIZING, row] = scale * total, scale * sums[row, LOST]

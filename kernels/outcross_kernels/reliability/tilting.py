@@ -11,7 +11,7 @@ from typing import TypeAlias
 
 from outcross_kernels.cpu import GROUPS, LANES, TEAM
 from outcross_kernels.jit import kernel, routine
-from outcross_kernels.layout import GM, GRAVITY, GYRADIUS
+from outcross_kernels.layout import DRIVING, GM, GRAVITY, GYRADIUS
 from outcross_kernels.sea.harmonics import Harmonics, sum_harmonics
 from outcross_kernels.sea.seaway import new_workspace
 from outcross_kernels.sea.synthesis import OVERRUN, Workspace, sum_four_signals, take_frequencies
@@ -51,9 +51,10 @@ _HIGHEST = 600.0  # the logarithm of a density ratio, which leaves doubles room 
 
 #: encounter, transfer and coefficients, as in `runs`.
 Sea: TypeAlias = tuple[Array, Array, Array]
-#: Linear filters[filter, bin, signal] of the signals, as complex singles; the bins of each to the
-#: natural frequency of roll; and their thresholds.
-Bank: TypeAlias = tuple[Array, Array, Array]
+#: Linear filters[filter, signal, bin] of the driving signals, in complex singles; numbers[row, filter].
+Bank: TypeAlias = tuple[Array, Array]
+#: The rows: the bins to the roll's natural frequency, the threshold, and the weights on further signals.
+BINS, THRESHOLD, DIRECT = range(3)
 #: directions[component, slot, V/W, run], the distances[slot, run] along them to the threshold, and the
 #: logarithms of the rates at which it is passed.
 Aim: TypeAlias = tuple[Array, Array, Array]
@@ -65,8 +66,8 @@ def aim_groups(sea: Sea, bank: Bank, which: Array) -> Aim:
 
     There is one slot for the filter which[run], or one for each filter if `which` is empty.
     """
-    (filters, bins, thresholds), runs = bank, len(which) or sea[0].shape[1]
-    slots = 1 if len(which) else len(bins)
+    (filters, numbers), runs = bank, len(which) or sea[0].shape[1]
+    slots = 1 if len(which) else len(filters)
     aim = (
         new_lanes((len(sea[0]), slots, 2, runs)),
         new_lanes((slots, runs)),
@@ -77,31 +78,36 @@ def aim_groups(sea: Sea, bank: Bank, which: Array) -> Aim:
             aim[1][j, run] = max(which[min(run, len(which) - 1)], 0) if len(which) else j
     (omega, h, ship), zero = sea, splat_register(0.0)
     d, beta, log_rate = registers(aim[0]), registers(aim[1]), registers(aim[2])
-    last, signals = filters.shape[1] - 1.0, min(filters.shape[2], h.shape[1])
+    size, signals = filters.shape[2], min(DRIVING + len(numbers) - DIRECT, h.shape[1])
+    own = new_like(zero, (len(numbers),))
     for block in range(beta.shape[1]):
         gm = read(zero, ship, (GM,), block)
         slowness = read(zero, ship, (GYRADIUS,), block) / sqrt(GRAVITY * gm)
         for j in range(slots):
             chosen = beta[j, block]
-            resolution = gather(bins, chosen, 0) * slowness
-            first, variance, second = chosen * filters.shape[1], zero, zero
+            for row in range(len(numbers)):
+                own[row] = gather(numbers, chosen, row * len(filters))
+            resolution, variance, second = own[BINS] * slowness, zero, zero
             for n in range(len(omega)):
                 frequency = read(zero, omega, (n,), block)
-                place = floor(minimum(abs(frequency) * resolution + 0.5, last))
+                place = floor(minimum(abs(frequency) * resolution + 0.5, size - 1.0))
                 # The constant keeps the vector's length at 1 in a sea that the filter is deaf to.
-                row, real, imaginary = filters.shape[2] * (first + place), zero + 1e-100, zero
+                place, real, imaginary = place + chosen * (DRIVING * size), zero + 1e-100, zero
                 for s in range(signals):
-                    x, y = gather_complex(filters, row, s)
-                    y = where(frequency < 0.0, -y, y)
+                    if s < DRIVING:
+                        x, y = gather_complex(filters, place, s * size)
+                        y = where(frequency < 0.0, -y, y)
+                    else:
+                        x, y = own[DIRECT + s - DRIVING], zero
                     hx, hy = read(zero, h, (n, s, 0), block), read(zero, h, (n, s, 1), block)
                     real, imaginary = real + (hx * x - hy * y), imaginary + (hx * y + hy * x)
                 d[n, j, 0, block], d[n, j, 1, block] = real, -imaginary
                 energy = real * real + imaginary * imaginary
                 variance, second = variance + energy, second + energy * frequency * frequency
             scale = 1.0 / sqrt(variance)
-            beta[j, block] = own = maximum(minimum(gather(thresholds, chosen, 0) * scale, 1e3), 0.0)
+            beta[j, block] = distance = maximum(minimum(own[THRESHOLD] * scale, 1e3), 0.0)
             log_rate[j, block] = (
-                log(sqrt(second) * scale * (1 / math.tau) + 1e-100) - 0.5 * own * own
+                log(sqrt(second) * scale * (1 / math.tau) + 1e-100) - 0.5 * distance * distance
             )
             for n in range(len(omega)):
                 d[n, j, 0, block] *= scale

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from outcross_kernels.jit import inline, kernel, routine
+from outcross_kernels.jit import inline, kernel, routine, shared_routine
 from outcross_kernels.simd.vector import Array, Vectors, registers
 
 SPARE_BINS = 2  # at the end of a spectrum, which take what lies above its last true one
@@ -85,8 +85,8 @@ def gather_cells(
                     steps[run, k, i, r] += steps[run, k - 1, i, r]
 
 
-@routine
-def _noise(spectrum: Array, out: Array) -> None:
+@shared_routine
+def fill_noise(spectrum: Array, out: Array) -> None:
     for s in range(len(out)):
         out[s] = 1e-300
         for k in range(len(spectrum) - SPARE_BINS):
@@ -94,7 +94,7 @@ def _noise(spectrum: Array, out: Array) -> None:
 
 
 @routine
-def _column(matrix: Array, pivot: int, noise: Array, held: Array) -> None:
+def hold_column(matrix: Array, pivot: int, noise: Array, held: Array) -> None:
     """Hold the part of every signal that moves with one of them: a column of Cholesky's factor."""
     scale = 0.5 / math.sqrt(max(matrix[pivot, pivot], 0.0) + noise[pivot])
     for s in range(len(matrix)):
@@ -103,7 +103,7 @@ def _column(matrix: Array, pivot: int, noise: Array, held: Array) -> None:
 
 
 @routine
-def _take_out(held: Array, matrix: Array) -> None:
+def take_out(held: Array, matrix: Array) -> None:
     rows, rest = registers(held), registers(matrix)
     for i in range(rest.shape[0]):
         for r in range(rest.shape[1]):
@@ -119,48 +119,12 @@ def factor(spectra: Array, bins: Array, pivots: Array, first_run: int, out: Arra
     """
     held, noise = np.zeros((4, spectra.shape[3])), np.zeros(spectra.shape[2])
     for run in range(len(spectra)):
-        _noise(spectra[run], noise)
+        fill_noise(spectra[run], noise)
         for n in range(len(bins)):
-            _column(spectra[run, bins[n]], pivots[n], noise, held)
-            _take_out(held, spectra[run, bins[n]])
+            hold_column(spectra[run, bins[n]], pivots[n], noise, held)
+            take_out(held, spectra[run, bins[n]])
             for s in range(out.shape[1]):
                 out[n, s, 0, first_run + run], out[n, s, 1, first_run + run] = (
                     held[0, s],
                     held[1, s],
                 )
-
-
-@routine
-def _worth(held: Array, filters: Array) -> float:
-    """The summed variance of filters[output, signal, re/im] under the column that is held."""
-    total = 0.0
-    for output in range(len(filters)):
-        x = y = 0.0
-        for s in range(filters.shape[1]):
-            x += filters[output, s, 0] * held[0, s] - filters[output, s, 1] * held[1, s]
-            y += filters[output, s, 0] * held[1, s] + filters[output, s, 1] * held[0, s]
-        total += x * x + y * y
-    return total
-
-
-@kernel
-def rank_pivots(spectrum: Array, filters: Array, pivots_out: Array, worth_out: Array) -> None:
-    """In each bin, the order of pivots that takes the most of filters[bin]'s variance first.
-
-    The pivots are the first pivots_out.shape[1] signals. The spectrum is used up.
-    """
-    held, noise = np.zeros((4, spectrum.shape[2])), np.zeros(spectrum.shape[1])
-    _noise(spectrum, noise)
-    for k in range(len(filters)):
-        taken = 0
-        for rank in range(pivots_out.shape[1]):
-            worth_out[k, rank] = -1.0
-            for pivot in range(pivots_out.shape[1]):
-                if not taken >> pivot & 1:
-                    _column(spectrum[k], pivot, noise, held)
-                    worth = _worth(held, filters[k])
-                    if not worth <= worth_out[k, rank]:
-                        pivots_out[k, rank], worth_out[k, rank] = pivot, worth
-            taken |= 1 << pivots_out[k, rank]
-            _column(spectrum[k], pivots_out[k, rank], noise, held)
-            _take_out(held, spectrum[k])

@@ -92,18 +92,20 @@ def sum_harmonics(
 def project_harmonics(
     harmonics: Harmonics, transfer: Array, knots_bar: Vectors, block: int, z: Vectors, out: Array
 ) -> None:
-    """The transpose of `sum_harmonics` without its ramp, into out[component, V/W, run]."""
+    """The transpose of `sum_harmonics` without its ramp, into out[component, V/W, run].
+
+    The signals are even in number.
+    """
     numbers, turns, places, radices, roots, _ = harmonics
     bar, u = registers(knots_bar), registers(out)
     for group in range(GROUPS):
         column = block * GROUPS + group
         for s in range(0, knots_bar.shape[1], 2):
-            t = min(s + 1, knots_bar.shape[1] - 1)
+            t, point = s + 1, 0
             _clear(z)
-            point, paired = 0, 1.0 if t > s else 0.0
             for knot in range(len(knots_bar)):
                 z[places[point], 0] += bar[knot, s, group]
-                z[places[point], 1] += paired * bar[knot, t, group]
+                z[places[point], 1] += bar[knot, t, group]
                 point = point + 1 if point + 1 < len(z) else 0
             inverse_transform(z, radices, roots)
             for n in range(len(transfer)):

@@ -13,6 +13,7 @@ from outcross_kernels.jit import kernel
 from outcross_kernels.layout import DRIVING, GM, GRAVITY, GYRADIUS, SIGNALS
 from outcross_kernels.simd.vector import (
     Array,
+    any_lane,
     maximum,
     minimum,
     new_table,
@@ -146,19 +147,53 @@ def step_bounds(moments: Array, c: Array, hs: Array, roll: float, out: Array) ->
 
 
 @kernel
-def lost_to_knots(
-    encounter: Array, energy_in: Array, inside: Array, step: float, usable: float, out: Array
-) -> None:
-    """Add to out[stride - 2, row, probe] the energy of the spline's aliases, and all beyond a `usable`
-    share of the Nyquist frequency."""
-    omega, energy, sums = vectors(encounter), vectors(energy_in), vectors(out)
-    for n in range(len(omega)):
-        for block in range(omega.shape[1] if inside[n] else 0):
-            for k in range(len(sums)):
-                turn = minimum((k + 2) * step * abs(omega[n, block]), math.pi)
+def longest_stride(
+    encounter: Array,
+    energy_in: Array,
+    inside: Array,
+    moments: Array,
+    step: float,
+    usable: float,
+    allowed: Array,
+) -> int:
+    """The most steps from knot to knot at which no row loses more than its `allowed` share in any probe.
+
+    Lost are the spline's aliases, and all beyond a `usable` share of the Nyquist frequency.
+    """
+    omega, energy, totals = vectors(encounter), vectors(energy_in), vectors(moments)
+    aliases = new_table(len(omega), 1)
+    for stride in range(STRIDES, 1, -1):
+        fits = True
+        for block in range(omega.shape[1]):
+            for n in range(len(omega) if fits else 0):
+                turn = minimum(stride * step * abs(omega[n, block]), math.pi)
                 alias = turn / (math.tau - turn)
                 for _ in range(4):
                     alias *= alias
-                alias = where(turn > usable * math.pi, 1.0, alias)
-                for row in range(energy.shape[1]):
-                    sums[k, row, block] += alias * energy[n, row, block]
+                aliases[n, 0] = where(turn > usable * math.pi, 1.0, alias) * (1.0 * inside[n])
+            for row in range(len(allowed)):
+                lost = splat(0.0)
+                for n in range(len(omega) if fits and allowed[row] < 1 else 0):
+                    lost += aliases[n, 0] * energy[n, row, block]
+                fits = fits and not any_lane(lost > allowed[row] * (totals[0, row, block] + 1e-20))
+        if fits:
+            return stride
+    return 1
+
+
+@kernel
+def band_ends(energy_in: Array, order: Array, tails: Array) -> tuple[int, int]:
+    """The first and last places in this `order` of the components, outside which no row has more than
+    the shares tails[row, low/high] of its energy in any probe. The last is 0 if there is none."""
+    energy, first, last = vectors(energy_in), len(order), 0
+    for block in range(energy.shape[2]):
+        for row in range(len(tails)):
+            total = below = splat(0.0)
+            for n in range(len(order)):
+                total += energy[n, row, block]
+            is_felt, (low, high) = total > 1e-20, (tails[row, 0] * total, tails[row, 1] * total)
+            for i in range(len(order)):
+                below += energy[order[i], row, block]
+                first = min(first, i) if any_lane(is_felt & (below > low)) else first
+                last = max(last, i + 1) if any_lane(is_felt & (below < total - high)) else last
+    return first % len(order), last % len(order)

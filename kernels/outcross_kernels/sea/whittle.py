@@ -4,12 +4,9 @@ import numpy as np
 
 from outcross_kernels.jit import inline, kernel, routine
 from outcross_kernels.layout import DRIVING
-from outcross_kernels.simd.vector import Array
-
-
-@inline
-def _size(z: complex) -> float:
-    return abs(z.real) + abs(z.imag)
+from outcross_kernels.simd.elementary import sincos_turns
+from outcross_kernels.simd.precision import local_like, new_like
+from outcross_kernels.simd.vector import Array, Vector, Vectors, new_lanes, splat, vectors
 
 
 @routine
@@ -18,7 +15,7 @@ def _solve(rows: Array) -> None:
     for k in range(DRIVING):
         pivot = k
         for i in range(k + 1, DRIVING):
-            if _size(rows[i, k]) > 4 * _size(rows[pivot, k]):
+            if abs(rows[i, k]) > 4 * abs(rows[pivot, k]):
                 pivot = i
         scale = 1 / (rows[pivot, k] + 1e-300)
         for j in range(2 * DRIVING):
@@ -47,7 +44,7 @@ def whittle(covariance: Array, filters: Array, errors: Array) -> None:
     errors[forward/backward] start as covariance[0], and end as those of the filters' outputs.
     """
     misfits, gains = np.empty((2, DRIVING, DRIVING)), np.empty((2, DRIVING, DRIVING))
-    rows, held = np.empty((DRIVING, 2 * DRIVING), np.complex128), np.empty((DRIVING, DRIVING))
+    rows, held = np.empty((DRIVING, 2 * DRIVING)), np.empty((DRIVING, DRIVING))
     for lag in range(1, filters.shape[1]):
         misfits[0] = 0.0
         for k in range(lag):
@@ -62,7 +59,7 @@ def whittle(covariance: Array, filters: Array, errors: Array) -> None:
             _solve(rows)
             for i in range(DRIVING):
                 for j in range(DRIVING):
-                    gains[way, j, i] = rows[i, DRIVING + j].real
+                    gains[way, j, i] = rows[i, DRIVING + j]
         for k in range(lag + 1):
             for i in range(DRIVING):
                 for j in range(DRIVING):
@@ -73,18 +70,60 @@ def whittle(covariance: Array, filters: Array, errors: Array) -> None:
             _less_product(errors[way], gains[way], misfits[1 - way])
 
 
+@inline
+def _less_multiple(rows: Vectors, i: int, k: int, x: Vector, y: Vector) -> None:
+    """Take x + iy times row k from row i, in the columns after k."""
+    for j in range(k + 1, 2 * DRIVING):
+        real, imaginary = rows[k, j, 0], rows[k, j, 1]
+        rows[i, j, 0] -= x * real - y * imaginary
+        rows[i, j, 1] -= x * imaginary + y * real
+
+
 @kernel
-def filtered_spectrum(filters: Array, innovation: Array, out: Array) -> None:
-    """out[k] is the real part of T Tᴴ, where filters[k] T is the `innovation`."""
-    rows = np.empty((DRIVING, 2 * DRIVING), np.complex128)
-    for k in range(len(filters)):
+def filtered_spectrum(filters: Array, innovation: Array, turns: Array) -> Array:
+    """[i, j, harmonic]: the real part of T Tᴴ, where F T is the `innovation`, and F the transform of
+    filters[lag] at so many `turns` a lag. In doubles, the elimination needs no pivots."""
+    out, zero = new_lanes((DRIVING, DRIVING, len(turns))), splat(0.0)
+    rows = new_like(zero, (DRIVING, 2 * DRIVING, 2))
+    sums, earlier = local_like(zero, DRIVING), local_like(zero, DRIVING)
+    for block in range(len(vectors(turns))):
+        sine, cosine = sincos_turns(vectors(turns)[block])
         for i in range(DRIVING):
             for j in range(DRIVING):
-                rows[i, j], rows[i, DRIVING + j] = filters[k, i, j], innovation[i, j]
-        _solve(rows)
+                sums[j] = earlier[j] = zero
+            for lag in range(len(filters) - 1, -1, -1):  # Goertzel's recurrence
+                for j in range(DRIVING):
+                    own = 2.0 * cosine * sums[j] + (filters[lag, i, j] - earlier[j])
+                    sums[j], earlier[j] = own, sums[j]
+            for j in range(DRIVING):
+                rows[i, j, 0] = sums[j] - cosine * earlier[j]
+                rows[i, j, 1] = -sine * earlier[j]
+                rows[i, DRIVING + j, 0], rows[i, DRIVING + j, 1] = zero + innovation[i, j], zero
+        for k in range(DRIVING):
+            x, y = rows[k, k, 0], rows[k, k, 1]
+            scale = 1.0 / (x * x + y * y)
+            _less_multiple(rows, k, k, 1.0 - x * scale, y * scale)
+            for i in range(DRIVING):
+                if i != k:
+                    _less_multiple(rows, i, k, rows[i, k, 0], rows[i, k, 1])
         for i in range(DRIVING):
             for j in range(DRIVING):
-                total = 0.0
+                total = zero
                 for c in range(DRIVING, 2 * DRIVING):
-                    total += rows[i, c].real * rows[j, c].real + rows[i, c].imag * rows[j, c].imag
-                out[k, i, j] = total
+                    total += rows[i, c, 0] * rows[j, c, 0] + rows[i, c, 1] * rows[j, c, 1]
+                vectors(out)[i, j, block] = total
+    return out  # type: ignore[no-any-return]
+
+
+@kernel
+def hand_back(matrix: Array, rows: Array) -> None:
+    """rows[knot · signal, column] weigh knots. From the last on, each knot that the autoregression with
+    this matrix foretells adds its weights to the knots that it is foretold from."""
+    history = len(matrix) - DRIVING
+    for first in range(len(rows) - len(matrix), -1, -DRIVING):
+        for i in range(history):
+            for signal in range(DRIVING):
+                for column in range(4):
+                    rows[first + i, column] += (
+                        matrix[i, signal] * rows[first + history + signal, column]
+                    )

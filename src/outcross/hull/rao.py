@@ -147,6 +147,10 @@ class Rao(Packed):
             **{k: v[()] for k, v in self._between(frequencies, headings, speeds).items()}
         )
 
+    @cached_property
+    def _has_gap(self) -> bool:
+        return bool(np.diff(self._all_round[0]).max() > WIDEST_GAP)
+
     def _in_gap(self, heading_deg: Array) -> Array:
         headings = self._all_round[0]
         index, share = fraction(headings, heading_deg % 360)

@@ -13,7 +13,7 @@ from outcross.ship.response import linear
 from outcross.ship.response.responses import single_term
 from outcross_kernels import layout
 
-from .wave_groups import Group, filter_frequencies, last_sample
+from .wave_groups import Group, filter_bins, last_sample
 
 
 class Goal(NamedTuple):
@@ -55,9 +55,10 @@ def with_capsizing(model: Model, goals: Sequence[Goal]) -> list[Goal]:
 
 def guesses(model: Model, goals: Sequence[Goal]) -> Iterator[Guess]:
     """The linear response, and if roll can reach a level, what a varying righting arm does."""
-    omega = filter_frequencies(model, last_sample(model) // 2)
+    count, width = filter_bins(model, last_sample(model) // 2)
+    omega = np.arange(count) * width
     ship, natural = model.survey.coefficients[:, 0], float(model.survey.natural[0])
-    bins, period = natural / float(omega[1]), math.tau / natural
+    bins, period = natural / width, math.tau / natural
     squared = omega * omega
     detuned = natural**2 - squared
     spans = {min(cycles * period, max(model.settings.warm_up, period)) for cycles in (4, 10)}
@@ -68,26 +69,28 @@ def guesses(model: Model, goals: Sequence[Goal]) -> Iterator[Guess]:
         damping = max(linear.equivalent_damping(model.survey.ship, amplitude), 0.01)
         response = 1 / (detuned + (2j * damping * natural) * omega)
         for along in _axes(*goal.ellipse):
-            w, filters = (
-                (along @ goal.weights).tolist(),
-                np.empty((len(omega), model.signals), dtype=np.complex64),
-            )
-            filters[:] = w[layout.SIGNALS : layout.SIGNALS + model.signals]
+            w = [along[0] * y + along[1] * z for y, z in goal.weights.T.tolist()]
+            own, filters = w[layout.SIGNALS :], np.zeros((layout.DRIVING, count), np.complex64)
             lever = w[layout.ROLL] + w[layout.SINE_OF_ROLL] - w[layout.ROLL_ACCELERATION] * squared
-            filters[:, layout.MOMENT] = lever * response
-            yield Guess(i, True, Group(filters, bins, goal.level))
+            filters[layout.MOMENT] = lever * response
+            filters[layout.HEAVE_ACCELERATION] = own[layout.HEAVE_ACCELERATION]
+            yield Guess(
+                i, True, Group(filters, bins, goal.level, own[layout.DRIVING : model.signals])
+            )
         if rolls:
-            stiffness = linear.stiffness_weights(ship, 0.7 * amplitude, layout.DRIVING)  # ε
+            stiffness = linear.stiffness_weights(ship, 0.7 * amplitude, layout.DRIVING)[
+                :, None
+            ]  # ε
             growth = math.log(max(goal.roll / math.radians(1.5), 2.0))
-            for span, own in zip(spans, pumping, strict=True):
-                filters = own * (0.25j * natural * span * stiffness)
+            for span, window in zip(spans, pumping, strict=True):
+                filters = window * (0.25j * natural * span * stiffness)
                 yield Guess(i, False, Group(filters, bins, growth + damping * natural * span))
             yield Guess(i, False, Group(losing * -stiffness, bins, 1.5))
 
 
 @functools.lru_cache(maxsize=16)
 def _windows(bins: float, *spans: float) -> Array:
-    """[window, bin, 1]: means of e^(iωt) over the last so many periods of roll, which is `bins` bins.
+    """[window, bin]: means of e^(iωt) over the last so many periods of roll, which is `bins` bins.
 
     In parametric roll the logarithm of the amplitude grows at ω ε sin(2ωt) / 2, less the damping. The
     last window is for a loss of stability: a crest amidships takes the stiffness for half a period.
@@ -95,11 +98,11 @@ def _windows(bins: float, *spans: float) -> Array:
     periods, centres = np.array([[*spans, 0.5], [2.0] * len(spans) + [0.0]])[..., None]
     half = math.pi * periods * (np.arange(math.ceil(4 * bins)) / bins - centres) + 1e-9
     turn = np.exp(-1j * half)
-    return np.asarray(turn * (-turn.imag / half))[..., None]
+    return np.asarray(turn * (-turn.imag / half))
 
 
-def _axes(yy: float, yz: float, zz: float) -> list[Array]:
+def _axes(yy: float, yz: float, zz: float) -> list[tuple[float, float]]:
     """The major axis of the linear (y, z), and the minor one if the ellipse is near to a circle."""
     angle, difference = 0.5 * math.atan2(2 * yz, yy - zz), math.hypot(2 * yz, yy - zz)
     turns = (0.0, math.pi / 2) if difference < 0.6 * (yy + zz) else (0.0,)
-    return [np.array([math.cos(angle + turn), math.sin(angle + turn)]) for turn in turns]
+    return [(math.cos(angle + turn), math.sin(angle + turn)) for turn in turns]

@@ -16,6 +16,7 @@ from outcross.ship.model.instant import LogResponse
 from outcross.ship.model.model import Model
 from outcross.ship.response import linear
 from outcross.ship.response.transfer import Sea
+from outcross_kernels.layout import DRIVING
 from outcross_kernels.reliability.tilting import aim_groups
 from outcross_kernels.sea.spline import TAPS
 
@@ -29,9 +30,10 @@ _ALL = np.empty(0, np.int64)
 
 
 class Group(NamedTuple):
-    filter: Array  # [bin, signal], complex; 0 beyond its end, unless it is the longest
+    filter: Array  # [driving signal, bin], complex; 0 beyond its end, unless it is the longest
     bins: float  # to the natural frequency of roll: the filter's time runs with the ship's
     threshold: float
+    direct: Sequence[float] = ()  # its weights on the further signals, at any frequency
 
 
 class Aim(NamedTuple):
@@ -46,17 +48,17 @@ class Bank(NamedTuple):
     """Groups stacked for the kernels."""
 
     filters: Array
-    bins: Array
-    thresholds: Array
+    numbers: Array
 
     @classmethod
     def of(cls, groups: Sequence[Group]) -> "Bank":
-        bins, signals = map(max, zip(*(group.filter.shape for group in groups), strict=True))
-        filters = np.zeros((len(groups), bins + 1, signals), dtype=np.complex64)
-        for row, group in zip(filters, groups, strict=True):
-            row[: len(group.filter), : group.filter.shape[1]] = group.filter
-        filters[:, -1] = filters[:, -2]  # it stands for all higher frequencies
-        return cls(filters, *np.array([group[1:] for group in groups], float).T.copy())
+        bins, direct = max(x.filter.shape[1] for x in groups), max(len(x.direct) for x in groups)
+        filters = np.zeros((len(groups), DRIVING, bins + 1), dtype=np.complex64)
+        for i, group in enumerate(groups):
+            filters[i, :, : group.filter.shape[1]] = group.filter
+        filters[..., -1] = filters[..., -2]  # it stands for all higher frequencies
+        rows = [(x.bins, x.threshold, *x.direct, *[0.0] * (direct - len(x.direct))) for x in groups]
+        return cls(filters, np.array([*zip(*rows, strict=True)], float))
 
     def aim(self, sea: Sea, which: Array = _ALL) -> Aim:
         """Every group in every run's sea, or else in one slot the group which[run]."""
@@ -64,11 +66,11 @@ class Bank(NamedTuple):
 
     def in_turn(self, sea: Sea) -> Aim:
         """In one slot, each group in a run of its own."""
-        return self.aim(sea, np.arange(len(self.bins)))
+        return self.aim(sea, np.arange(len(self.filters)))
 
     def shared(self, sea: Sea) -> Aim:
         """Every group in the one sea of all runs."""
-        directions, *rest = (each[..., : len(self.bins)] for each in self.in_turn(sea))
+        directions, *rest = (each[..., : len(self.filters)] for each in self.in_turn(sea))
         return Aim(directions.transpose(0, 3, 2, 1).copy(), *(each.T.copy() for each in rest))
 
 
@@ -78,29 +80,27 @@ def last_sample(model: Model) -> int:
     return min(grid.last, round(_LONGEST * start.linear / grid.step)) if start.needed else grid.last
 
 
-def filter_frequencies(model: Model, sample: int) -> Array:
-    """The bins of filters: up to the knots' Nyquist frequency, and fine for a span of `sample` steps."""
+def filter_bins(model: Model, sample: int) -> tuple[int, float]:
+    """Their number and width: up to the knots' Nyquist frequency, and fine for `sample` steps."""
     knots = sample // model.grid.stride + TAPS
     size = max(1 << (_FINER * knots).bit_length(), 1024)
-    return np.arange(size // 2 + 1) * (math.tau / (size * model.grid.stride * model.grid.step))
+    return size // 2 + 1, math.tau / (size * model.grid.stride * model.grid.step)
 
 
 def tangent_groups(response: LogResponse, lanes: Sequence[int], thresholds: Array) -> list[Group]:
     """The response as it was last linearised in these lanes."""
-    model = response.model
-    omega = filter_frequencies(model, response.grid.first)
-    size = 2 * (len(omega) - 1)
+    count, width = filter_bins(response.model, response.grid.first)
+    size, own = 2 * (count - 1), np.asarray(lanes, dtype=int)
     # A map keeps these for the next one. Rounded, a group is as good a proposal.
-    backward = response.sensitivity[::-1, :, lanes].astype(np.float32).transpose(2, 0, 1)
-    filters = np.fft.rfft(backward, size, axis=1).astype(np.complex64, copy=False)
-    filters *= _unsmoothing(size, response.last_knot)
-    natural = linear.natural_frequency(response.sea.coefficients)
-    bins = natural[np.asarray(lanes, dtype=int) % len(natural)] / omega[1]
-    return [Group(x.copy(), *rest) for x, *rest in zip(filters, bins, thresholds, strict=True)]
+    backward = response.sensitivity[::-1].T[own].astype(np.float32, order="C")
+    filters = np.fft.rfft(backward, size) * _unsmoothing(size, response.last_knot)
+    bins = linear.natural_frequency(response.sea.coefficients).take(own, mode="wrap") / width
+    rest = (bins.tolist(), thresholds.tolist(), response.direct.T[own].tolist())
+    return [Group(x.copy(), *each) for x, *each in zip(filters, *rest, strict=True)]
 
 
 @functools.lru_cache(maxsize=16)
 def _unsmoothing(size: int, knot: float) -> Array:
-    """[bin, 1]: undoes the spline in a transform that runs back from this knot after the instant."""
-    turns = np.arange(size // 2 + 1)[:, None] / size
+    """[bin]: undoes the spline in a transform that runs back from this knot after the instant."""
+    turns = np.arange(size // 2 + 1) / size
     return np.asarray(np.exp(1j * math.tau * knot * turns) / np.sinc(turns) ** TAPS, np.complex64)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from outcross.runtime.lanes import Array
+from outcross.runtime.lanes import Array, in_lanes
 from outcross.ship.response import linear
 from outcross.ship.response.parameters import SHIP
 from outcross.ship.seaway.pivots import driving_energy, resonance_error
@@ -15,7 +15,7 @@ from outcross.ship.seaway.quadrature import Bins
 from outcross.ship.seaway.settings import USABLE
 from outcross_kernels.layout import DRIVING, MOMENT, TimeGrid
 from outcross_kernels.sea.spline import LEAD, TAPS
-from outcross_kernels.sea.whittle import filtered_spectrum, whittle
+from outcross_kernels.sea.whittle import filtered_spectrum, hand_back, whittle
 
 from .model import Model
 
@@ -28,6 +28,7 @@ _FLOORS = (1e-3, 1e-4, 1e-5)
 _SILENT = 1e-36  # the floor of a signal that the sea lacks, as the equivalent wave in beam seas
 _RESONANT = 1e-3  # of the floor, for the moment where the roll is so sensitive to it
 _TURNS = np.arange(POINTS // 2 + 1) / POINTS  # from knot to knot, of each harmonic
+_PADDED_TURNS = in_lanes(_TURNS)
 SMOOTHING = np.sinc(_TURNS) ** (2 * TAPS)
 KEPT = 0.5 * special.erfc((2 * _TURNS - USABLE) / _EDGE)  # of the energy, at each harmonic
 _LOWEST = 0.05  # of the height that a fit was made for: down to which it is scaled
@@ -81,9 +82,7 @@ class Autoregression(NamedTuple):
         sums[0, -len(time) :] = 0.5j * natural * np.outer(turned[0], stiffness)
         sums[1, -len(time) :, MOMENT] = -1j * moment / natural * turned[1]
         rows = sums.reshape(2, -1).T.copy().view(float)
-        for first in range(DRIVING * (ahead - 1), -1, -DRIVING):
-            own = rows[first : first + len(self.matrix)]
-            own[:-DRIVING] += self.matrix[:-DRIVING] @ own[-DRIVING:]
+        hand_back(self.matrix, rows)
         news = self.matrix[-DRIVING:] @ rows[DRIVING * lags :].reshape(ahead, DRIVING, 4)
         return rows[: DRIVING * lags].astype(np.float32), news
 
@@ -108,19 +107,23 @@ def _floored(spectrum: Array, resonant: Array, share: float) -> Array:
     return np.asarray((1 - share) * spectrum + added[:, None] * np.eye(DRIVING))
 
 
-def _yule_walker(spectrum: Array, lags: int) -> tuple[Array, Array]:
-    """The matrix that has the spectrum's covariances up to its last lag, and its own real spectrum."""
-    covariance = np.ascontiguousarray(np.fft.irfft(spectrum, axis=0)[: lags + 1] * (POINTS / 2))
+def _covariance(spectrum: Array) -> Array:
+    """[lag, signal, signal]"""
+    return np.multiply(np.fft.irfft(spectrum, axis=0)[: _LAGS[-1] + 1], POINTS / 2, order="C")
+
+
+def _yule_walker(covariance: Array, lags: int) -> tuple[Array, Array]:
+    """The matrix that has these covariances up to its last lag, and its own real spectrum."""
     # [forward/backward, lag, signal, signal], and the covariances of their errors
     filters, errors = np.zeros((2, lags + 1, DRIVING, DRIVING)), covariance[[0, 0]]
     filters[:, 0] = np.eye(DRIVING)
     whittle(covariance, filters, errors)
     innovation = np.linalg.cholesky(errors[0])
-    filters, fitted = filters.astype(np.float32).astype(float), np.empty(spectrum.shape)
-    transform = np.ascontiguousarray(np.fft.rfft(filters[0], POINTS, axis=0))
-    filtered_spectrum(transform, innovation * math.sqrt(2 / POINTS), fitted)
-    rows = np.concatenate([-filters[0, :0:-1], innovation[None]]).transpose(0, 2, 1)
-    return np.ascontiguousarray(rows.reshape(-1, DRIVING), np.float32), fitted
+    forward = filters[0].astype(np.float32).astype(float)
+    fitted = filtered_spectrum(forward, innovation * math.sqrt(2 / POINTS), _PADDED_TURNS)
+    rows = np.concatenate([-forward[:0:-1], innovation[None]]).transpose(0, 2, 1)
+    matrix = np.ascontiguousarray(rows.reshape(-1, DRIVING), np.float32)
+    return matrix, fitted[..., : len(_TURNS)].transpose(2, 0, 1)
 
 
 def tuning_of(model: Model) -> Array:
@@ -180,15 +183,18 @@ class Fitting:
             return None
         stiffness = driving_energy(self.survey, wanted.real)[1] + 1e-300
         near = np.exp(-np.square(np.square((self._ratio - 2) / 0.25)))
+        first = _covariance(wanted)
         for lags in (each for each in _LAGS if each >= fewest):
             given = wanted
             for tries_left in range(_TRIES, 0, -1):
-                matrix, fitted = _yule_walker(given, lags)
+                matrix, fitted = _yule_walker(
+                    first if given is wanted else _covariance(given), lags
+                )
                 if (off := self._error(fitted) / (slack * self._allowed)) < 1:
                     return Autoregression(matrix, self.grid, wanted)
-                if off > 1.6**tries_left:
+                if off > 1.6**tries_left or tries_left == 1:
                     break
                 # A fit ripples about its spectrum. Leaning against that moves it off the resonance.
                 ripple = (driving_energy(self.survey, fitted)[1] + 1e-300) / stiffness
-                given = given / (ripple ** (1.6 * near))[:, None, None]
+                given = given * (ripple ** (-1.6 * near))[:, None, None]
         return None

@@ -8,7 +8,7 @@ from outcross.ship.response import linear
 from outcross.ship.response.components import SPREAD_FACTOR, Components, multiple
 from outcross.ship.response.parameters import HEADING, SPEED
 from outcross.ship.response.survey import Survey
-from outcross.ship.response.tables import misfits, roll_misfits
+from outcross.ship.response.tables import misfits, ship_nodes
 from outcross.ship.seaway.settings import Settings, Steps, repetition
 from outcross_kernels import layout
 from outcross_kernels.sea.survey import RESPONSES
@@ -99,7 +99,7 @@ def table_doubts(case: Case, survey: Survey) -> Iterator[str]:
     }
     if case.ship.rao:
         tables["ship.rao"] = case.ship.rao
-        yield from roll_misfits(case, case.ship.rao)
+        yield from ship_nodes(case, case.ship.rao).misfits
     for key, rao in tables.items():
         omega, _, offsets, *_ = survey.components
         sea = (omega, survey.table[HEADING, 0] + offsets, survey.table[SPEED, 0])

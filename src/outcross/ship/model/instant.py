@@ -5,6 +5,7 @@ import numpy as np
 from outcross.runtime.lanes import Array, empty_lanes, in_lanes
 from outcross.ship.response.responses import signals_used
 from outcross.ship.response.transfer import Sea
+from outcross_kernels.layout import DRIVING
 from outcross_kernels.sea.spline import LEAD, TAPS
 from outcross_kernels.ship.gradient import log_response_gradient
 
@@ -34,10 +35,9 @@ class LogResponse:
         self.grid = model.grid if sample is None else model.grid._replace(first=sample)
         self.harmonics = model.waves.harmonics(self.grid, self.grid.first)
         knots = self.grid.first // self.grid.stride + TAPS
-        #: [knot, signal, lane], at the last evaluation
-        self.sensitivity = empty_lanes(
-            knots, signals_used(responses), lanes if sensitivities else 1
-        )
+        #: At the last evaluation: by the driving signals [knot, signal, lane], and by the others.
+        self.sensitivity = empty_lanes(knots, DRIVING, lanes if sensitivities else 1)
+        self.direct = empty_lanes(signals_used(responses) - DRIVING, lanes)
 
     def __call__(self, u: Array, finished: Array | None = None) -> tuple[Array, Array]:
         """The logarithms and their gradients, in arrays that the next call overwrites."""
@@ -54,6 +54,7 @@ class LogResponse:
             self.values,
             self.gradients.reshape(shape),
             self.sensitivity,
+            self.direct,
         )
         return self.values, self.gradients
 

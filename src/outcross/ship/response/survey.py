@@ -122,7 +122,7 @@ class Survey:
     def _covariance(self) -> Array:
         """[signal, signal], at the medians."""
         parts = self._transfer[..., 0].swapaxes(0, 1).reshape(self._transfer.shape[1], -1)
-        return np.asarray(np.einsum("ik,jk->ij", parts, parts))
+        return np.asarray(parts @ parts.T)
 
     def time_constant(self, amplitude: float) -> float:
         """The time in which a roll of this amplitude forgets all but 1/e of its start."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,14 @@ _KEPT = 4  # prepared forms of one table
 _NOTABLE = 0.01  # share of a variance
 
 
+@dataclass(frozen=True, eq=False)
+class Variation:
+    """Of a table over its frequencies."""
+
+    omega: Array
+    summed: Array  # the changes up to there, as shares of the peak
+
+
 class Nodes(NamedTuple):
     """As the kernel `tabulated` takes them, with the axes that its indices count along."""
 
@@ -25,7 +34,8 @@ class Nodes(NamedTuple):
     bins: Array
     omega: Array
     speeds: Array
-    variation: Array  # [frequency]: the changes up to there, summed, as shares of the peak
+    variation: Variation
+    misfits: tuple[str, ...] = ()  # of a table's roll to the ship's
 
 
 def _roll_constants(case: Case) -> tuple[float, float]:
@@ -46,7 +56,7 @@ def ship_nodes(case: Case, rao: Rao) -> Nodes:
     if (nodes := rao._prepared.get(key := _roll_constants(case))) is None:
         values = rao._all_round[1]
         signals = [values.get(name, 0.0) for name in ("heave", "pitch", "sway", "yaw")]
-        nodes = _kept(rao, key, [_moment(rao, *key), *signals])
+        nodes = _kept(rao, key, [_moment(rao, *key), *signals], (*_roll_misfits(rao, *key),))
     return nodes
 
 
@@ -55,7 +65,9 @@ def response_nodes(rao: Rao, name: str) -> Nodes:
     return rao._prepared.get(name) or _kept(rao, name, [0.0, rao._all_round[1][name]])
 
 
-def _kept(rao: Rao, key: object, signals: list[Array | float]) -> Nodes:
+def _kept(
+    rao: Rao, key: object, signals: list[Array | float], misfits: tuple[str, ...] = ()
+) -> Nodes:
     headings = rao._all_round[0]
     # Beyond the last frequency come two nodes of zeros, and beyond the last speed a copy of it.
     table = empty_lanes(len(rao.omega) + 2, len(rao.speeds) + 1, len(headings), NODE)
@@ -67,7 +79,9 @@ def _kept(rao: Rao, key: object, signals: list[Array | float]) -> Nodes:
     table[:, -1] = table[:, -2]
     bins = np.searchsorted(headings, np.arange(360 * BINS_A_DEGREE) / BINS_A_DEGREE, "right") - 1
     omega = np.append(rao.omega, rao.omega[-1] * (1 + 1e-6))
-    nodes = Nodes(table, headings, bins, omega, rao.speeds, _variation(signals))
+    nodes = Nodes(
+        table, headings, bins, omega, rao.speeds, Variation(omega, _variation(signals)), misfits
+    )
     rao._prepared = dict([*rao._prepared.items(), (key, nodes)][-_KEPT:])
     return nodes
 
@@ -87,18 +101,18 @@ def misfits(
 ) -> Iterator[str]:
     """Where a sea leaves the table. The arrays have a value for each component; headings in radians."""
     yield from rao.warnings
-    share, (low, high) = energy / (energy.sum() + 1e-300), rao.omega[[0, -1]]
+    share, (low, high) = energy / (energy.sum() + 1e-300), (rao.omega[0], rao.omega[-1])
     if (outside := share[(omega < low) | (omega > high)].sum()) > _NOTABLE:
         yield (
             f"{key}: {outside:.0%} of the waves' energy lies outside the table's {low:.3g} to "
             f"{high:.3g} rad/s. The ship is taken not to move in shorter waves; extend the table."
         )
-    if (outside := share[rao._in_gap(np.degrees(headings))].sum()) > _NOTABLE:
+    if rao._has_gap and (outside := share[rao._in_gap(np.degrees(headings))].sum()) > _NOTABLE:
         yield (
             f"{key}: {outside:.0%} of the waves' energy comes from headings in a gap of over 45° in "
             "the table, so the rates may be far off. Add headings to it."
         )
-    nearest = float(np.clip(speed, rao.speeds[0], rao.speeds[-1]))
+    nearest = float(min(max(speed, rao.speeds[0]), rao.speeds[-1]))
     if abs(speed - nearest) > 0.1 + 0.02 * nearest:
         shift = share @ np.abs((speed - nearest) * omega * np.cos(headings) / GRAVITY)
         yield (
@@ -108,9 +122,8 @@ def misfits(
         )
 
 
-def roll_misfits(case: Case, rao: Rao) -> Iterator[str]:
+def _roll_misfits(rao: Rao, natural: float, damping: float) -> Iterator[str]:
     """Whether the table's roll resonates where, and as sharply as, the case's ship does."""
-    natural, damping = _roll_constants(case)
     beam = np.abs(rao._all_round[0] - 90).argmin()
     slope, roll = rao.omega**2 / GRAVITY, rao._all_round[1]["roll"][0, beam]
     gain = np.abs(roll) / slope

@@ -119,7 +119,7 @@ class Encounter:
     def of(cls, spectra: Spectra, period: float, spacing: float, ramp: float, signals: int) -> Self:
         bins = Bins(int(USABLE * period / (2 * spacing)), period / math.tau)
         summed = spectra.summed(bins, signals)
-        chosen = choose_pivots(spectra.survey, bins.frequencies, summed, spectra.cov)
+        chosen = choose_pivots(spectra.survey, math.tau / period, summed, spectra.cov)
         return cls(spectra, period, ramp, signals, *chosen, summed if spectra.fixed else None)
 
     def __len__(self) -> int:

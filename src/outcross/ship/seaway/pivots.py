@@ -6,95 +6,42 @@ from collections.abc import Callable
 import numpy as np
 
 from outcross.runtime.lanes import Array
-from outcross.ship.response import linear
 from outcross.ship.response.survey import Survey
 from outcross_kernels import layout
-from outcross_kernels.sea.cross_spectrum import SPARE_BINS, factor, rank_pivots
-
-from .settings import SLIGHT
+from outcross_kernels.cpu import WIDTH
+from outcross_kernels.sea.cross_spectrum import SPARE_BINS, factor
+from outcross_kernels.sea.pivots import SLIGHT, needed_pivots, response_filters, roll_filters
 
 # Of the variances that matter, summed, over the cov. Rates fall by about ten times as much.
 _LEFT_OUT, _LEAST_COV, _MOST_COV = 0.01, 0.03, 0.1
 _DETUNINGS = np.linspace(-1, 1, 9)[:, None]
 _DETUNING = 0.15  # by which the roll's frequency may change with its amplitude
 _SHARPNESS = 4.0
+_UNIT = np.eye(layout.DRIVING).tolist()
 
 
-def _variances(filters: Array, spectrum: Array) -> Array:
-    """Of each of filters[bin, output, signal]."""
-    count = filters.shape[2]
-    packed = filters @ spectrum[: len(filters), :count, :count]
-    return np.asarray(((1 + 1j) * np.einsum("kos,kos->o", packed, filters.conj())).real)
-
-
-def _roll_filters(survey: Survey, frequency: Array, spectrum: Array) -> Array:
-    """[bin, output, signal]: what drives the roll, each scaled to the variance by which it counts."""
-    ratio = frequency[:, None] / survey.natural[0]
-    filters = np.zeros((len(frequency), 8, spectrum.shape[1]), dtype=complex)
-    # The forced roll, and its resonant part, which parametric roll grows from.
-    filters[:, :1, layout.MOMENT] = linear.roll_transfer(1.0, ratio, 1.0, 0.05)
-    filters[:, 1:2, layout.MOMENT] = 1 / (1 + ((ratio - 1) / 0.3) ** 4)
-    # The stiffness, up to well past the roll's frequency and about twice that.
-    stiffness = survey.stiffness
-    filters[:, 2:4, : layout.DRIVING] = stiffness / (1 + (ratio[..., None] / 4) ** 2)
-    filters[:, 4:6, : layout.DRIVING] = stiffness / (1 + ((ratio[..., None] - 2) / 0.6) ** 4)
-    # The equivalent wave's height takes its two parts at any frequency, but matters less.
-    arm = survey.coefficients
-    if arm[layout.WAVE_ARM : layout.HIGHEST_WAVE : 3].any() or arm[layout.SQUARE_ARM :].any():
-        filters[:, 6, layout.WAVE_COS] = filters[:, 7, layout.WAVE_SIN] = 1.0
-    variances = _variances(filters, spectrum)
-    scales = np.maximum(variances, 1e-3 * variances[[0, 0, 2, 3, 2, 3, 6, 7]])
-    scales *= np.array([1, 2, 4, 4, 2, 2, SLIGHT, SLIGHT])
-    return np.asarray(filters * np.where(scales > 1e-24, (scales + 1e-300) ** -0.5, 0.0)[:, None])
-
-
-def _response_filters(survey: Survey, frequency: Array, spectrum: Array) -> Array:
-    """The same for the y and z of each acceleration."""
-    natural = survey.natural[0]
-    roll = linear.roll_transfer(natural**2 / layout.GRAVITY, frequency, natural, 0.05)
-    found = [np.zeros((len(frequency), 0, spectrum.shape[1]), dtype=complex)]
-    accelerations = [each for each in survey.weights.values() if not each[0, layout.ROLL]]
-    for weights in accelerations if spectrum.shape[1] > layout.DRIVING else ():
-        filters = np.zeros((len(frequency), 2, spectrum.shape[1]), dtype=complex)
-        filters[:] = weights[:, layout.SIGNALS : layout.SIGNALS + spectrum.shape[1]]
-        filters[..., layout.MOMENT] = (linear.roll_lever(weights, frequency) * roll).T
-        variance = _variances(filters, spectrum).sum()
-        found.append(filters * (variance**-0.5 if variance > 1e-24 else 0.0))
-    return np.concatenate(found, axis=1)
-
-
-def _needed(spectrum: Array, filters: Array, signals: int, allowed: float) -> tuple[Array, Array]:
-    """The bins and pivots that leave out no more than is allowed."""
-    pivots, worth = np.empty((len(filters), signals), np.int64), np.empty((len(filters), signals))
-    rank_pivots(spectrum.copy(), filters.view(float).reshape(*filters.shape, 2), pivots, worth)
-    # A pivot stays with any later one that is worth more.
-    merit = np.maximum.accumulate(worth[:, ::-1], axis=1)[:, ::-1]
-    order = np.argsort(merit, axis=None)  # equals are kept or dropped together
-    dropped = np.searchsorted(np.cumsum(worth.ravel()[order]), allowed)
-    kept = merit >= (merit.ravel()[order[dropped]] if dropped < merit.size else math.inf)
-    return np.flatnonzero(kept) // signals, pivots[kept]
-
-
-def choose_pivots(
-    survey: Survey, frequency: Array, spectrum: Array, cov: float
-) -> tuple[Array, Array]:
-    """Each component's bin and pivot.
+def choose_pivots(survey: Survey, width: float, spectrum: Array, cov: float) -> tuple[Array, Array]:
+    """Each component's bin and pivot, where the bins have this `width` in rad/s.
 
     The spectrum is that of a ship whose GM / r² is 1.
     """
-    responses = _response_filters(survey, frequency, spectrum)
-    allowed = _LEFT_OUT * min(max(cov, _LEAST_COV), _MOST_COV)
-    bins, pivots = _needed(
-        spectrum, _roll_filters(survey, frequency, spectrum), layout.DRIVING, allowed
-    )
-    if not len(bins):
-        bins, pivots = np.ones(1, np.int64), np.zeros(1, np.int64)
-    if not responses.size:
-        return bins, pivots
-    rest = spectrum[None].copy()
-    factor(rest, bins, pivots, 0, np.empty((len(bins), 0, 2, 1)))
-    more = _needed(rest[0], responses, spectrum.shape[1], allowed)
-    return np.append(bins, more[0]), np.append(pivots, more[1])
+    natural, allowed = float(survey.natural[0]), _LEFT_OUT * min(max(cov, _LEAST_COV), _MOST_COV)
+    parts, arm = [_UNIT[layout.MOMENT], *survey.stiffness.tolist()], survey.coefficients
+    if arm[layout.WAVE_ARM : layout.HIGHEST_WAVE : 3].any() or arm[layout.SQUARE_ARM :].any():
+        parts += [_UNIT[layout.WAVE_COS], _UNIT[layout.WAVE_SIN]]
+    filters = roll_filters(spectrum, width / natural, np.array(parts))
+    driving = spectrum[:, : layout.DRIVING, : max(layout.DRIVING, WIDTH)].copy()
+    found = needed_pivots(driving, filters, allowed)
+    found = found if found.size else np.array([[1], [0]])
+    accelerations = [each for each in survey.weights.values() if not each[0, layout.ROLL]]
+    if accelerations and spectrum.shape[1] > layout.DRIVING:
+        filters, rest = (
+            response_filters(spectrum, width, natural, np.array(accelerations)),
+            spectrum.copy(),
+        )
+        factor(rest[None], found[0], found[1], 0, np.empty((0, 0, 2, 1)))
+        found = np.concatenate([found, needed_pivots(rest, filters, allowed)], axis=1)
+    return found[0], found[1]
 
 
 def driving_energy(survey: Survey, spectrum: Array) -> Array:

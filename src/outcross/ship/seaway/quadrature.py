@@ -1,5 +1,6 @@
 """The waves as cells of frequency and direction, and their energy over the encounter frequency."""
 
+import functools
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
@@ -14,7 +15,7 @@ from outcross.ship.case.waves import Swell, _System
 from outcross.ship.response.components import Components
 from outcross.ship.response.parameters import HEADING, SPEED, SYSTEM_ROWS
 from outcross.ship.response.survey import Survey
-from outcross.ship.response.tables import Nodes, response_nodes, ship_nodes
+from outcross.ship.response.tables import Nodes, Variation, response_nodes, ship_nodes
 from outcross.ship.response.transfer import Sea, meet
 from outcross_kernels.cpu import WIDTH
 from outcross_kernels.layout import GRAVITY
@@ -108,9 +109,9 @@ class Quadrature:
 
     def __init__(self, case: Case, survey: Survey, band: Sequence[float], fineness: float) -> None:
         self.case, self.cells = case, list[Cells]()
-        tables = [ship_nodes(case, case.ship.rao)] if case.ship.rao else []
+        tables = [ship_nodes(case, case.ship.rao).variation] if case.ship.rao else []
         tables += [
-            response_nodes(limit.rao, limit._column())
+            response_nodes(limit.rao, limit._column()).variation
             for limit in case.limits.values()
             if isinstance(limit, TableLimit)
         ]
@@ -118,10 +119,9 @@ class Quadrature:
             tz = survey.table[SYSTEM_ROWS[i][1]]
             peak = math.tau * system._shape().tz_over_tp / tz.min()
             own = fineness * (1 if system._is_spread() or fineness < 1 else _LONG_CRESTED)
-            edges = _edges(band, peak, tables, own)
-            omega = 0.5 * (edges[1:] + edges[:-1])
+            omega, spacing = _bands(*band, float(peak), tuple(tables), own)
             offset = math.radians(system.offset_deg) if isinstance(system, Swell) else 0.0
-            waves = Components.of_system(i, omega, np.diff(edges))
+            waves = Components.of_system(i, omega, spacing)
             directions, widths, shares = _fan(system, omega, tz[0], _ANGLE / fineness)
             self.cells.append(Cells(waves, directions + offset, widths, np.sqrt(shares)))
         self.size = sum(len(each.waves.omega) * len(each.directions) for each in self.cells)
@@ -157,19 +157,23 @@ def hermitian(spectra: Array) -> Array:
     return np.asarray((0.5 + 0.5j) * own + (0.5 - 0.5j) * own.swapaxes(-1, -2))
 
 
-def _edges(band: Sequence[float], peak: float, tables: Sequence[Nodes], fineness: float) -> Array:
-    """Each cell spans the same count of what must be resolved: frequency, or change in a table."""
-    low, high = max(band[0], 1e-3 * band[1]), band[1]
+@functools.lru_cache(maxsize=256)
+def _bands(
+    low: float, high: float, peak: float, tables: Sequence[Variation], fineness: float
+) -> tuple[Array, Array]:
+    """Middles and widths. Each spans as much of what matters: frequency, or a table's change."""
+    low = max(low, 1e-3 * high)
     marks = np.concatenate([low * (high / low) ** _MARKS, *(each.omega for each in tables)])
     marks = np.unique(np.clip(marks, low, high))
     counts = np.diff(np.log(marks)) / np.where(marks[1:] < 1.5 * peak, _RATIO, 2.5 * _RATIO)
     for each in tables:
-        changes = np.diff(np.interp(marks, each.omega[:-1], each.variation))
+        changes = np.diff(np.interp(marks, each.omega[:-1], each.summed))
         counts = np.maximum(counts, changes / _CHANGE)
     total = np.append(0.0, np.cumsum(fineness * counts))
     edges = np.interp(np.linspace(0, total[-1], max(math.ceil(total[-1]), 20) + 1), total, marks)
     # A response falls to nothing at the end of its table.
-    return np.union1d(edges, np.clip([each.omega[-2] for each in tables], low, high))
+    edges = np.union1d(edges, np.clip([each.omega[-2] for each in tables], low, high))
+    return 0.5 * (edges[1:] + edges[:-1]), np.diff(edges)
 
 
 def _fan(system: _System, omega: Array, tz: float, step: float) -> tuple[Array, Array, Array]:
@@ -178,8 +182,13 @@ def _fan(system: _System, omega: Array, tz: float, step: float) -> tuple[Array, 
         return system.spectrum._fan(omega * (tz / system.spectrum.tz), step)
     if system.spreading is None:
         return np.zeros(1), np.zeros(1), np.ones((1, 1))
-    reach = 2 * math.acos(_FAINTEST ** (0.5 / system.spreading))
+    return _even_fan(system.spreading, step)
+
+
+@functools.lru_cache(maxsize=16)
+def _even_fan(spreading: float, step: float) -> tuple[Array, Array, Array]:
+    reach = 2 * math.acos(_FAINTEST ** (0.5 / spreading))
     count = math.ceil(reach / step / min(1.0, 2 * reach / math.pi))
     directions = np.arange(0.5 - count, count) * (reach / count)
-    shares = np.cos(directions / 2) ** (2 * system.spreading)
+    shares = np.cos(directions / 2) ** (2 * spreading)
     return directions, np.full(2 * count, reach / count), shares[None] / shares.sum()

@@ -1,5 +1,6 @@
 """The discretisation of a case: what the file gives, and a choice for what it leaves out."""
 
+import functools
 import math
 from dataclasses import dataclass
 
@@ -12,12 +13,13 @@ from outcross.ship.response.parameters import SHIP
 from outcross.ship.response.survey import Survey
 from outcross_kernels import layout
 from outcross_kernels.layout import GRAVITY, TimeGrid
+from outcross_kernels.sea.pivots import SLIGHT
 from outcross_kernels.sea.survey import (
     FELT,
     RESPONSES,
-    STRIDES,
+    band_ends,
     band_moments,
-    lost_to_knots,
+    longest_stride,
     step_bounds,
 )
 
@@ -30,7 +32,6 @@ _ALIAS = 5e-4  # rms error that the spline may leave in a signal of given compon
 _LOST = 2e-4  # share of a variance that matters, which harmonics may lose to the knots' spacing
 _LOST_A_COV = 0.06  # the same over the cov of a rate, where that is known
 USABLE = 0.85  # of the knots' Nyquist frequency: where the harmonics end
-SLIGHT = 30  # how much less the equivalent wave's short waves matter, which only add to its height
 
 
 @dataclass(frozen=True)
@@ -110,18 +111,22 @@ class Steps:
     def _stride(self, step: float, roll_only: bool) -> int:
         """The most steps from knot to knot at which the spline keeps what matters, in every probe."""
         survey, given = self.survey, bool(self.case.waves.components)
-        lost = np.zeros((STRIDES - 1, *self.moments.shape[1:]))
-        lost_to_knots(
-            survey.encounter, survey.energy, self._inside, step, 1.0 if given else USABLE, lost
-        )
-        probes = len(survey.natural)
-        shares = (lost[..., :probes] / (self.moments[0, :, :probes] + 1e-20)).max(axis=2)
-        if given:
-            fits = shares[:, : layout.ELEVATION].max(axis=1) <= _ALIAS**2
-        else:
-            shares[:, [FELT + layout.WAVE_COS, FELT + layout.WAVE_SIN]] /= SLIGHT
-            fits = shares[:, FELT : RESPONSES if roll_only else None].max(axis=1) <= _LOST
-        return 1 + sum(fits.tolist()) * bool(self.moments[0, layout.ELEVATION, 0])
+        if not self.moments[0, layout.ELEVATION, 0]:
+            return 1
+        responses = 0 if given or roll_only else len(survey.weights)
+        usable, allowed = 1.0 if given else USABLE, _allowed_losses(given, responses)
+        band = (survey.encounter, survey.energy, self._inside, self.moments)
+        return longest_stride(*band, step, usable, allowed)
+
+
+@functools.cache
+def _allowed_losses(given: bool, responses: int) -> Array:
+    """For the rows of a survey's energy."""
+    if given:
+        return np.full(layout.ELEVATION, _ALIAS**2)
+    allowed = np.repeat([1.0, _LOST], [FELT, RESPONSES - FELT + responses])
+    allowed[[FELT + layout.WAVE_COS, FELT + layout.WAVE_SIN]] *= SLIGHT
+    return allowed
 
 
 def round_up(value: float, up: bool = True) -> float:
@@ -134,14 +139,11 @@ def _band(survey: Survey) -> tuple[float, float]:
     """Wide enough for every signal that moves the ship, and for 99 % of the waves themselves."""
     order = np.argsort(survey.components.omega, kind="stable")
     omega = survey.components.omega[order]
-    rows = [*range(layout.ELEVATION), *range(RESPONSES, survey.energy.shape[1])]
-    energy = survey.energy[order, :, : len(survey.natural)].transpose(1, 0, 2)[rows].cumsum(axis=1)
-    total = energy[:, -1:]
-    share = np.where(total > 1e-20, energy / np.maximum(total, 1e-20), np.nan)
+    tails = np.full((survey.energy.shape[1], 2), _LEFT_OUT)
+    tails[layout.ELEVATION : RESPONSES] = 2.0
     # The equivalent wave has a long tail of short waves, far above the roll's frequencies.
-    share[[layout.WAVE_COS, layout.WAVE_SIN]] = np.where(share[1:3] > 0.99, 1.0, share[1:3])
-    first = int(np.argmax((share > _LEFT_OUT).any(axis=(0, 2))))
-    last = np.argmin((share < 1 - _LEFT_OUT).any(axis=(0, 2)))
+    tails[layout.WAVE_COS : layout.WAVE_SIN + 1, 1] = 0.01
+    first, last = band_ends(survey.energy, order, tails)
     high = max(omega[last or -1], _SHORTEST / survey.tz[0])
     return round_up(omega[max(first - 1, 0)], up=False), round_up(high)
 

@@ -30,7 +30,7 @@ from outcross_kernels.reliability.aiming import (
     weigh_runs,
 )
 from outcross_kernels.reliability.refitting import refit_mixture
-from outcross_kernels.reliability.tilting import push
+from outcross_kernels.reliability.tilting import THRESHOLD, push
 
 from .probes import NORMALS, second_pushes
 
@@ -151,7 +151,7 @@ class Source:
             first, runs, is_probe=True
         )
         _, largest, capsized = self.model.count(sea, normals, watch)
-        ways, thresholds = self.proposal.ways[:, chosen], self.mixture.bank[2][chosen]
+        ways, thresholds = self.proposal.ways[:, chosen], self.mixture.bank[1][THRESHOLD, chosen]
         # A tangent plane's threshold is its distance times the slope of the response's logarithm.
         slopes = thresholds / (beta[0] if len(y) else beta[chosen, 0]).clip(1.0)
         beyond = (math.log(watch.levels[0]) - np.log(largest[0] + 1e-300)) / slopes.clip(*_SLOPES)
