@@ -41,10 +41,10 @@ MEMORY = 10  # the most steps whose curvature is kept
     _RHO,
 ) = range(12)
 _ALPHA = _RHO + MEMORY
-STATE_ROWS = _ALPHA + MEMORY
+STATE_ROWS = _ALPHA + 2 * MEMORY
 
 # Rows of work[row, dimension, lane]. Those before MOVES are 0 at first. Each step that is kept has two.
-_BASE, _GRADIENT, _DIRECTION, _SCRATCH, MOVES = range(5)
+_BASE, _GRADIENT, _DIRECTION, _SOLVED_BASE, _SOLVED_GRADIENT, MOVES = range(6)
 
 _LEAST_CURVATURE = 0.03
 _SHORTEST_STEP = 1e-3
@@ -69,34 +69,30 @@ def _memory(work: Vectors) -> int:
 
 @inline
 def _dot(x: Vectors, y: Vectors, block: int) -> Vector:
-    total = splat(0.0)
+    total = other = splat(0.0)
     for i in range(len(x)):
-        total += x[i, block] * y[i, block]
-    return total
+        total, other = other + x[i, block] * y[i, block], total  # two chains overlap
+    return total + other
 
 
 @routine
-def _solve(
-    x: Vectors, out: Vectors, work: Vectors, state: Vectors, block: int, newest: int
-) -> None:
-    """out = B⁻¹x for the Lagrangian's Hessian B, by the two-loop recursion."""
-    for i in range(len(x)):
-        out[i, block] = x[i, block]
-    held = min(newest + 1, _memory(work))
-    for age in range(held):
-        k = (newest - age) % _memory(work)
-        alpha = state[_ALPHA + k, block] = state[_RHO + k, block] * _dot(
-            work[MOVES + 2 * k], out, block
-        )
+def _solve(x: Vectors, y: Vectors, work: Vectors, state: Vectors, block: int, newest: int) -> None:
+    """x and y become B⁻¹x and B⁻¹y for the Lagrangian's Hessian B, by the two-loop recursion."""
+    held = min(newest, _memory(work))
+    for turn in range(2 * held):
+        is_back = turn >= held
+        k = (newest - (2 * held - 1 - turn if is_back else turn)) % _memory(work)
+        along, moved = work[MOVES + 2 * k + is_back], work[MOVES + 2 * k + 1 - is_back]
+        a = b = splat(0.0)
         for i in range(len(x)):
-            out[i, block] -= alpha * work[MOVES + 2 * k + 1, i, block]
-    for age in range(held - 1, -1, -1):
-        k = (newest - age) % _memory(work)
-        share = state[_ALPHA + k, block] - state[_RHO + k, block] * _dot(
-            work[MOVES + 2 * k + 1], out, block
-        )
+            a, b = a + along[i, block] * x[i, block], b + along[i, block] * y[i, block]
+        a, b = state[_RHO + k, block] * a, state[_RHO + k, block] * b
+        if is_back:
+            a, b = a - state[_ALPHA + 2 * k, block], b - state[_ALPHA + 2 * k + 1, block]
+        state[_ALPHA + 2 * k, block], state[_ALPHA + 2 * k + 1, block] = a, b
         for i in range(len(x)):
-            out[i, block] += share * work[MOVES + 2 * k, i, block]
+            x[i, block] -= a * moved[i, block]
+            y[i, block] -= b * moved[i, block]
 
 
 @routine
@@ -137,14 +133,15 @@ def _aim(
     c: Vector, accepted: Vector, work: Vectors, state: Vectors, block: int, iteration: int
 ) -> None:
     """In the `accepted` lanes, solve the quadratic programme at the base for a new direction."""
-    u, gradient, direction, scratch = work[_BASE], work[_GRADIENT], work[_DIRECTION], work[_SCRATCH]
-    _solve(gradient, scratch, work, state, block, iteration)
-    multiplier = (c - _dot(scratch, u, block)) / _dot(scratch, gradient, block)
+    u, gradient, direction = work[_BASE], work[_GRADIENT], work[_DIRECTION]
+    x, y = work[_SOLVED_BASE], work[_SOLVED_GRADIENT]
     for i in range(len(u)):
-        scratch[i, block] = -u[i, block] - multiplier * gradient[i, block]
-    _solve(scratch, scratch, work, state, block, iteration)
+        x[i, block], y[i, block] = u[i, block], gradient[i, block]
+    _solve(x, y, work, state, block, iteration)
+    multiplier = (c - _dot(y, u, block)) / _dot(y, gradient, block)
     for i in range(len(u)):
-        direction[i, block] = where(accepted, scratch[i, block], direction[i, block])
+        own = -x[i, block] - multiplier * y[i, block]
+        direction[i, block] = where(accepted, own, direction[i, block])
     squared, penalty = _dot(u, u, block), 2.0 / _dot(gradient, gradient, block)
     reach = maximum(0.4 * sqrt(squared), 1.0) / sqrt(_dot(direction, direction, block))
     merit = 0.5 * squared + c * (multiplier + 0.5 * penalty * c)
@@ -202,7 +199,7 @@ def advance_search(
         state[RESIDUAL, block] = where(accepted, residual, state[RESIDUAL, block])
         state[BEST, block] = where(accepted, distance, state[BEST, block])
 
-        if last:
+        if last or not any_lane(state[STATUS, block] == RUNNING):
             continue
         _accept(u, gradient, accepted, work, state, block, iteration % _memory(work))
         _aim(c, accepted, work, state, block, iteration)

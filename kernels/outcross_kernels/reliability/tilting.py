@@ -215,7 +215,7 @@ def density_ratios(
     for team in range(-(-out.shape[2] // TEAM)):
         for start in range(first, groups, 4):
             if len(harmonics.places):
-                sum_harmonics(harmonics, directions, start, conjugates, team, room.spectrum, series)
+                sum_harmonics(harmonics, directions, start, conjugates, team, room, series)
             else:
                 _sum_coordinates(
                     encounter, directions, start, conjugates, team, times, room, series

@@ -12,6 +12,8 @@ from outcross_kernels.simd.fourier import inverse_transform
 from outcross_kernels.simd.precision import element_of, read
 from outcross_kernels.simd.vector import Array, Vector, Vectors, registers
 
+from .synthesis import Workspace
+
 
 class Harmonics(NamedTuple):
     """The period is a whole number of knots. All arrays are empty for components that have none.
@@ -59,23 +61,25 @@ def sum_harmonics(
     first: int,
     normals: Array,
     block: int,
-    z: Vectors,
+    room: Workspace,
     knots: Vectors,
 ) -> None:
-    """Fill knots[knot, signal - first] for one block of runs. z[point, re/im] is work space."""
-    (numbers, turns, places, radices, roots, ramp), like = harmonics, element_of(z)
+    """Fill knots[knot, signal - first] for one block of runs."""
+    (numbers, turns, places, radices, roots, ramp), z, waves = harmonics, room.spectrum, room.waves
+    like = element_of(z)
     out, stop = registers(knots), min(first + knots.shape[1], transfer.shape[1])
     for group in range(GROUPS):
         column = block * GROUPS + group
+        for n in range(len(transfer)):
+            v, w = read(like, normals, (n, 0), column), read(like, normals, (n, 1), column)
+            waves[n, 0], waves[n, 1] = _times(v, w, turns[n, 0], turns[n, 1])
         for s in range(first, stop, 2):
             t = min(s + 1, stop - 1)
             _clear(z)
             for n in range(len(transfer)):
                 ahead, behind = places[numbers[n]], places[-numbers[n]]
-                v, w = read(like, normals, (n, 0), column), read(like, normals, (n, 1), column)
-                v, w = _times(v, w, turns[n, 0], turns[n, 1])
-                sx, sy = _through(transfer, n, s, column, v, w)
-                tx, ty = _through(transfer, n, t, column, v, w)
+                sx, sy = _through(transfer, n, s, column, waves[n, 0], waves[n, 1])
+                tx, ty = _through(transfer, n, t, column, waves[n, 0], waves[n, 1])
                 z[ahead, 0] += sx - ty
                 z[ahead, 1] += sy + tx
                 z[behind, 0] += sx + ty

@@ -11,7 +11,7 @@ import numpy as np
 from outcross_kernels import layout
 from outcross_kernels.jit import inline, kernel, routine, shared_routine
 from outcross_kernels.layout import DRIVING, GRAVITY, MOMENT, SIGNALS
-from outcross_kernels.simd.vector import Array, new_array
+from outcross_kernels.simd.vector import Array, new_array, vectors
 
 from .cross_spectrum import SPARE_BINS, fill_noise, hold_column, take_out
 
@@ -157,3 +157,25 @@ def needed_pivots(spectrum: Array, filters: Array, allowed: float) -> Array:
         found[0, kept], found[1, kept] = found[0, i], found[1, i]
         kept += merits[i] > low
     return found[:, :kept]
+
+
+@kernel
+def resonant_variances(
+    below: Array, fineness: float, width: float, centres: Array, sharpness: float, out: Array
+) -> None:
+    """Add to out[row, detuning] the energy of bins of this `width`, under Lorentz's curves about
+    centres[detuning], and about twice those for row 1. `sharpness` is over their half width.
+
+    below[row, k] is the energy under the k-th of bins that are `fineness` times as fine.
+    """
+    last, peaks, sums = below.shape[1] - 1, vectors(centres), vectors(out)
+    for row in range(2):
+        before = 0.0
+        for k in range(int(last / fineness) + 2):
+            place = min((k + 0.5) * fineness + 0.5, last)
+            i = min(int(place), last - 1)
+            under = below[row, i] + (place - i) * (below[row, i + 1] - below[row, i])
+            for block in range(len(peaks)):
+                off = (k * width / (row + 1) - peaks[block]) * sharpness
+                sums[row, block] += (under - before) / (1.0 + off * off)
+            before = under

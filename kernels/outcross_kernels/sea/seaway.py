@@ -30,13 +30,14 @@ from .synthesis import (
 @register_jitable  # type: ignore[untyped-decorator]
 def new_workspace(like: Vector, components: int, signals: int, points: int) -> Workspace:
     """For a transform of so many `points`, or if there are none, for plain sums."""
-    components, register = 0 if points else components, register_of(like)
+    summed, register = 0 if points else components, register_of(like)
     return Workspace(
-        new_like(in_doubles(register), (components,)),
-        new_like(register, (components, 2)),
-        new_like(register, (components, signals, 2)),
-        new_like(register, (2, components, WORK_ROWS)),
+        new_like(in_doubles(register), (summed,)),
+        new_like(register, (summed, 2)),
+        new_like(register, (summed, signals, 2)),
+        new_like(register, (2, summed, WORK_ROWS)),
         new_like(register, (points, 2)),
+        new_like(register, (components - summed, 2)),
     )
 
 
@@ -71,7 +72,7 @@ def sum_signals(
     sample `first_response` on. Runs that meet one sea may share `encounter` and `transfer`.
     """
     if len(harmonics.places):
-        sum_harmonics(harmonics, transfer, min(block, 0), normals, block, room.spectrum, knots)
+        sum_harmonics(harmonics, transfer, min(block, 0), normals, block, room, knots)
         return
     like, out, spacing = element_of(room.work), registers(knots), grid.stride * grid.step
     origin, stop = -LEAD * spacing - epoch, knots_for(samples, grid)

@@ -31,7 +31,8 @@ class Workspace(NamedTuple):
     halves: Vectors  # [component, sine/cosine] of half the advance from one instant to the next
     amplitudes: Vectors  # [component, signal, re/im]
     work: Vectors  # [part, component, row]
-    spectrum: Vectors  # for `harmonics`
+    spectrum: Vectors  # [point, re/im], for `harmonics`
+    waves: Vectors  # [component, re/im], for those too
 
 
 @shared_routine
@@ -48,7 +49,7 @@ def take_frequencies(encounter: Array, column: int, spacing: float, room: Worksp
 @shared_routine
 def _start_stretch(room: Workspace, signal: int, count: int, time: float) -> None:
     """Turn the amplitudes to `time`, and start the recurrences half an instant before and after."""
-    omega, halves, amplitudes, work, _ = room
+    omega, halves, amplitudes, work = room.omega, room.halves, room.amplitudes, room.work
     for n in range(len(omega)):
         work[0, n, _PREVIOUS], work[0, n, _CURRENT] = halves[n, 1], halves[n, 1]
         work[1, n, _PREVIOUS], work[1, n, _CURRENT] = -halves[n, 0], halves[n, 0]

@@ -7,6 +7,8 @@ from outcross.ship.case.distributions import Normal, Quantity, Uniform, mean_of,
 from outcross.ship.case.editing import with_changes
 from outcross.ship.case.limits import Limit
 
+MOTION = (("condition", "speed"), ("condition", "heading_deg"))
+
 
 def speed_at(speed: Quantity, value: float) -> Quantity:
     """The distribution moved to `value`, and cut off where it would reach below zero.
@@ -32,9 +34,7 @@ def heading_at(heading: Quantity, value: float) -> Quantity:
 
 
 def with_motion(case: Case, speed: Quantity, heading_deg: Quantity) -> Case:
-    return with_changes(
-        case, {("condition", "speed"): speed, ("condition", "heading_deg"): heading_deg}
-    )
+    return with_changes(case, dict(zip(MOTION, (speed, heading_deg), strict=True)))
 
 
 def cell_case(case: Case, speed: float, heading_deg: float) -> Case:

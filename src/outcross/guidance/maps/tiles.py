@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outcross.guidance.cells import mirror_images, with_motion
+from outcross.guidance.cells import MOTION, mirror_images
 from outcross.reliability.rates import model_for
 from outcross.reliability.sampling.account import Account
 from outcross.reliability.sampling.route import Patch, Request
@@ -17,6 +17,7 @@ from outcross.reliability.targets import Target
 from outcross.runtime.plain import Array
 from outcross.ship.case.case import Case
 from outcross.ship.case.distributions import Quantity
+from outcross.ship.case.editing import Editor
 from outcross.ship.case.limits import Limit
 from outcross.ship.model.model import Model
 
@@ -67,6 +68,7 @@ class Tiling:
         self.case, self.request, self.seed = case, request, seed
         self.speeds, self.headings = np.array(speeds), np.array(headings)
         self.limits, self.names = both_sides(case)
+        self._moved = Editor(case, MOTION)
         # Mirror images stay together, so that they can share their runs.
         folded = [abs(math.remainder(heading, 360)) for heading in headings]
         self._strata = list(self._grouped(np.argsort(speeds), np.argsort(folded)))
@@ -136,7 +138,7 @@ class Tiling:
 
     def _model(self, speed: Quantity, heading: Quantity, names: list[str]) -> Model:
         limits = {name: self.limits[name] for name in names}
-        case = with_motion(self.case, speed, heading).model_copy(update={"limits": limits})
+        case = self._moved((speed, heading)).model_copy(update={"limits": limits})
         return model_for(case, self.request.method, self.request.effort).only(names)
 
     def _target(self, name: str) -> Target:

@@ -134,7 +134,7 @@ class Account:
 
     @property
     def scouts_crossed(self) -> bool:
-        return bool(self.scouts and self.scouts.hits[self.sides].any())
+        return bool(self.scouts and any(self.scouts.hits[side] for side in self.sides.tolist()))
 
     @property
     def is_contradicted(self) -> bool:

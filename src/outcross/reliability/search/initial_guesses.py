@@ -30,6 +30,7 @@ class Guess(NamedTuple):
     goal: int
     forced: bool  # if so, its negative is a guess too
     group: Group
+    is_near: bool = False  # to the end of its search, as along the major axis of a forced response
 
 
 def limit_goal(model: Model, name: str, level: float) -> Goal:
@@ -68,15 +69,14 @@ def guesses(model: Model, goals: Sequence[Goal]) -> Iterator[Guess]:
         amplitude = 0.6 * goal.roll if rolls else math.radians(5)
         damping = max(linear.equivalent_damping(model.survey.ship, amplitude), 0.01)
         response = 1 / (detuned + (2j * damping * natural) * omega)
-        for along in _axes(*goal.ellipse):
+        for axis, along in enumerate(_axes(*goal.ellipse)):
             w = [along[0] * y + along[1] * z for y, z in goal.weights.T.tolist()]
             own, filters = w[layout.SIGNALS :], np.zeros((layout.DRIVING, count), np.complex64)
             lever = w[layout.ROLL] + w[layout.SINE_OF_ROLL] - w[layout.ROLL_ACCELERATION] * squared
             filters[layout.MOMENT] = lever * response
             filters[layout.HEAVE_ACCELERATION] = own[layout.HEAVE_ACCELERATION]
-            yield Guess(
-                i, True, Group(filters, bins, goal.level, own[layout.DRIVING : model.signals])
-            )
+            group = Group(filters, bins, goal.level, own[layout.DRIVING : model.signals])
+            yield Guess(i, True, group, not axis)
         if rolls:
             stiffness = linear.stiffness_weights(ship, 0.7 * amplitude, layout.DRIVING)[
                 :, None

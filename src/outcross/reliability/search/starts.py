@@ -45,7 +45,7 @@ class Starts(NamedTuple):
 def _nearest(own: Sequence[Guess], distances: Sequence[float], goals: int) -> list[list[float]]:
     """[goal][unforced/forced]"""
     found = [[math.inf, math.inf] for _ in range(goals)]
-    for (goal, forced, _), distance in zip(own, distances, strict=True):
+    for (goal, forced, *_), distance in zip(own, distances, strict=True):
         found[goal][forced] = min(found[goal][forced], distance)
     return found
 
@@ -101,14 +101,14 @@ def first_starts(
                 i for i, guess in enumerate(own) if guess.goal == goal and distances[i] < wild + 1
             )
             scattered += itertools.islice(itertools.cycle(near), random_starts)
-    # The forced guesses settle first, so they go together into blocks that are then skipped.
-    mirrored = [i for i in kept if own[i].forced]
-    lanes = np.array([*mirrored, *mirrored, *(i for i in kept if not own[i].forced), *scattered])
-    lengths = np.minimum(np.maximum(beta[lanes], 0.01), _FARTHEST_START)
+    signed = [(i, sign) for sign in (1, -1) for i in kept if sign > 0 or own[i].forced]
+    # Those that settle first go together into the last blocks, which are then skipped.
+    signed = [(i, 0) for i in scattered] + sorted(signed, key=lambda each: own[each[0]].is_near)
+    lanes, signs = np.array(signed).T
+    lengths = signs * np.minimum(np.maximum(beta[lanes], 0.01), _FARTHEST_START)
     u = directions[..., lanes].reshape(-1, len(lanes)) * lengths
-    u[:, len(mirrored) : 2 * len(mirrored)] *= -1
     if count := len(scattered):
-        u[:, -count:] = normal_rows(0, Stream.STARTS, 0, len(u), count)[:, :count]
+        u[:, :count] = normal_rows(0, Stream.STARTS, 0, len(u), count)[:, :count]
     own = [own[i] for i in lanes]
     return Starts(
         np.array([each.goal for each in own]), u, table[:, lanes], clouds.take(lanes)

@@ -5,16 +5,22 @@ from collections.abc import Callable
 
 import numpy as np
 
-from outcross.runtime.lanes import Array
+from outcross.runtime.lanes import Array, in_lanes
 from outcross.ship.response.survey import Survey
 from outcross_kernels import layout
 from outcross_kernels.cpu import WIDTH
 from outcross_kernels.sea.cross_spectrum import SPARE_BINS, factor
-from outcross_kernels.sea.pivots import SLIGHT, needed_pivots, response_filters, roll_filters
+from outcross_kernels.sea.pivots import (
+    SLIGHT,
+    needed_pivots,
+    resonant_variances,
+    response_filters,
+    roll_filters,
+)
 
 # Of the variances that matter, summed, over the cov. Rates fall by about ten times as much.
 _LEFT_OUT, _LEAST_COV, _MOST_COV = 0.01, 0.03, 0.1
-_DETUNINGS = np.linspace(-1, 1, 9)[:, None]
+_DETUNINGS = np.linspace(-1, 1, 9)
 _DETUNING = 0.15  # by which the roll's frequency may change with its amplitude
 _SHARPNESS = 4.0
 _UNIT = np.eye(layout.DRIVING).tolist()
@@ -50,16 +56,14 @@ def driving_energy(survey: Survey, spectrum: Array) -> Array:
     return np.array(
         [
             own[:, layout.MOMENT, layout.MOMENT],
-            own.reshape(len(own), -1) @ np.outer(stiffness, stiffness).ravel(),
+            own.reshape(len(own), -1) @ (stiffness[:, None] * stiffness).ravel(),
         ]
     )
 
 
-def _resonances(survey: Survey, frequency: Array, sharpness: float) -> Array:
-    """[row, detuning, bin]: weights on the energy about the roll's frequency, and about twice that."""
-    detuning = 1 + _DETUNING / math.sqrt(max(sharpness, 1.0)) * _DETUNINGS
-    off = (frequency / [[[1]], [[2]]] - survey.natural[0] * detuning) * (sharpness / survey.width)
-    return np.asarray(sharpness / (1 + off * off))
+def _centres(survey: Survey, sharpness: float) -> Array:
+    """Of the roll's resonance, at each detuning."""
+    return np.asarray(survey.natural[0] * (1 + _DETUNING / math.sqrt(sharpness) * _DETUNINGS))
 
 
 def _scale(survey: Survey, exact: Array) -> Array:
@@ -75,7 +79,8 @@ def resonance_error(
 
     Roll that builds up slowly is sharply tuned, and feels even a ripple.
     """
-    weights = _resonances(survey, frequency, _SHARPNESS) * gain
+    off = frequency / [[[1]], [[2]]] - _centres(survey, _SHARPNESS)[:, None]
+    weights = (_SHARPNESS * gain) / (1 + np.square(off * (_SHARPNESS / survey.width)))
     variances = weights @ driving_energy(survey, exact)[..., None]
     scale, height = (
         _scale(survey, variances),
@@ -99,21 +104,25 @@ class Resonances:
 
     def __init__(self, survey: Survey, resolution: float, spectrum: Array) -> None:
         energy = driving_energy(survey, spectrum[:-SPARE_BINS])
-        self.below = np.hstack([np.zeros((2, 1)), np.cumsum(energy, axis=1)])
+        self.below = np.zeros((2, energy.shape[1] + 1))
+        np.cumsum(energy, axis=1, out=self.below[:, 1:])
         self.survey, self.resolution = survey, resolution
-        self.edges = (np.arange(energy.shape[1] + 1) - 0.5) / resolution
-        self._exact: dict[float, tuple[Array, Array]] = {}
+        self._centres, self._exact = (
+            in_lanes(_centres(survey, 1.0)),
+            dict[float, tuple[Array, Array]](),
+        )
 
     def _variances(self, resolution: float, sharpness: float) -> Array:
-        k = np.arange(self.edges[-1] * resolution + 2)
-        below = np.array([np.interp((k - 0.5) / resolution, self.edges, x) for x in self.below])
-        energy = (below[:, 1:] - below[:, :-1])[..., None]
-        return np.asarray(_resonances(self.survey, k[:-1] / resolution, sharpness) @ energy)
+        """[row, detuning, 1], over the sharpness."""
+        out, fineness = np.zeros((2, len(self._centres))), self.resolution / resolution
+        curves = (self._centres, sharpness / self.survey.width)
+        resonant_variances(self.below, fineness, 1 / resolution, *curves, out)
+        return out[..., None]
 
     def error(self, period: float, run: float) -> float:
         """A resonance is no sharper than a `run` so long lets it become."""
         if (sharpness := min(self.survey.width * run / 4, 1.0)) not in self._exact:
             exact = self._variances(self.resolution, sharpness)
-            self._exact[sharpness] = exact, _scale(self.survey, exact)
+            self._exact[sharpness] = exact, _scale(self.survey, sharpness * exact) / sharpness
         exact, scale = self._exact[sharpness]
         return float((np.abs(self._variances(period / math.tau, sharpness) - exact) / scale).max())

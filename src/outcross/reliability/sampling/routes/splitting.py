@@ -207,8 +207,9 @@ class Splitting(Route):
         return max(int(super().cap / (self.scores.runs_each * length)), 2)
 
     def total_for(self, runs: int, growth: float) -> float:
-        """An ensemble is too dear to make one to spare, once there are enough to be believed."""
-        return max(0.5 * runs * (1 + growth), min(runs * growth, self.scores.fewest))
+        if runs < self.scores.fewest:  # what is feared of so few soon fades
+            return min(runs * min(growth, 2.0), self.scores.fewest)
+        return 0.5 * runs * (1 + growth)  # an ensemble is too dear to make one to spare
 
     def work(self, accounts: Sequence[Account], first: int, runs: int) -> list[Tally]:
         found = self._found[first] = self.ensembles.run(first, self.windows, self.scores.runs_each)
