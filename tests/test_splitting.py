@@ -6,7 +6,7 @@ import pytest
 import outcross as oc
 from outcross.reliability.sampling.routes.ensembles import Ensembles
 from outcross.reliability.sampling.routes.rarity import Rarity
-from outcross.reliability.sampling.routes.splitting import rough_rate
+from outcross.reliability.sampling.routes.slow_roll import RoughRoll
 from outcross.reliability.targets import targets_of, watch_of
 from outcross.ship.model.autoregression import Fitting
 from outcross.ship.model.model import Model
@@ -112,7 +112,7 @@ def test_a_light_ship_in_an_uncertain_sea_has_a_rough_rate_to_check_aimed_runs_b
     crude = Model(case.replace(warm_up=2000, window=2000))
     y, normals = crude.draw(2, 0, 256)
     found = crude.count(crude.sea(y), normals, watch_of(crude, targets_of(case))).crossings.mean()
-    assert 0.25 < rough_rate(Model(case, cov=0.1), np.radians(25), 1) / (found / 2000) < 4
+    assert 0.25 < RoughRoll.of(Model(case, cov=0.1), np.radians(25), 1).rate / (found / 2000) < 4
 
 
 def test_crude_runs_say_that_their_warm_up_may_be_short_for_a_low_damping():

@@ -24,9 +24,10 @@ def prepare() -> None:
     of a hull are compiled when a case is first built from one.
     """
     package = importlib.import_module("outcross")
-    for name in ("advise", "crossing_rates", "risk_map", "simulate", "sweep"):
+    for name in ("advise", "crossing_rates", "risk_map", "sweep"):
         getattr(package, name)
     case = example("nielsen_a")
+    package.simulate(case, seed=0, threads=1)
     request = Request("importance", Effort(None, 0.5, None), 1e-9)
     Chart(case, request, 0, [9.0], [125.0, 130.0, 135.0, 140.0, 145.0, 150.0, 155.0]).fill(
         Control()

@@ -11,7 +11,7 @@ from outcross.reliability.sampling.account import Account
 from outcross.reliability.sampling.rounds import Rounds
 from outcross.reliability.sampling.route import Patch, Request
 from outcross.reliability.sampling.routes.rice import log_rates
-from outcross.reliability.sampling.routes.splitting import follows_roll
+from outcross.reliability.sampling.routes.slow_roll import follows_roll
 from outcross.runtime.threads import Control
 from outcross.ship.case.case import Case
 

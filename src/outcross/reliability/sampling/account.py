@@ -70,6 +70,8 @@ class Account:
         self.ruled_out: set[str] = set()
         self.crude_is_cheaper = self.is_wild = self.wants_own_runs = self.lower_is_reached = False
         self.crude_variance = math.inf
+        self.is_led_by_roll = False  # whether slow roll may make most of an acceleration's rate
+        self.by_ensembles = 0.0  # its rough rate, once they have looked
         self.may_miss_roll = False  # whether aimed runs could miss slow parametric roll unseen
         self.is_stuck = False  # whether no route is left, or none can reach its entries
         self._measures: Array | None = None
@@ -162,6 +164,11 @@ class Account:
                 asked = (self.cov, self.window, student_widening(tally.runs))
                 rest = (*self._axes, self._clusters, self.ceilings[self._target_of], asked)
                 measure(tally.sums, tally.runs, self.scores, self.sides, *rest, out)
+                if self.is_led_by_roll and self.method == "splitting":
+                    missed = self.model.survey.linear_rate(
+                        self.targets[0].name, self.targets[0].level
+                    )
+                    out[tallies.UNSEEN] = np.maximum(out[tallies.UNSEEN], missed)
         return self._measures
 
     def _intervals(self) -> Array:

@@ -24,6 +24,7 @@ _POINTS = 128
 _CORNER = 2.0  # standard deviations
 _ROUND_OFF = 1e-6  # rad of static heel for each metre of wave height
 _LEAST_DAMPING = 0.005
+_PEAKS = 2.5  # of a response's size in a wave's period
 
 
 @functools.cache
@@ -117,6 +118,12 @@ class Survey:
             own[:, layout.MOMENT] += weights[:, layout.ROLL_ACCELERATION]
             self._direct[name] = math.sqrt(abs(np.vdot(own @ self._covariance, own)))
         return float(self.hs[0] * self._direct[name])
+
+    def linear_rate(self, name: str, level: float) -> float:
+        """Roughly, at the medians: Rice's, along the major axis and to both sides."""
+        yy, yz, zz = self.ellipses[name]
+        variance = ((yy + zz) / 2 + math.hypot((yy - zz) / 2, yz)) * float(self.hs[0]) ** 2
+        return _PEAKS / float(self.tz[0]) * math.exp(-0.5 * level**2 / (variance + 1e-300))
 
     @functools.cached_property
     def _covariance(self) -> Array:

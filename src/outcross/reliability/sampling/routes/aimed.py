@@ -21,7 +21,8 @@ from outcross_kernels.reliability.tallies import HEAVY, RATE, Scores
 
 from .importance import Importance
 from .proposal import Draw
-from .splitting import can_split, rough_rate
+from .slow_roll import RoughRoll, over_linear
+from .splitting import can_split
 
 # The variance of a score over its squared mean, for each crude run's worth of work.
 SUBSET_VARIANCE = 2500.0
@@ -38,6 +39,10 @@ _FEWEST = 96  # runs of the first round
 # Of an estimate with tame or wild weights: it has missed a roll that is so common.
 _MISSED = (0.3, 3.0)
 _DOUBTED, _LOST = 3.0, 100.0  # the same for a light ship: to warn, and to give way
+_LEAD = 1.5  # of the roll, with room for the error of a trial
+_MAY_LEAD = 5.0  # times the linear rate: a bound on what roll adds, from which ensembles look at it
+_SHARED = 0.3  # the same for their rough rate, from which the ways of roll get runs of their own
+_TOO_LOW = 2.0  # by which their rough rate may pass the estimate
 _FAIR_TRIALS = 3  # after which wild weights give way to splitting
 _FAIR_RUNS = 256  # the same for the runs of an estimate that goes on; in fewer, one score decides
 _DEAR_GROWTH = 2.0  # of wild runs, in one round
@@ -57,11 +62,14 @@ class Aimed(Route):
         self._key, self._round_start = ("importance", *self.targets), 0
         self._sampler: Importance | None = None
         self._by_roll: dict[Account, float] = {}  # rough rates that the runs must account for
-        self._rough: dict[float, float | None] = {}  # by the angle, which mirror images share
+        self._rough: dict[float, RoughRoll | None] = {}  # by the angle, which mirror images share
         self.must_think = patch.request.method == "importance"
 
     def think(self, control: Control) -> list[Account]:
-        left, self.must_think = [] if self._sampler else self._search(control), False
+        led = [] if self._sampler else list(filter(self._look_at_roll, self.accounts))
+        if len(led) == len(self.accounts):
+            return led
+        left, self.must_think = [] if self._sampler else self._search(control, led), False
         going = [account for account in self.accounts if account not in left]
         sampler = self._sampler
         assert sampler
@@ -70,6 +78,7 @@ class Aimed(Route):
             wanted = targets_in([each for each in going if each.growth > 1] or going)
             sampler.retire({t.name for t in self.targets} - {t.name for t in wanted})
             left += self._review(sampler) if self.is_ready else self._try(sampler, going)
+            left += [each for each in going if each not in left and self._is_led_by_roll(each)]
             if self.is_ready and sampler.is_dear and not sampler.capsizes and self._may_probe:
                 sampler.probes, self.scores = True, self.scores._replace(is_probed=True)
             self.cost = sampler.cost
@@ -84,16 +93,17 @@ class Aimed(Route):
             self.patch.lessons.keep(self._key, self.model, sampler.lesson)
         return left
 
-    def _search(self, control: Control) -> list[Account]:
+    def _search(self, control: Control, led: list[Account]) -> list[Account]:
         """A level that no search reaches gets a bound, if runs in a far heavier sea confirm it."""
-        lesson = self.patch.lessons.recall(self._key, self.model)
-        sampler = Importance(
-            self.model, self.targets, self.patch.request, self.seed, control, lesson
-        )
-        self._sampler, left = sampler, []
+        is_shared = any(over_linear(x, x.by_ensembles) > _SHARED for x in self.accounts)
+        lesson = None if is_shared else self.patch.lessons.recall(self._key, self.model)
+        given = (self.model, self.targets, self.patch.request, self.seed, control)
+        sampler = Importance(*given, lesson, is_shared)
+        self._sampler, left = sampler, led
+        sampler.variance = math.inf if self._by_roll else sampler.variance
         if self.accounts[0].is_shared:
             sampler.worth = partial(_worth, self.everyone)
-        for account in self.accounts if not control.stopped else ():
+        for account in [each for each in self.accounts if not (each in led or control.stopped)]:
             lost = [t for t in account.targets if (t.name, t.level) in sampler.unreached]
             for target in lost if not account.scouts_crossed else ():
                 self._bound(account, target)
@@ -102,26 +112,47 @@ class Aimed(Route):
             if lost == account.targets or (lost and account.scouts_crossed):
                 account.ruled_out.add(self.method)
                 left.append(account)
-            elif not account.scouts_crossed:
-                self._look_at_roll(account, sampler)
         return left
 
-    def _look_at_roll(self, account: Account, sampler: Importance) -> None:
+    def _look_at_roll(self, account: Account) -> bool:
         """Roll that builds up slowly may pass an acceleration's level far more often than any design
         point shows, and so may any roll of a light, uncertain ship. Ensembles say how often, so that
-        runs which miss it can be told."""
+        runs which miss it can be told. Returns whether the account is to be split at once."""
         survey, names = self.model.survey, [target.name for target in account.targets]
         start, rolling = self.model.start, list(filter(survey.roll_driven, names))
         is_light = start.is_light and start.needed and not survey.unforced
-        if not (rolling and (is_light or (start.is_slow and not survey.roll_only(names)))):
-            return
+        is_slow = start.is_slow and not survey.roll_only(names)
+        if account.scouts_crossed or not (rolling and (is_light or is_slow)):
+            return False
         angle = float(f"{min(map(survey.limiting_roll, rolling)):.9g}")
         if angle not in self._rough:
-            self._rough[angle] = rough_rate(self.model, angle, self.seed)
-        rate = self._rough[angle]
-        account.may_miss_roll |= rate is None
-        if rate and rate > 0.03 * self.floor:
-            self._by_roll[account], sampler.variance = rate, math.inf
+            self._rough[angle] = RoughRoll.of(self.model, angle, self.seed)
+        if not (rough := self._rough[angle]):
+            account.may_miss_roll = True
+            return False
+        if max(rough.rate, account.by_ensembles) > 0.03 * self.floor:
+            self._by_roll[account] = rough.rate
+        if not over_linear(account, 1.0):
+            return False
+        most = rough.at_most(survey, account.targets[0])
+        return (
+            most > self.floor
+            and over_linear(account, most) > _MAY_LEAD
+            and self._hand_over(account)
+        )
+
+    def _hand_over(self, account: Account) -> bool:
+        """To ensembles, if they can take it."""
+        account.is_led_by_roll = True
+        account.is_led_by_roll = can_split(self.patch, account)
+        return account.is_led_by_roll
+
+    def _is_led_by_roll(self, account: Account) -> bool:
+        is_open = account.growth > 1 and account.method == self.method
+        lead = over_linear(account, float(account.part[RATE].max())) * account.cov if is_open else 0
+        if is_led := lead > _LEAD and self._hand_over(account):
+            account.forget()
+        return is_led
 
     def _has_missed_roll(self, account: Account) -> bool:
         """Runs that follow such roll have wild weights, and then only a far lower rate is a miss."""
@@ -134,7 +165,8 @@ class Aimed(Route):
             account.may_miss_roll |= bool(
                 self._by_roll[account] > _DOUBTED * account.part[RATE].max()
             )
-        return bool(self._by_roll[account] > share * account.part[RATE].max())
+        feared = max(self._by_roll[account] / share, account.by_ensembles / _TOO_LOW)
+        return bool(feared > account.part[RATE].max())
 
     def _bound(self, account: Account, target: Target) -> None:
         """At the floor, or else as low as a decision needs."""

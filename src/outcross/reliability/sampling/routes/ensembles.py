@@ -26,6 +26,7 @@ from .rarity import Rarity, log_tail
 
 SHIPS, FEWEST_SHIPS = 96, 32
 SETTLED = 0.6  # standard deviations, within which the parameters' likeliest values are at rest
+SLACK = 10.0  # on the error of the sea that trials run in
 ANGLE = ""  # the name of a target on the roll angle that is no limit of the case
 
 _BINS = 8.0  # to a unit of the amplitude's logarithm
@@ -76,7 +77,7 @@ class Ensembles:
         self._top = min(max(tops), float(linear.vanishing_angle(ship)))
         self._lowest = math.log(min(model.start.memory.typical, self._top / 2) / 3)
         bins = np.arange(math.ceil(_BINS * (math.log(_BEYOND * self._top) - self._lowest)))
-        self._amplitudes = np.exp(self._lowest + bins / _BINS)
+        self.amplitudes = np.exp(self._lowest + bins / _BINS)
         self._knots = max(round(_STRETCH * math.tau / natural / sea.spacing), 2)
         if any(self._direct):  # whose peaks are sharper than the roll's
             stride = max(math.ceil(sea.spacing / model.steps.longest), sea.grid.stride)
@@ -104,7 +105,7 @@ class Ensembles:
         stiffness = linear.stiffness_weights(ship, self._top / 2, layout.DRIVING) * scales
         foresight, news = sea.foresight(natural, stiffness, scales[layout.MOMENT], decay)
         news = news[: self._knots].reshape(-1, 4).astype(np.float32)
-        bins = (self._lowest, _BINS, self._amplitudes)
+        bins = (self._lowest, _BINS, self.amplitudes)
         return Plan(sea.matrix, foresight, news, self._knots, natural, *bins, scales)
 
     def run(
@@ -123,7 +124,7 @@ class Ensembles:
         settling = _TRIAL_SETTLING if number >= TRIALS else _SETTLING
         first = math.ceil(warm_up * settling / stretch)
         counted = math.ceil(windows * warm_up / stretch)
-        scores, mass = np.zeros((2, self.first_level[-1] + 1)), np.zeros(len(self._amplitudes))
+        scores, mass = np.zeros((2, self.first_level[-1] + 1)), np.zeros(len(self.amplitudes))
         roll_ensemble(
             plan._replace(worth=worth),
             table[SHIP:],
@@ -214,13 +215,11 @@ class Ensembles:
 
     def taught_by(self, other: "Ensembles") -> None:
         """Take over what trials have learnt, of these targets and perhaps of further ones."""
-        names, bins = [target.name for target in other.targets], len(self._amplitudes)
+        names, bins = [target.name for target in other.targets], len(self.amplitudes)
         kept = [names.index(target.name) for target in self.targets]
 
         def moved(values: Array) -> Array:
-            return np.asarray(
-                np.interp(np.log(self._amplitudes), np.log(other._amplitudes), values)
-            )
+            return np.asarray(np.interp(np.log(self.amplitudes), np.log(other.amplitudes), values))
 
         clouds, spreads, shares, tails = (each[kept] for each in other.rarity[1:])
         tails, self.warm_ups = np.apply_along_axis(moved, -1, tails), other.warm_ups[kept]
@@ -236,7 +235,7 @@ class Ensembles:
         """[..., target, bin]: the logarithm of the chance to reach the highest level from each
         amplitude, and the standard deviations that the waves must then add directly."""
         levels = np.array([target.levels[-1] for target in self.targets])[:, None]
-        needed = np.minimum(levels / levers[..., None], self._top) - self._amplitudes
+        needed = np.minimum(levels / levers[..., None], self._top) - self.amplitudes
         lack = needed.clip(0) * levers[..., None]
         added = lack / np.maximum(np.array(self._direct)[:, None], 0.02 * levels)
         return tails[..., None, :] - 0.5 * added * added, added

@@ -23,16 +23,13 @@ from .proposal import Draw, Proposal
 _QUICK = Thoroughness(tolerance=0.06, evaluations=30, random_starts=6, memory=5)
 _TANGENT = Thoroughness(tolerance=0.06, evaluations=1, memory=0)
 _NEGLIGIBLE = 1e-4  # share of a goal's rate, under which a way is left out
+_SLOW_POWER = 0.15  # of the ways' rates, where slow roll matters
 _SPREAD = 0.8  # of a push, at first
 _ASTRAY = 1.5  # by which a search may end further out than it began, and still stand for its guess
-_GUESSED, _SLIGHT = (
-    0.4,
-    0.01,
-)  # the share of such guesses, unless they have so little of a goal's rate
-_HARDER = (
-    1.0,
-    1.0,
-)  # their offset and spread: theory asks too little, and only runs that cross teach
+# The share of such guesses, unless they have so little of a goal's rate.
+_GUESSED, _SLIGHT = 0.4, 0.01
+# Their offset and spread: theory asks too little, and only runs that cross teach.
+_HARDER = (1.0, 1.0)
 _DOUBTED, _LEAST_NEED = 10.0, 0.2
 _USUAL_FREQUENCY = 0.1  # Hz, by which a rate is turned into a distance
 
@@ -122,8 +119,13 @@ def fitted(model: Model, ways: Ways) -> tuple[Proposal, Array]:
     return Proposal(ways.groups, clouds, rows), at_centre if log_rates is None else log_rates
 
 
-def first_proposal(model: Model, ways: Ways, guessed: Ways, goals: int, floor: float) -> Lesson:
-    """Each goal gets runs by its need, and each of its ways by its rate."""
+def first_proposal(
+    model: Model, ways: Ways, guessed: Ways, goals: int, floor: float, has_slow_roll: bool
+) -> Lesson:
+    """Each goal gets runs by its need, and each of its ways by its rate.
+
+    Tangent planes make far too little of slow roll, so where that is known to matter they count less.
+    """
     (proposal, log_rates), settings = fitted(model, ways), model.settings
     log_rates = log_rates + ways.any_time * math.log1p(settings.warm_up / settings.window)
     shares = proposal.ways[SHARE]
@@ -131,6 +133,7 @@ def first_proposal(model: Model, ways: Ways, guessed: Ways, goals: int, floor: f
     for own in (ways.any_time | (ways.goal == i) for i in range(goals)):
         if own.any():
             relative = own * np.exp(np.minimum(log_rates - (top := log_rates[own].max()), 0.0))
+            relative **= _SLOW_POWER if has_slow_roll else 1.0
             # The root leaves runs for a way that its tangent plane makes too little of.
             relative = np.sqrt(relative * (relative > _NEGLIGIBLE))
             shares += relative * (need(math.exp(top), floor) / relative.sum())

@@ -53,6 +53,7 @@ class Importance:
         seed: int,
         control: Control,
         lesson: Lesson | None = None,
+        has_slow_roll: bool = False,
     ) -> None:
         self.model, self.seed, self.control = model, seed, control
         self.effort, self.floor, self.watch = (
@@ -69,7 +70,7 @@ class Importance:
             unreached = {aim for i, aim in enumerate(aims) if not {i, len(aims)} & {*ways.goal}}
             lesson = Lesson()
             if ways.groups and not control.stopped:
-                lesson = first_proposal(model, ways, guessed, len(aims), self.floor)
+                lesson = first_proposal(model, ways, guessed, len(aims), self.floor, has_slow_roll)
             lesson = lesson._replace(unreached=frozenset(unreached))
         self._source = lesson.proposal and Source(lesson.proposal, model, seed)
         _, self._needs, self.is_guessed, self.unreached, self.variance = lesson

@@ -4,7 +4,6 @@ No one wave group stands for such roll, so importance sampling does little for i
 learn how rare each amplitude is. Each further ensemble is an independent, unbiased estimate.
 """
 
-import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,25 +13,22 @@ import numpy as np
 from outcross.reliability.sampling.account import Account
 from outcross.reliability.sampling.route import Patch, Route, targets_in
 from outcross.reliability.sampling.tally import Tally
-from outcross.reliability.targets import Target
 from outcross.runtime.threads import Control
 from outcross.ship.model.autoregression import Fitting
 from outcross.ship.model.model import Model
-from outcross.ship.response.survey import Survey
 from outcross_kernels.reliability import tallies
 from outcross_kernels.reliability.tallies import Scores
 
-from .ensembles import ANGLE, FEWEST_SHIPS, SETTLED, SHIPS, Counted, Ensembles
+from .ensembles import FEWEST_SHIPS, SETTLED, SHIPS, SLACK, Counted, Ensembles
+from .slow_roll import can_follow, follows_roll, over_linear
 
-_SLACK = 10.0  # on the error of the sea that trials run in
 _WINDOWS = 2.5
 _FIRST_ROUND, _FEWEST = 4, 14  # ensembles
 _FEWEST_UNCERTAIN = 24  # where each has its own parameters
 _UNEVEN = 4.0  # ensembles to an effective one, at which wild aimed runs are far cheaper
-_AGREED = (
-    3.0  # times the rate of aimed runs, up to which ensembles have found nothing that those miss
-)
-_ROUGH_TRIALS = 4
+# Times the rate of aimed runs, up to which ensembles have found nothing that those miss.
+_AGREED = 3.0
+_LATEST = 0.6  # the share of the last trial in a rough rate, since it is the longest
 _SEEN = 24  # crossings of the highest level, by which the trials are done
 _LOWER = (0.3, 0.42, 0.55)  # shares of the level, which trials count too
 _FAR_UNDER = 30.0  # by which the rate of a lower level must lie under the floor, to bound the rate
@@ -40,15 +36,8 @@ _RAREST = 28.0  # minus the logarithm of the share of the time that is spent at 
 _CROSSING, _ROUGHER = 5.0, 4.0  # s above a level for each crossing of it; on an ensemble's length
 _IN_SINGLES = 0.6  # the work of a step, over that of a crude run's
 _LENGTH = 7_500  # an ensemble counts for (rarity / cov)² over this many warm-ups
-# An acceleration is split on if what the waves add directly has at most this share of its level as its
-# standard deviation, and if the likeliest way to the level needs at most so many of those.
-_DIRECT, _MOST_ADDED = 0.12, 3.2
-
-
-def _can_follow(model: Model) -> bool:
-    """Whether the roll is stationary, and its sea known but for its height, or else the ship light."""
-    start, sea = model.start, model.spectra and (model.spectra.fixed or model.start.is_light)
-    return bool(sea and start.needed and not model.survey.unforced and not start.memory.capsized)
+# Standard deviations that the waves may add directly, on the likeliest way to a level.
+_MOST_ADDED = 3.2
 
 
 def can_split(patch: Patch, account: Account) -> bool:
@@ -58,30 +47,9 @@ def can_split(patch: Patch, account: Account) -> bool:
     return (
         free
         and "splitting" not in account.ruled_out
-        and _can_follow(model)
+        and can_follow(model)
         and bool(model.spectra and model.spectra.fixed)
-        and all(follows_roll(model.survey, each) for each in account.targets)
-    )
-
-
-def follows_roll(survey: Survey, target: Target) -> bool:
-    """A resultant gets half the allowance: a larger roll hardly helps its vertical part."""
-    allowed = _DIRECT * target.levels[0] / (1 + survey.weights[target.name][1].any())
-    return survey.roll_driven(target.name) and survey.direct(target.name) <= allowed
-
-
-def rough_rate(model: Model, angle: float, seed: int) -> float | None:
-    """At which the roll passes this angle, by trial ensembles alone; None if there can be none.
-
-    With an uncertain period of the sea, speed or heading, they meet the average of those seas.
-    """
-    if not (_can_follow(model) and (sea := Fitting.of(model).shortest(_SLACK))):
-        return None
-    trials = Ensembles(model, [Target(ANGLE, angle, ())], sea, seed).trials()
-    batches = [*itertools.islice(trials, _ROUGH_TRIALS)][1:]
-    return (
-        float(np.mean([each.counts[0] for batch in batches for each in batch]))
-        / model.settings.window
+        and (account.is_led_by_roll or all(follows_roll(model.survey, x) for x in account.targets))
     )
 
 
@@ -103,8 +71,11 @@ class Splitting(Route):
         else:
             self._served = self._prepare(control)
             left = [account for account in self.accounts if account not in self._served]
+        self.must_think = self.is_ready and any(each.is_led_by_roll for each in self.accounts)
         for account in left:
             account.ruled_out.add("splitting")
+            if account.is_led_by_roll:
+                account.forget()
             account.may_miss_roll |= self._may_be_missed(account)
         return left
 
@@ -121,10 +92,15 @@ class Splitting(Route):
     def _is_in_vain(self, account: Account) -> bool:
         """Whether the ensembles never cross, or seldom do and find no more than aimed runs did.
 
-        Such roll is forced: it comes too suddenly to be split, and is what aimed runs are good at.
+        Such roll is forced: it comes too suddenly to be split, and is what aimed runs are good at. So
+        are they at an acceleration that the roll turns out not to lead.
         """
         tally, aimed, side = account.tally, account.aimed, account.sides[0]
-        if not tally or account.runs_from(self) < _FEWEST:
+        if not tally or not account.runs_from(self):
+            return False
+        if account.is_led_by_roll and (tally.runs >= _FEWEST or account.growth <= 1):
+            return not self._is_led(account, float(account.part[tallies.RATE].max()))
+        if tally.runs < _FEWEST:
             return False
         if not tally.hits[: len(account.levels)].any():
             return True
@@ -133,10 +109,15 @@ class Splitting(Route):
         agree = tally.total[side] / tally.runs < _AGREED * aimed.total[side] / aimed.runs
         return bool(agree and tally.runs > _UNEVEN * tally.effective_size(side))
 
+    def _is_led(self, account: Account, rate: float) -> bool:
+        """Whether at this rate the crossings that ensembles miss are within its `cov`."""
+        account.by_ensembles = rate
+        return over_linear(account, rate) * account.cov >= 1
+
     def _prepare(self, control: Control) -> list[Account]:
         """The accounts that it can serve."""
         fitting = Fitting.of(self.model)
-        if not (sea := fitting.shortest(_SLACK)):
+        if not (sea := fitting.shortest(SLACK)):
             return []
         targets = [
             replace(each, curve=(*(share * each.levels[0] for share in _LOWER), *each.curve))
@@ -173,9 +154,11 @@ class Splitting(Route):
         """Those whose every level the trials reach. They end early on a bound far under the floor."""
         going, crossings = dict(enumerate(self.accounts)), np.zeros(len(self.accounts))
         centres, is_fixed = ensembles.rarity.centres, not len(self.model.parameters)
+        counts = np.zeros(len(going))
         for trial, batch in enumerate(ensembles.trials()):
             self.trial_runs, highest = ensembles.trial_runs, ensembles.first_level[1:] - 1
             crossings += np.sum([each.crossings[highest] for each in batch], axis=0)
+            counts += (batch[0].counts[highest] - counts) * _LATEST
             moved, centres = np.abs(ensembles.rarity.centres - centres), ensembles.rarity.centres
             if control.stopped:
                 return []
@@ -193,6 +176,9 @@ class Splitting(Route):
                 break
         self._hinted = dict(zip(self.accounts, ensembles.likeliest().tolist(), strict=True))
         fits = (crossings > 0) & (rarities <= _RAREST) & (added <= _MOST_ADDED)
+        for k, account in going.items():
+            if account.is_led_by_roll:
+                fits[k] &= self._is_led(account, counts[k] / self.model.settings.window)
         return [account for k, account in going.items() if fits[k]]
 
     def _lower_rate(self, found: Counted, first: int) -> float:
