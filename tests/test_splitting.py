@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import outcross as oc
+import ships
 from outcross.reliability.sampling.routes.ensembles import Ensembles
 from outcross.reliability.sampling.routes.rarity import Rarity
 from outcross.reliability.sampling.routes.slow_roll import RoughRoll
@@ -121,3 +122,20 @@ def test_crude_runs_say_that_their_warm_up_may_be_short_for_a_low_damping():
     case = case.replace(limits={"roll": oc.RollLimit(level_deg=16)})
     with pytest.warns(oc.OutcrossWarning, match="roll: a rare roll .* ten times too low"):
         oc.crossing_rates(case, "mcs", runs=4000, seed=1)
+
+
+@pytest.mark.parametrize(
+    ("sea", "seed", "method", "crude", "error"),
+    [
+        ({"tp": 9, "hs": 7, "speed": 0, "heading_deg": 165}, 0, "splitting", 2.90e-6, 0.05),
+        ({"tp": 10, "hs": 7, "speed": 1.17, "heading_deg": 150}, 16, None, 1.47e-5, 0.03),
+        ({"tp": 9, "hs": 8, "speed": 1.17, "heading_deg": 45}, 2, None, 9.5e-7, 0.08),
+    ],
+)
+def test_an_acceleration_keeps_what_slow_roll_adds_to_it(data, sea, seed, method, crude, error):
+    """The roll makes nearly all of the first rate, and over half of the others, which are `mcs`'s."""
+    storm = ships.storm(data)
+    case = storm.replace(limits={"bow": storm.limits["bow"]}, **sea)
+    found = oc.crossing_rates(case, cov=0.1, seed=seed)["bow"]
+    assert abs(np.log(found.rate / crude)) < 3 * np.hypot(found.cov, error)
+    assert method in (None, found.method)

@@ -139,6 +139,11 @@ class Account:
         return bool(self.scouts and any(self.scouts.hits[side] for side in self.sides.tolist()))
 
     @property
+    def scouts_rate(self) -> float:
+        assert self.scouts
+        return float(self.scouts.total[self.sides].max()) / (self.scouts.runs * self.window)
+
+    @property
     def is_contradicted(self) -> bool:
         """Whether so many of the scouts crossed that the weighted runs are all but ruled out."""
         if not (self.tally and self.scouts and self.scores.goals and self.scouts_crossed):

@@ -41,8 +41,9 @@ _MISSED = (0.3, 3.0)
 _DOUBTED, _LOST = 3.0, 100.0  # the same for a light ship: to warn, and to give way
 _LEAD = 1.5  # of the roll, with room for the error of a trial
 _MAY_LEAD = 5.0  # times the linear rate: a bound on what roll adds, from which ensembles look at it
-_SHARED = 0.3  # the same for their rough rate, from which the ways of roll get runs of their own
-_TOO_LOW = 2.0  # by which their rough rate may pass the estimate
+_UNEXPLAINED = 2.0  # the same for the scouts' rate, from which that bound is sought
+_SLOW_HITS = 1200  # runs that must then cross, if it comes back: few of them go by the roll
+_TOO_LOW = 1.5  # by which their rough rate may pass the estimate
 _FAIR_TRIALS = 3  # after which wild weights give way to splitting
 _FAIR_RUNS = 256  # the same for the runs of an estimate that goes on; in fewer, one score decides
 _DEAR_GROWTH = 2.0  # of wild runs, in one round
@@ -63,6 +64,7 @@ class Aimed(Route):
         self._sampler: Importance | None = None
         self._by_roll: dict[Account, float] = {}  # rough rates that the runs must account for
         self._rough: dict[float, RoughRoll | None] = {}  # by the angle, which mirror images share
+        self._has_slow_roll = False  # whether that may make a good part of some rate
         self.must_think = patch.request.method == "importance"
 
     def think(self, control: Control) -> list[Account]:
@@ -95,10 +97,9 @@ class Aimed(Route):
 
     def _search(self, control: Control, led: list[Account]) -> list[Account]:
         """A level that no search reaches gets a bound, if runs in a far heavier sea confirm it."""
-        is_shared = any(over_linear(x, x.by_ensembles) > _SHARED for x in self.accounts)
-        lesson = None if is_shared else self.patch.lessons.recall(self._key, self.model)
+        lesson = None if self._has_slow_roll else self.patch.lessons.recall(self._key, self.model)
         given = (self.model, self.targets, self.patch.request, self.seed, control)
-        sampler = Importance(*given, lesson, is_shared)
+        sampler = Importance(*given, lesson, self._has_slow_roll)
         self._sampler, left = sampler, led
         sampler.variance = math.inf if self._by_roll else sampler.variance
         if self.accounts[0].is_shared:
@@ -122,7 +123,9 @@ class Aimed(Route):
         start, rolling = self.model.start, list(filter(survey.roll_driven, names))
         is_light = start.is_light and start.needed and not survey.unforced
         is_slow = start.is_slow and not survey.roll_only(names)
-        if account.scouts_crossed or not (rolling and (is_light or is_slow)):
+        if not (rolling and (is_light or is_slow)):
+            return False
+        if account.scouts_crossed and over_linear(account, account.scouts_rate) <= _UNEXPLAINED:
             return False
         angle = float(f"{min(map(survey.limiting_roll, rolling)):.9g}")
         if angle not in self._rough:
@@ -134,12 +137,11 @@ class Aimed(Route):
             self._by_roll[account] = rough.rate
         if not over_linear(account, 1.0):
             return False
-        most = rough.at_most(survey, account.targets[0])
-        return (
-            most > self.floor
-            and over_linear(account, most) > _MAY_LEAD
-            and self._hand_over(account)
-        )
+        most = max(rough.at_most(survey, account.targets[0]), _MAY_LEAD * account.by_ensembles)
+        may_lead = most > self.floor and over_linear(account, most) > _MAY_LEAD
+        is_led = may_lead and self._hand_over(account)
+        self._has_slow_roll |= may_lead and not is_led
+        return is_led
 
     def _hand_over(self, account: Account) -> bool:
         """To ensembles, if they can take it."""
@@ -177,8 +179,9 @@ class Aimed(Route):
     def _try(self, sampler: Importance, going: list[Account]) -> list[Account]:
         """A trial's runs stand as a doubted estimate, which ends an entry far under the floor."""
         self.scores = Scores(1 / CRUDE_SHARE, _SURPRISE, sampler.wanted_goals)
-        if sampler.is_guessed:
-            self.scores = self.scores._replace(fewest=_GUESSED_HITS)
+        if sampler.is_guessed or self._has_slow_roll:
+            fewest = _SLOW_HITS if self._has_slow_roll else _GUESSED_HITS
+            self.scores = self.scores._replace(fewest=fewest)
         if not sampler.settle():
             is_first, draw = not self.trial_runs, sampler.trial()
             is_plain = is_first and not (sampler.is_guessed or self.model.start.is_slow)
