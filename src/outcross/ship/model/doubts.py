@@ -23,9 +23,10 @@ def doubts(steps: Steps, settings: Settings) -> Iterator[str]:
     yield from omission_doubts(case, survey)
     yield from table_doubts(case, survey)
     if settings.step > 1.3 * longest:
+        lost = "With steps this long the rate can be far too low. " * (settings.step > 3 * longest)
         yield (
             f"simulation.step is {settings.step:.3g} s, but this case needs {longest:.3g} s for an "
-            "error under 1 %. Leave the step out to have it chosen."
+            f"error under 1 %. {lost}Leave the step out to have it chosen."
         )
     variances = survey.ellipses.items() if case.waves.omega else ()
     for (name, (yy, _, zz)), inside in zip(
