@@ -153,7 +153,7 @@ def test_a_capsizing_ship_has_a_high_rate_and_a_warning():
     ("changes", "message"),
     [
         ({"omega": (0.15, 0.4)}, "waves.omega leaves out"),
-        ({"step": 1}, "simulation.step is"),
+        ({"step": 2}, "simulation.step is"),
         ({"step": 3}, "this long the rate can be far too low"),
         ({"warm_up": 30}, "roll needs"),
         ({"components": 5}, "too few"),
