@@ -33,8 +33,13 @@ def watched_in(model: Model, sea: Autoregression, stretch: int, watch: Watch) ->
     first_group[parts] = groups * np.arange(len(parts))
     matrix, normals = np.empty((0, 0)), 0
     if len(parts):
-        mean, noise = _law(model, sea, stretch, weights[parts], watch.signals, 4 * groups)
-        matrix, normals = np.vstack([mean, noise]), len(noise) // 4
+        knots, height = min(stretch + TAPS + _EARLIER, sea.lags + stretch), model.survey.hs[0]
+        key = ("direct", sea.grid, stretch, knots, weights[parts].tobytes())
+        if key not in model.fits:  # a lower sea of this shape has the same law, with less noise
+            law = _law(model, sea, (stretch, knots), weights[parts], watch.signals, 4 * groups)
+            model.fits[key] = *law, height
+        mean, noise, fitted_at = model.fits[key]
+        matrix, normals = np.vstack([mean, noise * (height / fitted_at)]), len(noise) // 4
     direct = matrix.reshape(len(matrix), groups * len(parts), 4).transpose(1, 0, 2)
     return Watched(
         watch.responses,
@@ -47,11 +52,19 @@ def watched_in(model: Model, sea: Autoregression, stretch: int, watch: Watch) ->
 
 
 def _law(
-    model: Model, sea: Autoregression, stretch: int, weights: Array, signals: int, samples: int
+    model: Model,
+    sea: Autoregression,
+    span: tuple[int, int],
+    weights: Array,
+    signals: int,
+    samples: int,
 ) -> tuple[Array, Array]:
-    """The weights [knot · signal, part · sample] of the mean, and [normal, ...] of the noise."""
+    """The weights [knot · signal, part · sample] of the mean, and [normal, ...] of the noise.
+
+    The `span` is the knots of a stretch, and those that the mean rests on.
+    """
     assert model.spectra
-    stride, knots = sea.grid.stride, min(stretch + TAPS + _EARLIER, sea.lags + stretch)
+    stride, (stretch, knots) = sea.grid.stride, span
     bins = Bins(POINTS * stride // 2 + 1, POINTS * sea.spacing / math.tau)
     spectrum = model.spectra.scaled(model.parameters.table_at_means(), bins, signals)
     spectrum[0] = 2 * spectrum[0].real
