@@ -15,8 +15,10 @@ import outcross as oc
 import ships
 from outcross.guidance.operability import columns
 from outcross.guidance.operability.ladder import Ladder
+from outcross.reliability.sampling.account import Account
 from outcross.reliability.targets import targets_of, watch_of
 from outcross.ship.model.autoregression import Fitting
+from outcross.ship.model.direct_part import watched_in
 from outcross.ship.model.model import Model
 from ships import boat, near_onset
 
@@ -257,6 +259,37 @@ def test_a_lowered_model_settles_and_is_fitted_as_a_fresh_one():
     scaled, own = Fitting.of(lowered).shortest(), Fitting(lowered).shortest()
     np.testing.assert_allclose(scaled.spectrum, own.spectrum, rtol=1e-6, atol=1e-12)
     np.testing.assert_allclose(scaled.matrix[-4:].diagonal(), own.matrix[-4:].diagonal(), rtol=0.2)
+
+
+def test_a_lowered_model_adds_the_direct_part_of_a_fresh_one():
+    limits = {"bow": oc.AccelerationLimit(point=(70, 8, 12), level=6, gravity=True)}
+    high, low = (near_onset(hs=hs, limits=limits) for hs in (9, 4))
+
+    def direct(model):
+        """The weights of its mean, and the variances of its noise."""
+        own = watched_in(model, Fitting.of(model).shortest(), 4, watch_of(model, targets_of(low)))
+        mean, noise = np.split(own.direct, [-4 * own.normals], axis=1)
+        return mean, np.square(noise).sum(axis=1)
+
+    above = Model(high)
+    lowered, fresh = above.lowered(low), above.lowered(low)
+    fresh.fits = {}
+    assert direct(above)[1] == pytest.approx(direct(fresh)[1] * (9 / 4) ** 2, rel=1e-3)
+    for kept, own in zip(direct(lowered), direct(fresh), strict=True):
+        np.testing.assert_allclose(kept, own, atol=1e-3 * np.abs(own).max())
+
+
+def test_the_runs_of_the_check_scout_for_their_own_limit():
+    limits = {"rare": oc.RollLimit(level_deg=60), "common": oc.RollLimit(level_deg=2)}
+    case = boat(hs=1.5, heading_deg=100, speed=0, limits=limits)
+    ladder = Ladder(case, 0.15, 1)
+    rare, common = (Account([each], np.zeros(1, int), 0.15) for each in targets_of(case))
+    ladder.scout(rare)
+    ladder.scout(common)
+    assert not (rare.scouts_crossed or rare.crude_is_cheaper)
+    assert common.crude_is_cheaper
+    crude = oc.crossing_rates(case, "mcs", runs=2000, seed=2)["common"]
+    assert common.scouts_rate == pytest.approx(crude.rate, rel=0.25)
 
 
 def test_a_warning_names_the_periods_that_it_is_of():

@@ -17,7 +17,6 @@ from outcross.ship.case.case import Case
 
 from .ladder import Ladder
 
-_LATER_SCOUTS = 24  # those of a higher sea had more to find
 _STALE = 0.8  # of the height that a bound is from: lower down, little work takes it to the floor
 _KNOWN = 3.0  # a sure bound over its rate, up to which the rate is given rather than the bound
 _LURKING = 0.9  # the peak, over its level, that slow roll is ranked as
@@ -146,14 +145,15 @@ class Descent:
 
     def _sample(self, names: Sequence[str], under: float, over: float) -> dict[str, Entry]:
         ladder, request = self.ladder, self.request._replace(decisive=(under, over))
-        if all(name in self._sampled_at for name in names):
-            request = request._replace(scouts=_LATER_SCOUTS)
-        self._sampled_at |= dict.fromkeys(names, ladder.height)
         model = ladder.model(for_runs=names[0] in ladder.stepped)
         accounts = [
             Account([ladder.targets[name]], np.array([i]), request.effort.cov)
             for i, name in enumerate(names)
         ]
+        if names[0] in ladder.stepped and all(name in self._sampled_at for name in names):
+            for account in accounts:  # the scouts of a higher sea had more to find
+                ladder.scout(account)
+        self._sampled_at |= dict.fromkeys(names, ladder.height)
         patch = Patch(request, self.seed, accounts, lambda: model, ladder.lessons)
         rounds = Rounds([patch], len(names), self.control)
         rounds.run()

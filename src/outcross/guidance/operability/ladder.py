@@ -4,14 +4,16 @@ import math
 
 import numpy as np
 
-from outcross.reliability.sampling.account import TRIALS
+from outcross.reliability.sampling.account import TRIALS, Account
 from outcross.reliability.sampling.lessons import HandedDown
+from outcross.reliability.sampling.routes.crude import take_as_scouts
 from outcross.reliability.targets import targets_of, watch_of
 from outcross.runtime.plain import Array
 from outcross.ship.case.case import Case
-from outcross.ship.model.model import Model
+from outcross.ship.model.model import Counts, Model
+from outcross_kernels.reliability.tallies import Scores
 
-_RUNS, _FIRST_RUN = 8, 6 * TRIALS
+_RUNS, _FIRST_RUN = 16, 6 * TRIALS
 _RISE = 0.5  # the least power of the waves' height as which a response must rise
 _SURELY = 2.0  # standard errors
 _SLIGHT = 0.02  # of the level: a response that is less need not rise
@@ -32,7 +34,7 @@ class Ladder:
 
     def _take(self, model: Model) -> None:
         self._model, self._is_fit, self._draws = model, True, None
-        self._peaks: Array | None = None
+        self._counts: Counts | None = None
         self.warnings += self._model.warnings
 
     @property
@@ -45,25 +47,41 @@ class Ladder:
             self._take(self._model.settled_anew())
         return self._model
 
-    def peaks(self) -> Array:
-        """[limit, run]: over their levels, in a few runs whose waves differ only in their height."""
-        if self._peaks is None:
+    def _counted(self) -> Counts:
+        """A few runs whose waves differ only in their height from those of the sea above."""
+        if self._counts is None:
             model = self._model
             y, normals = self._draws = self._draws or model.draw(self.seed, _FIRST_RUN, _RUNS)
             watch = watch_of(model, [self.targets[name] for name in self.stepped])
-            _, largest, capsized = model.count(model.sea(y), normals, watch)
-            peaks = np.where(capsized, _CAPSIZED, largest[:-1] / watch.levels[:, None])
-            self._peaks, self.runs = peaks[:, :_RUNS].clip(1e-12, _CAPSIZED), self.runs + _RUNS
-        return self._peaks
+            self._counts, self.runs = model.count(model.sea(y), normals, watch), self.runs + _RUNS
+        return self._counts
+
+    def peaks(self) -> Array:
+        """[limit, run]: over their levels."""
+        _, largest, capsized = self._counted()
+        levels = [[self.targets[name].level] for name in self.stepped]
+        return np.where(capsized, _CAPSIZED, largest[:-1] / levels)[:, :_RUNS].clip(
+            1e-12, _CAPSIZED
+        )
+
+    def scout(self, account: Account) -> None:
+        """Those runs serve as its scouts."""
+        (crossings, _, capsized), row = self._counted(), self.stepped.index(account.targets[0].name)
+        assert self._draws
+        account.open(self._model)
+        tally = account.tally_of(crossings[[row]], capsized, np.ones(_RUNS), self._draws[0], _RUNS)
+        account.record(self, "mcs", Scores(), tally)
+        take_as_scouts(account, "auto")
 
     def lower(self, case: Case) -> list[str]:
         """Go down to this sea. Returns the limits whose responses are clearly less in it."""
         above, height, peaks = self._model, self.height, self.peaks() if self.stepped else None
-        self._model, self._peaks = above.lowered(case), None
+        self._model, self._counts = above.lowered(case), None
         self._is_fit = above.start.serves_lower_seas
         if peaks is None:
             return []
-        falls, largest = np.log(peaks / self.peaks()), self.peaks().max(axis=1)
+        own = self.peaks()
+        falls, largest = np.log(peaks / own), own.max(axis=1)
         mean = falls.sum(axis=1) / _RUNS
         squares = np.square(falls - mean[:, None]).sum(axis=1)
         fall = mean - _SURELY * np.sqrt(squares / (_RUNS * (_RUNS - 1)))

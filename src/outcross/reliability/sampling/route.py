@@ -38,7 +38,6 @@ class Request(NamedTuple):
     #: For a decision: an entry may stop once it is surely under the first, or surely over the second.
     #: If that is the floor, the decision is made, and the entry need only be known roughly.
     decisive: tuple[float, float] = (0.0, math.inf)
-    scouts: int = 128  # crude runs that come first
 
 
 @dataclass

@@ -11,6 +11,7 @@ from outcross.reliability.targets import watch_of
 from outcross.runtime.threads import Control
 from outcross.ship.model.model import Model, Watch
 
+_SCOUTS = 128
 _SEARCH_COST = 700  # in crude runs, with its trials
 
 
@@ -19,6 +20,13 @@ def _is_common(account: Account, scouts: Tally) -> bool:
     variance = scouts.runs * max(map(scouts.cov, _highest(account))) ** 2
     cheap = variance < 4 or variance / account.cov**2 < _SEARCH_COST
     return bool(cheap and (scouts.hits[_highest(account)] >= 5).all())
+
+
+def take_as_scouts(account: Account, method: str) -> None:
+    """Its crude runs so far are to choose its route."""
+    assert account.tally
+    account.scouts = account.tally
+    account.crude_is_cheaper = method == "auto" and _is_common(account, account.tally)
 
 
 def _highest(account: Account) -> list[int]:
@@ -33,23 +41,20 @@ class Crude(Route):
         self.is_ready, self._watches = True, dict[tuple[Account, ...], tuple[Model, Watch]]()
         # It does so once, when its first runs have scouted.
         self.must_think = patch.request.method != "mcs" and not accounts[0].scouts
-        scouts = patch.request.scouts
         self.first_round = (
-            min(scouts, model.chunk) if self.must_think else self.effort.runs or scouts
+            min(_SCOUTS, model.chunk) if self.must_think else self.effort.runs or _SCOUTS
         )
 
     @property
     def cap(self) -> int:
-        return self.patch.request.scouts + 1 if self.must_think else super().cap
+        return _SCOUTS + 1 if self.must_think else super().cap
 
     def think(self, control: Control) -> list[Account]:
         if not self.must_think:
             return []
-        self.must_think, free = False, self.patch.request.method == "auto"
+        self.must_think = False
         for account in self.accounts:
-            assert account.tally
-            account.scouts = account.tally
-            account.crude_is_cheaper = free and _is_common(account, account.tally)
+            take_as_scouts(account, self.patch.request.method)
         if self.made > self.cap:  # fewer runs were asked for than the scouts made
             return self.accounts
         return [account for account in self.accounts if not account.crude_is_cheaper]
