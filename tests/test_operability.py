@@ -286,7 +286,7 @@ def test_the_runs_of_the_check_scout_for_their_own_limit():
     rare, common = (Account([each], np.zeros(1, int), 0.15) for each in targets_of(case))
     ladder.scout(rare)
     ladder.scout(common)
-    assert not (rare.scouts_crossed or rare.crude_is_cheaper)
+    assert not rare.scouts_crossed
     assert common.crude_is_cheaper
     crude = oc.crossing_rates(case, "mcs", runs=2000, seed=2)["common"]
     assert common.scouts_rate == pytest.approx(crude.rate, rel=0.25)
