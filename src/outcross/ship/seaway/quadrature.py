@@ -8,10 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from outcross.runtime.lanes import Array, empty_lanes, in_lanes
-from outcross.sea.spectra import Spectrum
 from outcross.ship.case.case import Case
 from outcross.ship.case.limits import TableLimit
-from outcross.ship.case.waves import Swell, _System
+from outcross.ship.case.waves import Swell
 from outcross.ship.response.components import Components
 from outcross.ship.response.parameters import HEADING, SPEED, SYSTEM_ROWS
 from outcross.ship.response.survey import Survey
@@ -21,6 +20,8 @@ from outcross_kernels.cpu import WIDTH
 from outcross_kernels.layout import GRAVITY
 from outcross_kernels.sea.cross_spectrum import SPARE_BINS, gather_cells
 
+from .fans import fan_of
+
 # A cell's size at a fineness of 1. Halving any of them moves the variances by under 0.1 %.
 _RATIO = 0.012  # of its frequency, up to past the spectrum's peak; and 2.5 times that beyond
 _CHANGE = 0.3  # of a table's peak
@@ -29,7 +30,6 @@ _LONG_CRESTED = (
     3  # how much finer the frequencies are where neither directions nor runs smooth them
 )
 _MARKS = np.linspace(0, 1, 200)
-_FAINTEST = 1e-6  # direction that is kept, as a share of the mean one's density
 
 
 class Columns(NamedTuple):
@@ -109,20 +109,24 @@ class Quadrature:
 
     def __init__(self, case: Case, survey: Survey, band: Sequence[float], fineness: float) -> None:
         self.case, self.cells = case, list[Cells]()
-        tables = [ship_nodes(case, case.ship.rao).variation] if case.ship.rao else []
-        tables += [
-            response_nodes(limit.rao, limit._column()).variation
+        nodes = [ship_nodes(case, case.ship.rao)] if case.ship.rao else []
+        nodes += [
+            response_nodes(limit.rao, limit._column())
             for limit in case.limits.values()
             if isinstance(limit, TableLimit)
         ]
+        tables, heading = tuple(each.variation for each in nodes), survey.table[HEADING]
+        # An uncertain heading moves the directions along a table, and so averages their error out.
+        headings = [np.radians(x.headings) - heading[0] for x in nodes if np.ptp(heading) == 0]
         for i, system in enumerate(case.waves._systems()):
             tz = survey.table[SYSTEM_ROWS[i][1]]
             peak = math.tau * system._shape().tz_over_tp / tz.min()
             own = fineness * (1 if system._is_spread() or fineness < 1 else _LONG_CRESTED)
-            omega, spacing = _bands(*band, float(peak), tuple(tables), own)
+            omega, spacing = _bands(*band, float(peak), tables, own)
             offset = math.radians(system.offset_deg) if isinstance(system, Swell) else 0.0
             waves = Components.of_system(i, omega, spacing)
-            directions, widths, shares = _fan(system, omega, tz[0], _ANGLE / fineness)
+            about = [each - offset for each in headings]
+            directions, widths, shares = fan_of(system, omega, tz[0], _ANGLE / fineness, about)
             self.cells.append(Cells(waves, directions + offset, widths, np.sqrt(shares)))
         self.size = sum(len(each.waves.omega) * len(each.directions) for each in self.cells)
 
@@ -174,21 +178,3 @@ def _bands(
     # A response falls to nothing at the end of its table.
     edges = np.union1d(edges, np.clip([each.omega[-2] for each in tables], low, high))
     return 0.5 * (edges[1:] + edges[:-1]), np.diff(edges)
-
-
-def _fan(system: _System, omega: Array, tz: float, step: float) -> tuple[Array, Array, Array]:
-    """The directions about the mean one, their widths, and the shares[frequency, direction]."""
-    if isinstance(system.spectrum, Spectrum) and system._has_directions():
-        return system.spectrum._fan(omega * (tz / system.spectrum.tz), step)
-    if system.spreading is None:
-        return np.zeros(1), np.zeros(1), np.ones((1, 1))
-    return _even_fan(system.spreading, step)
-
-
-@functools.lru_cache(maxsize=16)
-def _even_fan(spreading: float, step: float) -> tuple[Array, Array, Array]:
-    reach = 2 * math.acos(_FAINTEST ** (0.5 / spreading))
-    count = math.ceil(reach / step / min(1.0, 2 * reach / math.pi))
-    directions = np.arange(0.5 - count, count) * (reach / count)
-    shares = np.cos(directions / 2) ** (2 * spreading)
-    return directions, np.full(2 * count, reach / count), shares[None] / shares.sum()
