@@ -139,3 +139,12 @@ def test_an_acceleration_keeps_what_slow_roll_adds_to_it(data, sea, seed, method
     found = oc.crossing_rates(case, cov=0.1, seed=seed)["bow"]
     assert abs(np.log(found.rate / crude)) < 3 * np.hypot(found.cov, error)
     assert method in (None, found.method)
+
+
+def test_a_rough_interval_allows_for_slow_roll_that_does_not_lead(data):
+    """The roll adds a third of this rate, which `mcs` gives to 3 %."""
+    storm = ships.storm(data)
+    sea = {"tp": 10, "hs": 8, "speed": 0, "heading_deg": 150}
+    case = storm.replace(limits={"bow": storm.limits["bow"]}, **sea)
+    uppers = [oc.crossing_rates(case, cov=0.1, seed=seed)["bow"].upper for seed in range(20)]
+    assert min(uppers) > 6.68e-6 * 1.06

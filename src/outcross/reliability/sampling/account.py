@@ -19,7 +19,9 @@ from outcross_kernels.reliability.tallies import Scores, measure, tally_runs
 from .tally import Tally, fixed_axis, gamma_interval, student_widening
 
 TRIALS = 2**44  # run numbers from here on are for trials, beyond any that an estimate uses
+SLOW_HITS = 1200  # aimed runs that cross, of which enough go by a slow roll
 
+_UNSEEN_ROLL = 1 / 8  # of the bound on what that roll adds
 _RULED_OUT = 1e-4  # the chance of the scouts' crossings, at which they contradict an estimate
 _RARE = 0.01  # crossings a run, under which a rate is made by the tails of the parameters
 _WHOLE = fixed_axis(np.ones((1, 1)))
@@ -72,6 +74,7 @@ class Account:
         self.crude_variance = math.inf
         self.is_led_by_roll = False  # whether slow roll may make most of an acceleration's rate
         self.by_ensembles = 0.0  # its rough rate, once they have looked
+        self.roll_adds = 0.0  # at most, if it does not lead
         self.may_miss_roll = False  # whether aimed runs could miss slow parametric roll unseen
         self.is_stuck = False  # whether no route is left, or none can reach its entries
         self._measures: Array | None = None
@@ -169,12 +172,17 @@ class Account:
                 asked = (self.cov, self.window, student_widening(tally.runs))
                 rest = (*self._axes, self._clusters, self.ceilings[self._target_of], asked)
                 measure(tally.sums, tally.runs, self.scores, self.sides, *rest, out)
-                if self.is_led_by_roll and self.method == "splitting":
-                    missed = self.model.survey.linear_rate(
-                        self.targets[0].name, self.targets[0].level
-                    )
+                if missed := self._missed(tally):
                     out[tallies.UNSEEN] = np.maximum(out[tallies.UNSEEN], missed)
         return self._measures
+
+    def _missed(self, tally: Tally) -> float:
+        """Ensembles miss the waves' part of an acceleration, and aimed runs that of a slow roll."""
+        if self.is_led_by_roll and self.method == "splitting":
+            return self.model.survey.linear_rate(self.targets[0].name, self.targets[0].level)
+        if self.roll_adds and self.method == "importance":
+            return _UNSEEN_ROLL * self.roll_adds / (1 + float(tally.hits[0]) / SLOW_HITS)
+        return 0.0
 
     def _intervals(self) -> Array:
         """[low/high, level]"""

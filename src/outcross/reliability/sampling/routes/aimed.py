@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from outcross.reliability.sampling.account import Account
+from outcross.reliability.sampling.account import SLOW_HITS, Account
 from outcross.reliability.sampling.bounds import confirmed_bound
 from outcross.reliability.sampling.route import Patch, Route, tallies_of, targets_in
 from outcross.reliability.sampling.tally import Tally
@@ -42,7 +42,6 @@ _DOUBTED, _LOST = 3.0, 100.0  # the same for a light ship: to warn, and to give 
 _LEAD = 1.5  # of the roll, with room for the error of a trial
 _MAY_LEAD = 5.0  # times the linear rate: a bound on what roll adds, from which ensembles look at it
 _UNEXPLAINED = 2.0  # the same for the scouts' rate, from which that bound is sought
-_SLOW_HITS = 1200  # runs that must then cross, if it comes back: few of them go by the roll
 _TOO_LOW = 1.5  # by which their rough rate may pass the estimate
 _FAIR_TRIALS = 3  # after which wild weights give way to splitting
 _FAIR_RUNS = 256  # the same for the runs of an estimate that goes on; in fewer, one score decides
@@ -139,6 +138,7 @@ class Aimed(Route):
             return False
         most = max(rough.at_most(survey, account.targets[0]), _MAY_LEAD * account.by_ensembles)
         may_lead = most > self.floor and over_linear(account, most) > _MAY_LEAD
+        account.roll_adds = min(most, _MAY_LEAD / over_linear(account, 1.0))
         is_led = may_lead and self._hand_over(account)
         self._has_slow_roll |= may_lead and not is_led
         return is_led
@@ -180,7 +180,7 @@ class Aimed(Route):
         """A trial's runs stand as a doubted estimate, which ends an entry far under the floor."""
         self.scores = Scores(1 / CRUDE_SHARE, _SURPRISE, sampler.wanted_goals)
         if sampler.is_guessed or self._has_slow_roll:
-            fewest = _SLOW_HITS if self._has_slow_roll else _GUESSED_HITS
+            fewest = SLOW_HITS if self._has_slow_roll else _GUESSED_HITS
             self.scores = self.scores._replace(fewest=fewest)
         if not sampler.settle():
             is_first, draw = not self.trial_runs, sampler.trial()
