@@ -35,3 +35,10 @@ def test_a_response_that_changes_sign_at_each_heading_keeps_a_third(sea, apart, 
     given = {"heading_deg": heading, **SEAS[sea]}
     scalloped, even = (heave_variance(sign, apart, **given) for sign in (-1.0, 1.0))
     assert scalloped / even == pytest.approx(1 / 3, rel=2e-3)
+
+
+@pytest.mark.parametrize("heading", [300, 64, 68])
+def test_so_it_does_at_a_heading_that_is_hardly_uncertain(heading):
+    given = {"heading_deg": oc.Normal(mean=heading, std=0.05), "spreading": 10}
+    scalloped, even = (heave_variance(sign, 10, **given) for sign in (-1.0, 1.0))
+    assert scalloped / even == pytest.approx(1 / 3, rel=2e-3)

@@ -22,13 +22,14 @@ from outcross_kernels.sea.cross_spectrum import SPARE_BINS, gather_cells
 
 from .fans import fan_of
 
-# A cell's size at a fineness of 1. Halving any of them moves the variances by under 0.1 %.
+# A cell's size at a fineness of 1. Halving one moves a variance by about 0.1 %; in short seas, 1 %.
 _RATIO = 0.012  # of its frequency, up to past the spectrum's peak; and 2.5 times that beyond
 _CHANGE = 0.3  # of a table's peak
 _ANGLE = math.radians(8)
 _LONG_CRESTED = (
     3  # how much finer the frequencies are where neither directions nor runs smooth them
 )
+_WANDERING = 1.4  # steps: a heading with a wider range averages out the error of even directions
 _MARKS = np.linspace(0, 1, 200)
 
 
@@ -116,8 +117,9 @@ class Quadrature:
             if isinstance(limit, TableLimit)
         ]
         tables, heading = tuple(each.variation for each in nodes), survey.table[HEADING]
-        # An uncertain heading moves the directions along a table, and so averages their error out.
-        headings = [np.radians(x.headings) - heading[0] for x in nodes if np.ptp(heading) == 0]
+        step = _ANGLE / fineness
+        stays = np.ptp(heading) < _WANDERING * step
+        headings = [np.radians(each.headings) - heading[0] for each in nodes if stays]
         for i, system in enumerate(case.waves._systems()):
             tz = survey.table[SYSTEM_ROWS[i][1]]
             peak = math.tau * system._shape().tz_over_tp / tz.min()
@@ -126,7 +128,7 @@ class Quadrature:
             offset = math.radians(system.offset_deg) if isinstance(system, Swell) else 0.0
             waves = Components.of_system(i, omega, spacing)
             about = [each - offset for each in headings]
-            directions, widths, shares = fan_of(system, omega, tz[0], _ANGLE / fineness, about)
+            directions, widths, shares = fan_of(system, omega, tz[0], step, about)
             self.cells.append(Cells(waves, directions + offset, widths, np.sqrt(shares)))
         self.size = sum(len(each.waves.omega) * len(each.directions) for each in self.cells)
 
