@@ -60,9 +60,8 @@ class Ladder:
         """[limit, run]: over their levels."""
         _, largest, capsized = self._counted()
         levels = [[self.targets[name].level] for name in self.stepped]
-        return np.where(capsized, _CAPSIZED, largest[:-1] / levels)[:, :_RUNS].clip(
-            1e-12, _CAPSIZED
-        )
+        peaks = np.where(capsized, _CAPSIZED, largest[:-1] / levels)
+        return peaks[:, :_RUNS].clip(1e-12, _CAPSIZED)
 
     def scout(self, account: Account) -> None:
         """Those runs serve as its scouts."""

@@ -74,7 +74,7 @@ class Account:
         self.crude_variance = math.inf
         self.is_led_by_roll = False  # whether slow roll may make most of an acceleration's rate
         self.by_ensembles = 0.0  # its rough rate, once they have looked
-        self.roll_adds = 0.0  # at most, if it does not lead
+        self.roll_adds = 0.0  # a bound on that part, which aimed runs' intervals allow for
         self.may_miss_roll = False  # whether aimed runs could miss slow parametric roll unseen
         self.is_stuck = False  # whether no route is left, or none can reach its entries
         self._measures: Array | None = None
