@@ -22,11 +22,13 @@ from outcross.ship.response.responses import single_term
 from outcross.ship.response.transfer import Sea, meet
 from outcross.ship.seaway.harmonics import NO_HARMONICS, in_singles
 from outcross_kernels import layout
-from outcross_kernels.reliability import allotment, clouds, ensemble, tallies, tilting
+from outcross_kernels.reliability import allotment, ensemble, tallies, tilting
 from outcross_kernels.reliability.shares import axis_ratios, worth_of_runs
 from outcross_kernels.sea import pivots, survey
 from outcross_kernels.sea.cross_spectrum import SPARE_BINS
 from outcross_kernels.sea.whittle import filtered_spectrum, hand_back, whittle
+from outcross_kernels.search import clouds
+from outcross_kernels.search.groups import NUMBERS
 from outcross_kernels.ship import pairs
 from outcross_kernels.simd import singles
 from outcross_kernels.simd.normals import draw_fours, fill_rough_normals
@@ -404,7 +406,7 @@ def test_normals_in_singles_are_independent_standard_normals():
 
 def random_bank(random, size, groups, bins):
     filters = random.normal(size=(size, groups, 8)).astype(np.float32).view(np.complex64)
-    return Bank(filters, bins, random.uniform(0.5, 2, (tilting.NUMBERS, groups)))
+    return Bank(filters, bins, random.uniform(0.5, 2, (NUMBERS, groups)))
 
 
 @given(generators)

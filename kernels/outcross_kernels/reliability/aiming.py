@@ -9,12 +9,19 @@ from numba.extending import register_jitable
 from outcross_kernels.cpu import LANES, TEAM
 from outcross_kernels.jit import kernel, linked, routine, shared_routine
 from outcross_kernels.sea.harmonics import Harmonics
+from outcross_kernels.search.clouds import (
+    WIDE_SCALE,
+    WIDE_SHARE,
+    Clouds,
+    cloud_ratios,
+    place_in_clouds,
+)
+from outcross_kernels.search.groups import Aim, Bank, Sea, aim_groups
 from outcross_kernels.simd.arrays import new_array, new_lanes, new_single_lanes, reshaped, vectors
 from outcross_kernels.simd.normals import fill_normals, fill_rough_normals, uniform
 from outcross_kernels.simd.vector import Array, count_from, splat
 
-from .clouds import WIDE_SCALE, WIDE_SHARE, Clouds, cloud_ratios, place_in_clouds
-from .tilting import GENTLE, Aim, Bank, Sea, aim_groups, density_ratios, push
+from .tilting import GENTLE, density_ratios, push
 
 CRUDE_SHARE = 0.05
 _LONGEST_PUSH = 20.0

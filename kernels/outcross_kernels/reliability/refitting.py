@@ -3,11 +3,11 @@
 import math
 
 from outcross_kernels.jit import kernel, linked
+from outcross_kernels.search.clouds import Clouds, refit_cloud
 from outcross_kernels.simd.arrays import new_array
 from outcross_kernels.simd.vector import Array
 
 from .aiming import OFFSET, SHARE, SPREAD
-from .clouds import Clouds, refit_cloud
 
 _SPREADS = (0.6, 2.0)
 _INERTIA = 12.0  # runs that a present value counts as

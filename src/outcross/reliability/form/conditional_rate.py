@@ -18,7 +18,7 @@ from outcross.runtime.lanes import Array, in_lanes
 from outcross.runtime.threads import Control
 from outcross.ship.model.instant import LogResponse
 from outcross.ship.model.model import Model
-from outcross_kernels.reliability.clouds import WIDE_SCALE, WIDE_SHARE
+from outcross_kernels.search.clouds import WIDE_SCALE, WIDE_SHARE
 
 from .distinct_points import counted, mean_frequency, point_rate
 from .second_order import second_order

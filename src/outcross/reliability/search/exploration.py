@@ -11,7 +11,7 @@ from outcross.runtime.threads import Control
 from outcross.ship.model.instant import LogResponse
 from outcross.ship.model.model import Model
 from outcross_kernels.layout import TimeGrid
-from outcross_kernels.reliability.exploration import NEAR, Rivals
+from outcross_kernels.search.exploration import NEAR, Rivals
 
 from .initial_guesses import Goal
 from .search import Ends, Thoroughness, search_response

@@ -12,7 +12,7 @@ from outcross.ship.model.model import Model
 from outcross.ship.response import linear
 from outcross.ship.response.responses import single_term
 from outcross_kernels import layout
-from outcross_kernels.reliability.tilting import NUMBERS
+from outcross_kernels.search.groups import NUMBERS
 
 from .wave_groups import Bank, filter_bins, last_sample
 

@@ -9,7 +9,7 @@ from scipy import special
 
 from outcross.runtime.lanes import Array, empty_lanes, in_lanes
 from outcross.ship.model.model import Model
-from outcross_kernels.reliability.clouds import cloud_ratios, fit_to_rates, place_in_clouds
+from outcross_kernels.search.clouds import cloud_ratios, fit_to_rates, place_in_clouds
 
 from .wave_groups import Bank
 

@@ -10,9 +10,9 @@ from outcross.runtime.lanes import Array, empty_lanes, in_lanes
 from outcross.runtime.once import cached_property
 from outcross.runtime.threads import Control
 from outcross.ship.model.instant import LogResponse
-from outcross_kernels.reliability import search as kernel
-from outcross_kernels.reliability.exploration import Rivals, follow_searches
-from outcross_kernels.reliability.search import BEYOND, CONVERGED, FAILED, RUNNING, Searches
+from outcross_kernels.search import search as kernel
+from outcross_kernels.search.exploration import Rivals, follow_searches
+from outcross_kernels.search.search import BEYOND, CONVERGED, FAILED, RUNNING, Searches
 
 #: surface(u[dimension, lane], finished[lane]) gives values[lane] and gradients[dimension, lane].
 #: It may leave out the lanes that are finished.

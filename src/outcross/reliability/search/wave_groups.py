@@ -17,8 +17,8 @@ from outcross.ship.model.model import Model
 from outcross.ship.response import linear
 from outcross.ship.response.transfer import Sea
 from outcross_kernels.layout import DRIVING, TimeGrid
-from outcross_kernels.reliability.tilting import DIRECT, NUMBERS, THRESHOLD, aim_groups
 from outcross_kernels.sea.spline import TAPS
+from outcross_kernels.search.groups import DIRECT, NUMBERS, THRESHOLD, aim_groups
 
 FARTHEST = 37.0  # exp(-β²/2) underflows beyond
 

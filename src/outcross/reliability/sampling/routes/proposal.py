@@ -31,7 +31,8 @@ from outcross_kernels.reliability.aiming import (
     weigh_runs,
 )
 from outcross_kernels.reliability.refitting import refit_mixture
-from outcross_kernels.reliability.tilting import THRESHOLD, push
+from outcross_kernels.reliability.tilting import push
+from outcross_kernels.search.groups import THRESHOLD
 
 from .probes import NORMALS, second_pushes
 

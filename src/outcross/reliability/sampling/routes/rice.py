@@ -17,8 +17,8 @@ from outcross.runtime.threads import Control
 from outcross.ship.case.limits import LinearLimit
 from outcross.ship.model.model import Model
 from outcross.ship.model.vertical import LinearSea
-from outcross_kernels.reliability.clouds import WIDE_SCALE, WIDE_SHARE
 from outcross_kernels.reliability.tallies import Scores
+from outcross_kernels.search.clouds import WIDE_SCALE, WIDE_SHARE
 
 TINY = 1e-100  # per second; a rate below this is given as a bound
 _PILOT, _CENTRES, _ROUNDS = 192, 12, 3

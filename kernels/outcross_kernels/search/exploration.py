@@ -10,8 +10,8 @@ from outcross_kernels.ship.gradient import log_response_gradient
 from outcross_kernels.simd.arrays import reshaped
 from outcross_kernels.simd.vector import Array
 
+from .groups import Sea
 from .search import BEST, BEYOND, CONVERGED, RUNNING, STATUS, Searches, advance_search
-from .tilting import Sea
 
 NEAR = 0.1  # to the surface, in the response's logarithm
 
