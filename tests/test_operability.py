@@ -302,10 +302,19 @@ def test_a_warning_names_the_periods_that_it_is_of():
 
 
 @pytest.mark.filterwarnings("ignore::outcross.OutcrossWarning")
-@pytest.mark.parametrize("name", ["nielsen_a_fixed", "nielsen_a", "container_ship"])
-def test_the_check_makes_the_runs_that_each_lower_sea_would(name):
-    """Its seas go in several batches. The hull's arms are fitted anew for each."""
-    case = oc.example(name)
+@pytest.mark.parametrize(
+    ("name", "changes"),
+    [
+        ("nielsen_a_fixed", {}),
+        ("nielsen_a", {}),
+        ("container_ship", {}),
+        ("nielsen_a_fixed", {"components": None, "linear": oc.Lognormal(mean=0.03, cov=0.2)}),
+    ],
+)
+def test_the_check_makes_the_runs_that_each_lower_sea_would(name, changes):
+    """Its seas go in several batches. The hull's arms are fitted anew for each, and ships that differ
+    in their damping alone share one sea."""
+    case = oc.example(name).replace(changes)
     cases = [case_in(case, hs, 12.0, None) for hs in (9.0, 7.5, 6.0, 4.0, 2.5, 1.0)]
     ladder, watch = Ladder(cases, 0.15, 1), watch_of(Model(cases[0]), targets_of(case))
     y, normals = ladder._draws

@@ -17,7 +17,6 @@ from outcross.runtime.plain import Array
 from outcross.ship.case.case import Case
 from outcross.ship.model.model import Counts, Model, Watch
 from outcross.ship.response.parameters import HS, SHIP, Parameters
-from outcross.ship.response.transfer import Sea
 from outcross_kernels.reliability.tallies import Scores
 
 _RUNS, _FIRST_RUN = 16, 6 * TRIALS
@@ -97,11 +96,9 @@ class Ladder:
         model, (y, normals), runs = self._top, self._draws, len(shares) * _RUNS
         if not self.stepped:
             return Counts(np.zeros((0, runs)), np.zeros((1, runs)), np.zeros(runs))
-        encounter, transfer, _ = model.sea(y)
-        if len(y):
-            encounter, transfer = (np.tile(each, len(shares)) for each in (encounter, transfer))
+        sea = model.sea(y).take(np.arange(runs) % _RUNS) if len(y) else model.sea(y)
         scaled = normals[..., None, :] * shares.astype(normals.dtype)[:, None]
-        sea, self.runs = Sea(encounter, transfer, coefficients), self.runs + runs
+        sea, self.runs = sea._replace(coefficients=coefficients), self.runs + runs
         return model.count(sea, scaled.reshape(-1, 2, runs), self._watch)
 
     @cached_property

@@ -25,6 +25,10 @@ class Sea(NamedTuple):
     transfer: Array  # [component, signal, re/im, run]: the amplitude for V + iW = 1
     coefficients: Array  # [row, run], of the roll equation
 
+    def take(self, runs: Array) -> "Sea":
+        """Of these runs, which fill whole vectors. What all runs share stays shared."""
+        return Sea(*(x.take(runs, -1, mode="wrap") if x.shape[-1] > 1 else x for x in self))
+
     def amplitudes(self) -> Array:
         """`transfer` as complex numbers [component, signal, run]."""
         return np.asarray(self.transfer[:, :, 0] + 1j * self.transfer[:, :, 1])

@@ -179,7 +179,7 @@ class Source:
         def own(values: Array) -> Array:
             return values.take(lanes, axis=-1) if values.shape[-1] == len(chosen) else values
 
-        sea, normals = Sea(*map(own, sea)), own(normals)
+        sea, normals = sea.take(lanes) if len(y) else sea, own(normals)
         push(sea.encounter, own(directions), own(pushes), normals)
         draw, crossings = self._weighed(watch, own(y), sea, normals, len(kept))
         factors = factors[kept][crossings[0] > 0]
