@@ -16,8 +16,8 @@ from outcross.reliability.targets import targets_of
 from outcross.runtime.threads import Control
 from outcross.ship.model.autoregression import Fitting
 from outcross.ship.model.model import Model
-from outcross.ship.response.parameters import SHIP
 from outcross_kernels.cpu import LANES, TEAM
+from outcross_kernels.layout import SHIP
 from outcross_kernels.sea.spline import TAPS, spline_weights
 from outcross_kernels.ship.crossings import count_upcrossings
 from outcross_kernels.ship.roll import ARM_COLUMNS, ARM_ROWS, advance, lifetimes, load_ship
@@ -93,7 +93,7 @@ def aimed(name, case):
     while not sampler.settle():
         sampler.trial()
     exact, sums = copy.copy(model), np.zeros((2, len(case.limits)))
-    exact._counting, crossings = (model.harmonics, model.weights), 0
+    exact.counting, crossings = model.stepping, 0
     for first in range(0, AIMED_RUNS, CHUNK):
         for own, sampler.source.model in zip(sums, (exact, model), strict=True):
             draw = sampler.source.draw(sampler.watch, first, CHUNK)

@@ -21,7 +21,9 @@ def form(case, method="form", **options):
 @given(st.integers(0, 10**6), st.sampled_from(["roll", "deck"]))
 def test_the_adjoint_matches_differences_and_the_twin(seed, name):
     model = Model(of_second_order(random_case(seed, components=20, warm_up=25, window=1), seed))
-    response = LogResponse(model, model.sea(None), np.array([model.survey.weights[name]] * LANES))
+    response = LogResponse.of(
+        model, model.sea(None), np.array([model.survey.weights[name]] * LANES)
+    )
     u, direction = 0.7 * np.random.default_rng(seed).normal(size=(2, 40, LANES))
     values, gradients = (part.copy() for part in response(u))
     ahead, behind = (response(u + step * direction)[0].copy() for step in (1e-7, -1e-7))
@@ -40,7 +42,7 @@ def test_the_adjoint_matches_differences_and_the_twin(seed, name):
 
 def test_finished_blocks_are_left_alone():
     model = Model(oc.example("nielsen_a_fixed"))
-    response = LogResponse(
+    response = LogResponse.of(
         model, model.sea(None), np.array([model.survey.weights["acceleration"]] * 2 * LANES)
     )
     values, _ = response(in_lanes(np.ones((50, 2 * LANES))), np.repeat([1.0, 0.0], LANES))

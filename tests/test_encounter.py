@@ -41,9 +41,7 @@ def test_the_transform_is_numpys(points):
     """A record with a knot at every step has up to two odd radices."""
     values = np.random.default_rng(points).normal(size=(points, 2, WIDTH))
     numbers = np.arange(points)
-    _, _, places, radices, roots, _ = harmonics_of(
-        numbers[:1], points, TimeGrid(1.0, 1, 0, 1), 0, 0.0
-    )
+    _, _, places, radices, roots, _ = harmonics_of(numbers[:1], points, TimeGrid(1.0, 1, 0, 1), 0.0)
     z = np.empty_like(values)
     z[places] = values
     transform(z.reshape(points, -1), radices, roots)
@@ -89,7 +87,9 @@ def test_the_signals_have_the_covariances_of_many_plain_waves(name):
 @given(st.integers(0, 10**6), st.sampled_from(["roll", "deck"]))
 def test_the_adjoint_matches_differences(seed, name):
     model = Model(ships.random_case(seed, warm_up=40, window=1, spreading=8))
-    response = LogResponse(model, model.sea(None), np.array([model.survey.weights[name]] * LANES))
+    response = LogResponse.of(
+        model, model.sea(None), np.array([model.survey.weights[name]] * LANES)
+    )
     u, direction = 0.7 * np.random.default_rng(seed).normal(size=(2, 2 * model.components, LANES))
     gradients = response(u)[1].copy()
     ahead, behind = (response(u + step * direction)[0].copy() for step in (1e-7, -1e-7))

@@ -10,11 +10,13 @@ from outcross.reliability.sampling.route import Request
 from outcross.reliability.sampling.routes import failure_modes, importance, probes
 from outcross.reliability.sampling.routes.proposal import Draw
 from outcross.reliability.search.initial_guesses import limit_goal, with_capsizing
+from outcross.reliability.search.wave_groups import Bank
 from outcross.reliability.targets import targets_of
 from outcross.runtime.lanes import in_lanes
 from outcross.runtime.threads import Control
 from outcross.ship.model.model import Model
-from outcross_kernels.reliability.aiming import weigh_runs
+from outcross_kernels.reliability.aiming import place_runs, weigh_runs
+from outcross_kernels.reliability.ways import GOAL
 from references import MONTE_CARLO, agree
 from ships import near_onset, on_axis, random_case, storm, uncertain, with_rare_levels
 
@@ -46,11 +48,10 @@ def test_the_weights_have_a_mean_of_one(changes):
     )
     while not sampler.settle():
         sampler.trial()
-    _, y, sea, normals, *_ = sampler.source.place(0, 16_000)
-    crossed = np.ones((1, 16_000))
-    weights = weigh_runs(
-        sampler.source.mixture, sea[:], y, normals, crossed, 0 * crossed[0], 16_000
-    )[4]
+    mixture, crossed = sampler.source.mixture, np.ones((1, 16_000))
+    source = np.uint64(1), (0, 1, 2), 0, 16_000
+    _, y, sea, normals, groups, _ = place_runs(model.seas, mixture, source, False)
+    weights = weigh_runs(mixture, sea, groups, y, normals, crossed, 0 * crossed[0], 16_000)[1][3]
     assert abs(weights.mean() - 1) < 3 * weights.std() / np.sqrt(len(weights)) < 0.1
 
 
@@ -213,8 +214,8 @@ def test_a_chaotic_search_for_capsizing_leaves_the_other_ways_their_runs(data):
 
 def nearest_ways(model, ways, goals):
     """Each goal's least distance to a tangent plane."""
-    beta = ways.groups.in_turn(model.sea(np.empty((0, 1)))).beta[0, : ways.groups.size]
-    return [beta[ways.goal == goal].min() for goal in range(goals)]
+    beta = Bank(*ways.groups).aim(model.sea(np.empty((0, 1)))).beta[:, 0]
+    return [beta[ways.numbers[:, GOAL] == goal].min() for goal in range(goals)]
 
 
 @quiet

@@ -19,7 +19,7 @@ from outcross.runtime.seeds import normal_pairs
 from outcross.ship.model.model import Model, Watch
 from outcross.ship.response.components import Components
 from outcross.ship.response.parameters import Parameters
-from outcross.ship.response.transfer import meet
+from outcross.ship.response.transfer import Columns
 from outcross_kernels import cpu, layout
 from outcross_kernels.simd import elementary
 from outcross_kernels.simd.arrays import vectors
@@ -67,11 +67,8 @@ def test_normals_are_normal_and_uncorrelated():
 def per_unit_wave(case, omega):
     """The encounter frequencies and H[component, signal]."""
     table = Parameters(case).table(np.empty((0, 1)))
-    sea = meet(
-        case,
-        Components(omega, np.ones(len(omega)), 0 * omega, 1 + 0 * omega, (slice(None),)),
-        table,
-        elevation=True,
+    sea = Columns.of(case, Components.of_system(0, omega, 1 + 0 * omega), table).meet(
+        elevation=True
     )
     amplitudes = sea.amplitudes()[..., 0]
     return sea.encounter[:, 0], amplitudes / amplitudes[:, layout.ELEVATION, None]
@@ -81,7 +78,9 @@ def per_unit_wave(case, omega):
 def test_the_sea_matches_its_twin(seed):
     model = Model(random_case(seed, components=50))
     twin = naive.Run(model.case, model.settings, np.tile([1.0, 0.0], (model.components, 1)))
-    sea = meet(model.case, model.waves.components, model.parameters.table_at_means(), True)
+    sea = Columns.of(model.case, model.waves.components, model.parameters.table_at_means()).meet(
+        True
+    )
     np.testing.assert_allclose(sea.encounter[:, 0], twin.encounter, atol=1e-13)
     found = sea.amplitudes()[:, [0, 1, 2, 3, 4, layout.ELEVATION], 0].T
     np.testing.assert_allclose(found, twin.amplitudes, rtol=1e-8, atol=1e-12)
@@ -184,7 +183,7 @@ def test_singles_count_as_doubles_do(runs, components, hs):
     """Also where the runs end in the middle of a team, and where they share their sea."""
     model = Model(random_case(2, components=components, hs=hs, warm_up=60, window=600))
     exact = copy.copy(model)
-    exact._counting = model.harmonics, model.weights
+    exact.counting = model.stepping
     (y, normals), responses = model.draw(1, 0, runs), [*model.survey.weights.values()]
     peaks = exact.count(
         model.sea(y), normals, Watch.of(responses, [[1e9]] * len(responses))

@@ -325,7 +325,7 @@ def test_the_check_makes_the_runs_that_each_lower_sea_would(name, changes):
         _, largest, capsized = model.count(model.sea(y), normals, watch)
         peaks = (largest[:-1] / watch.levels[:, None])[:, capsized == 0]
         assert ladder.height == pytest.approx(model.survey.hs[0])
-        assert np.median(np.abs(ladder.peaks[:-1, capsized == 0] / peaks - 1)) < 1e-4
+        assert np.quantile(np.abs(ladder.peaks[:-1, capsized == 0] / peaks - 1), 0.9) < 1e-3
 
 
 @pytest.mark.parametrize("lower", [0.95, 0.8, 0.5])

@@ -51,14 +51,14 @@ def test_a_failed_write_leaves_the_earlier_file(tmp_path):
 def test_a_cached_kernel_compiles_a_lost_one_that_it_calls(tmp_path):
     script = (
         "from outcross_kernels import jit; jit.compile_listeners.append(print); import numpy as np;"
-        "from outcross_kernels.reliability.aiming import choose_ways; one = np.ones((1, 1));"
-        "print(choose_ways(one, (one, one[None], one), np.uint64(1), (1, 2), 0, 1)[1][0, 0])"
+        "from outcross_kernels.search.search import new_searches; one = np.ones((1, 1));"
+        "print(new_searches(3 * one, one[0], one[0], 0.1, 2).u[0, 1])"
     )
     environment = {**os.environ, "OUTCROSS_CACHE_DIR": str(tmp_path)}
     first = subprocess.check_output([sys.executable, "-c", script], env=environment).split()
-    next(tmp_path.glob("place_in_clouds*")).unlink()
+    next(tmp_path.glob("count_up*")).unlink()
     again = subprocess.check_output([sys.executable, "-c", script], env=environment).split()
-    assert again == [b"place_in_clouds", first[-1]]
+    assert again == [b"count_up", first[-1]]
 
 
 def test_the_kernel_cache_is_used_repaired_and_dispensable(tmp_path, monkeypatch):

@@ -11,7 +11,7 @@ import outcross as oc
 from outcross.guidance.cells import heading_at, speed_at
 from outcross.guidance.maps.strata import heading_strata, speed_strata
 from outcross.reliability.sampling.tally import fixed_axis, gamma_interval
-from outcross.reliability.search.parameter_densities import Clouds
+from outcross.reliability.search.parameter_densities import density_ratios
 from outcross.reliability.search.wave_groups import Bank
 from outcross.runtime.lanes import LANES, in_lanes, padded
 from outcross.ship.model.model import Model
@@ -19,7 +19,7 @@ from outcross.ship.model.warm_up import Use
 from outcross.ship.response import linear
 from outcross.ship.response.parameters import values_of
 from outcross.ship.response.responses import single_term
-from outcross.ship.response.transfer import Sea, meet
+from outcross.ship.response.transfer import Columns, Sea
 from outcross.ship.seaway.harmonics import NO_HARMONICS, in_singles
 from outcross_kernels import layout
 from outcross_kernels.reliability import allotment, ensemble, tallies, tilting
@@ -28,7 +28,7 @@ from outcross_kernels.sea import pivots, survey
 from outcross_kernels.sea.cross_spectrum import SPARE_BINS
 from outcross_kernels.sea.whittle import filtered_spectrum, hand_back, whittle
 from outcross_kernels.search import clouds
-from outcross_kernels.search.groups import NUMBERS
+from outcross_kernels.search.groups import NUMBERS, pick_groups
 from outcross_kernels.ship import pairs
 from outcross_kernels.simd import singles
 from outcross_kernels.simd.normals import draw_fours, fill_rough_normals
@@ -114,8 +114,9 @@ def test_tallies_and_their_measures(random):
     np.testing.assert_allclose(out[tallies.VARIANCE], (stats.sem(scores, axis=1) / window) ** 2)
     assert (out[tallies.WARY] >= out[tallies.VARIANCE] * (1 - 1e-12)).all()
 
-    urgency = random.random((3, 4))
-    worth = worth_of_runs(*rest[1:], urgency.ravel(), y)
+    (wary, allowed), entries = random.lognormal(0, 2, (2, 20)), random.permutation(20)[:12]
+    urgency = ((wary / allowed).clip(0.1, 10) / allowed)[entries].reshape(3, 4)
+    worth, urgency = worth_of_runs(*rest[1:], wary, allowed, entries, y), urgency / urgency.max()
     np.testing.assert_allclose(
         worth[:, 0] ** 2, np.einsum("ij,i,sj->s", urgency, along[0] ** 2, across**2)
     )
@@ -178,9 +179,9 @@ def test_the_growth_is_the_cheapest_that_finishes_all(random):
 def test_a_cloud_takes_the_moments_of_many_runs_and_has_their_density(random):
     turn, mean = stats.ortho_group.rvs(3, random_state=random), random.normal(size=3)
     y = mean[:, None] + turn @ (random.normal(size=(3, 20_000)) * [[0.7], [1], [1.3]])
-    cloud, weights = Clouds.about(np.zeros((1, 3))), random.random(20_000)
-    clouds.refit_cloud(cloud[:], 0, y, 0, weights, 0.0)
-    (centre,), (axes,), (spread,) = cloud
+    cloud, weights = clouds.clouds_about(np.zeros((3, 1)), 1.0), random.random(20_000)
+    clouds.refit_cloud(cloud, 0, y, 0, weights, 0.0)
+    centre, spread, axes = *cloud[0, : clouds.AXES], cloud[0, clouds.AXES :]
     shape = axes * spread**2 @ axes.T
     np.testing.assert_allclose(centre, np.average(y, axis=1, weights=weights))
     np.testing.assert_allclose(shape, 1.15 * np.cov(y, aweights=weights), atol=2e-3)
@@ -192,7 +193,7 @@ def test_a_cloud_takes_the_moments_of_many_runs_and_has_their_density(random):
     )
     density = narrow + clouds.WIDE_SHARE * (wide - narrow)
     np.testing.assert_allclose(
-        cloud.density_ratio(points)[0] * stats.norm.pdf(points).prod(axis=0), density
+        density_ratios(cloud, points)[0] * stats.norm.pdf(points).prod(axis=0), density
     )
 
 
@@ -255,7 +256,7 @@ def test_the_survey_has_the_energy_of_the_linear_response(seed):
     case = random_case(seed).replace(limits={"at": oc.AccelerationLimit(point=(30, 8, 9), level=3)})
     model = Model(case)
     found, weights = model.survey, model.survey.weights["at"]
-    sea = meet(case, found.look.components, found.table, elevation=True)
+    sea = Columns.of(case, found.look.components, found.table).meet(elevation=True)
     omega, signals = sea.encounter[:, 0], sea.amplitudes()[..., 0]
     damping = max(linear.equivalent_damping(found.ship, np.radians(5)), 0.05)
     roll = linear.roll_transfer(signals[:, layout.MOMENT], omega, found.natural[0], damping)
@@ -333,13 +334,14 @@ def test_pairs_in_singles_drift_as_plain_ones_in_doubles(hs):
     """In the lower sea the gap fades by far more than singles can hold."""
     case = oc.example("quartering_roll").replace({"hs": hs, "roll_damping.linear": 0.1})
     model = Model(case.at_means().replace(warm_up=0, window=900), Use.CRUDE_RUNS)
-    (y, normals), grid, heel = model.draw(1, 0, 48), model.grid, model.initial_roll
+    (y, normals), (harmonics, heel, grid, weights) = model.draw(1, 0, 48), model.stepping
     sea, angle, rolls = model.sea(y), single_term(layout.ROLL)[None], []
-    for model.initial_roll in (heel, heel + pairs.NUDGE):
+    for start in (heel, heel + pairs.NUDGE):
+        model.stepping = harmonics, start, grid, weights
         rolls.append(model.record(sea, normals, angle)[0][0, 0])
     ends = grid.stride * (grid.last // grid.stride * np.arange(1, 7) // 6)
     found, roll = np.empty((pairs.GAPS + 6, 48)), np.empty((ends[-1] + 1, 48))
-    harmonics, weights = in_singles(model.harmonics), model.weights.astype(np.float32)
+    harmonics, weights = in_singles(harmonics), weights.astype(np.float32)
     pairs.follow_pairs(*sea, harmonics, normals, heel, grid, weights, ends, 40, found, roll)
     last = ends[:, None] - np.arange(40)
     gaps = np.sqrt(2 * np.mean((rolls[1] - rolls[0])[last] ** 2, axis=1)) / pairs.NUDGE
@@ -437,7 +439,8 @@ def test_joined_banks_keep_each_filter_at_its_frequencies(random):
     ship = np.tile([[0.25 / layout.GRAVITY], [1.0]], LANES)
     sea = Sea(omega, random.normal(size=(40, 5, 2, LANES)), ship)
     apart = np.concatenate([each.aim(sea).directions for each in (coarse, fine)], axis=1)
-    np.testing.assert_allclose(Bank.joined([coarse, fine]).aim(sea).directions, apart)
+    joined = Bank(*pick_groups(coarse[:], fine[:], np.array([2, 0, 1])))
+    np.testing.assert_allclose(joined.aim(sea).directions, apart[:, [2, 0, 1]])
 
 
 @pytest.mark.parametrize("bend", [0.0, 0.25])

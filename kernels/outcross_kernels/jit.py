@@ -51,6 +51,11 @@ def linked(callee: F) -> F:
     return linking.linked(callee) if HAS_INTERNALS else callee
 
 
+def inner_kernel(function: F) -> F:
+    """One that only other kernels call, which spares compiling a way in from Python."""
+    return linked(_cached(function, {**_FLAGS, "no_cpython_wrapper": True}))
+
+
 def shared_routine(function: F) -> F:
     """A long `routine` that several kernels call, and which is compiled once for them all."""
     return linked(_cached(function, _INNER))

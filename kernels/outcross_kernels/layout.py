@@ -19,6 +19,9 @@ WAVE_ARM = STILL_ARM + ARM_TERMS - 1
 HIGHEST_WAVE = WAVE_ARM + 3 * ARM_TERMS
 SQUARE_ARM = HIGHEST_WAVE + 1
 
+# Rows of table[row, run], which holds a case's numbers. The roll coefficients follow from SHIP on.
+HS, TZ, SWELL_HS, SWELL_TZ, HEADING, SPEED, SHIP = range(7)
+
 # A response is the length of a vector (y, z). Each part weighs these, and then the signals.
 ROLL, SINE_OF_ROLL, ROLL_ACCELERATION, SIGNALS = range(4)
 

@@ -50,6 +50,13 @@ def links_of(library: Any) -> list[Link]:
     return list(found)
 
 
+def _plain(kind: Any) -> Any:
+    """Without constants, for each of which the callee would be compiled anew."""
+    if isinstance(kind, types.BaseAnonymousTuple):
+        return types.BaseTuple.from_types([*map(_plain, kind)])
+    return types.unliteral(kind)
+
+
 def linked(callee: F) -> F:
     """A kernel as another kernel calls it."""
 
@@ -57,7 +64,7 @@ def linked(callee: F) -> F:
         raise TypeError("this exists only inside a kernel")
 
     def link(arguments: Any) -> Link:
-        return Link(callee.__module__, callee.__name__, tuple(map(types.unliteral, arguments)))
+        return Link(callee.__module__, callee.__name__, tuple(map(_plain, arguments)))
 
     class Template(AbstractTemplate):  # type: ignore[misc]
         key = call

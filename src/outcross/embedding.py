@@ -33,6 +33,8 @@ def prepare() -> None:
         Control()
     )
     Chart(case.at_means(), request._replace(method="sorm"), 0, [9.0], [135.0]).fill(Control())
+    wild = example("nielsen_a_fixed").replace(level=5.5)  # whose runs fail in ways that are added
+    Chart(wild, request._replace(floor=1e-15), 0, [9.0], [135.0]).fill(Control())
     table = Rao([0.1, 1.0], [0, 180], dict.fromkeys(MOTIONS, np.ones((2, 2))))
     own = Model(case.replace({"ship.rao": table, "spectrum": "jonswap", "components": None}))
     limit = VerticalLimit(response="vertical-motion", point=(0, 0, 0), level=1)

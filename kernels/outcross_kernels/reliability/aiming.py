@@ -1,72 +1,78 @@
 """Runs from a mixture of ways to fail: drawing them, and weighing those that crossed."""
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from numba.extending import register_jitable
 
 from outcross_kernels.cpu import LANES, TEAM
-from outcross_kernels.jit import kernel, linked, routine, shared_routine
+from outcross_kernels.jit import inner_kernel, kernel, linked, routine
 from outcross_kernels.sea.harmonics import Harmonics
+from outcross_kernels.sea.meeting import Sea
 from outcross_kernels.search.clouds import (
     WIDE_SCALE,
     WIDE_SHARE,
-    Clouds,
     cloud_ratios,
     place_in_clouds,
 )
-from outcross_kernels.search.groups import Aim, Bank, Sea, aim_groups
-from outcross_kernels.simd.arrays import new_array, new_lanes, new_single_lanes, reshaped, vectors
+from outcross_kernels.search.groups import Aim, Bank, aim
+from outcross_kernels.ship.runs import Stepping, Watch, count_crossings
+from outcross_kernels.ship.seas import Seas, sea_at_normals
+from outcross_kernels.simd.arrays import (
+    new_array,
+    new_indices,
+    new_lanes,
+    new_single_lanes,
+    vectors,
+)
 from outcross_kernels.simd.normals import fill_normals, fill_rough_normals, uniform
+from outcross_kernels.simd.picking import count_up, runs_of
 from outcross_kernels.simd.vector import Array, count_from, splat
 
 from .tilting import GENTLE, density_ratios, push
+from .ways import ANY_TIME, LONGEST_PUSH, OFFSET, SHARE, SPREAD, Ways
 
 CRUDE_SHARE = 0.05
-_LONGEST_PUSH = 20.0
 _SLAB = 3 * TEAM  # runs that are weighed together, and stay in the cache
-
-# The rows of ways[row, way]. A capsize counts at ANY_TIME, in the warm-up too. The push has an OFFSET
-# beyond its group's threshold, and PACE is β times the frequency: how fast it goes out of phase.
-SHARE, OFFSET, SPREAD, ANY_TIME, PACE = range(5)
 
 _WAY, _WIDE, _GENTLE, _INSTANT = range(4)  # the rows of choices[row, run]
 
+#: Of the runs that crossed: y, crossings[level, run], capsized, weights, and moments[way, row, run]. The
+#: moments are each way's part in the density, with the rows of `density_ratios`. Padding has no weight.
+Hits: TypeAlias = tuple[Array, Array, Array, Array, Array]
+#: A seed; the streams of the waves, the parameters and the choices; the first run, and how many.
+Source: TypeAlias = tuple[np.uint64, tuple[int, int, int], int, int]
+
 _fill, _place, _ratios = linked(fill_normals), linked(place_in_clouds), linked(cloud_ratios)
-_fill_rough = linked(fill_rough_normals)
-_aim, _push, _densities = linked(aim_groups), linked(push), linked(density_ratios)
+_fill_rough, _push, _densities = linked(fill_rough_normals), linked(push), linked(density_ratios)
 
 
 class Mixture(NamedTuple):
-    ways: Array
-    clouds: Clouds
-    bank: Bank
+    """Some ways, made ready for one model."""
+
+    ways: Ways
     instants: Array  # first, spacing and count of those in the window, and in the whole run
     sums: tuple[Harmonics, Harmonics]  # for those, as `density_ratios` takes them
-    shared: Aim  # of all groups, if all runs meet one sea
 
 
-@kernel
-def choose_ways(
-    ways: Array, clouds: Clouds, seed: np.uint64, streams: tuple[int, int], first: int, runs: int
-) -> tuple[Array, Array, Array]:
+@inner_kernel
+def _choose_ways(ways: Array, clouds: Array, source: Source) -> tuple[Array, Array, Array]:
     """Each run's way (-1 for a crude run), its y[parameter, run], and uniforms for its choices."""
-    size = clouds[0].shape[1]
+    (seed, streams, first, runs), size = source, clouds.shape[2]
     pairs, choices = new_lanes(((size + 1) // 2, 2, runs)), new_lanes((4, runs))
     z, y = new_lanes((size, runs)), new_lanes((size, runs))
-    _fill(seed, streams[0], first, pairs)
+    _fill(seed, streams[1], first, pairs)
     for k in range(len(choices)):
         for block in range(choices.shape[1] // LANES):
             vectors(choices)[k, block] = uniform(
-                count_from(first + block * LANES), k, streams[1], seed
+                count_from(first + block * LANES), k, streams[2], seed
             )
-    chosen = np.empty(y.shape[1], np.int64)
+    chosen = new_indices((y.shape[1],))
     for run in range(len(chosen)):
         way, left = -1, (choices[_WAY, run] - CRUDE_SHARE) / (1 - CRUDE_SHARE)
-        while left > 0.0 and way + 1 < ways.shape[1]:
+        while left > 0.0 and way + 1 < len(ways):
             way += 1
-            left -= ways[SHARE, way]
+            left -= ways[way, SHARE]
         wide = size > 0 and way >= 0 and choices[_WIDE, run] < WIDE_SHARE
         chosen[run] = way
         for p in range(size):
@@ -75,52 +81,46 @@ def choose_ways(
     return chosen, y, choices
 
 
-@kernel
-def pushed_waves(
-    mixture: Mixture,
-    sea: Sea,
-    chosen: Array,
-    choices: Array,
-    source: tuple[np.uint64, int, int],
-    is_probe: bool,
-) -> tuple[Array, Aim, Array]:
-    """The normals of a seed, a stream and a first run, pushed along their ways' groups.
+@inner_kernel
+def _shared_aim(sea: Sea, bank: Bank) -> Aim:
+    """Every group in the one sea of all runs, with an axis of runs that has just one."""
+    count = bank[0].shape[1]
+    directions, beta, log_rates = aim(sea, bank, count_up(count))
+    own, distances = new_array((len(directions), count, 2, 1)), new_array((count, 1))
+    for group in range(count):
+        distances[group, 0] = beta[0, group]
+        for i in range(2 * len(own)):
+            own[i // 2, group, i % 2, 0] = directions[i // 2, 0, i % 2, group]
+    return own, distances, log_rates
 
-    Also those groups, and the pushes as `push` takes them. A probe has just the mean of a full push.
+
+@kernel
+def place_runs(
+    seas: Seas, mixture: Mixture, source: Source, is_probe: bool
+) -> tuple[Array, Array, Sea, Array, Aim, Array]:
+    """Each run's way, y and sea, and its normals, which are pushed along its way's group.
+
+    Also those groups, or all if the runs share their sea; and the pushes as `push` takes them. A probe
+    has just the mean of a full push.
     """
+    (bank, clouds, ways), instants = mixture.ways, mixture.instants
+    chosen, y, choices = _choose_ways(ways, clouds, source)
+    sea, has_own = sea_at_normals(seas, y), len(y) > 0
     normals = new_single_lanes((len(sea[0]), 2, len(chosen)))
-    _fill_rough(source[0], source[1], source[2], normals)
-    ways, instants, has_own = mixture.ways, mixture.instants, mixture.clouds[0].shape[1] > 0
-    aim = _aim(sea, mixture.bank, chosen) if has_own else mixture.shared
-    beta, pushes = aim[1], new_lanes((4, len(chosen)))
+    _fill_rough(source[0], source[1][0], source[2], normals)
+    groups = aim(sea, bank, chosen) if has_own else _shared_aim(sea, bank)
+    beta, pushes = groups[1], new_lanes((4, len(chosen)))
     for run in range(len(chosen)):
         way = max(chosen[run], 0)
-        mean = min(beta[0, run] if has_own else beta[way, 0], _LONGEST_PUSH) + ways[OFFSET, way]
-        gently, row = choices[_GENTLE, run] < GENTLE[0] and not is_probe, int(ways[ANY_TIME, way])
+        mean = min(beta[0, run] if has_own else beta[way, 0], LONGEST_PUSH) + ways[way, OFFSET]
+        gently, row = choices[_GENTLE, run] < GENTLE[0] and not is_probe, int(ways[way, ANY_TIME])
         number = min(math.floor(choices[_INSTANT, run] * instants[row, 2]), instants[row, 2] - 1)
         pushes[0, run] = min(chosen[run], 0) if has_own else chosen[run]
         pushes[1, run] = GENTLE[1] * mean if gently else mean
-        pushes[2, run] = 0.0 if is_probe else 1.0 if gently else ways[SPREAD, way]
+        pushes[2, run] = 0.0 if is_probe else 1.0 if gently else ways[way, SPREAD]
         pushes[3, run] = instants[row, 0] + instants[row, 1] * number
-    _push(sea[0], aim[0], pushes, normals)
-    return normals, aim, pushes
-
-
-@shared_routine
-def _copy_runs(values: Array, hits: Array, out: Array) -> None:
-    for row in range(len(out)):
-        for i in range(out.shape[1]):
-            out[row, i] = values[row, hits[min(i, len(hits) - 1)]]
-
-
-@register_jitable  # type: ignore[untyped-decorator]
-def _taken(values: Array, hits: Array) -> Array:
-    """The runs `hits` of any array, and the last of them again in the padding."""
-    out, rows = new_lanes(values.shape[:-1] + (len(hits),)), values.size // values.shape[-1]  # noqa: RUF005
-    _copy_runs(
-        reshaped(values, (rows, values.shape[-1])), hits, reshaped(out, (rows, out.shape[-1]))
-    )
-    return out  # type: ignore[no-any-return]
+    _push(sea[0], groups[0], pushes, normals)
+    return chosen, y, sea, normals, groups, pushes
 
 
 @routine
@@ -131,64 +131,69 @@ def _copy_conjugates(normals: Array, hits: Array, out: Array) -> None:
             out[n, 0, i], out[n, 1, i] = normals[n, 0, run], -normals[n, 1, run]
 
 
-@register_jitable  # type: ignore[untyped-decorator]
-def _pushed_densities(mixture: Mixture, sea: Sea, normals: Array, hits: Array) -> Array:
+@inner_kernel
+def _pushed_densities(
+    mixture: Mixture, sea: Sea, shared: Aim, normals: Array, hits: Array
+) -> Array:
     """[way, row, run] of some runs, as from `density_ratios`."""
-    (directions, beta, _), ways = mixture.shared, mixture.ways
-    conjugates = new_single_lanes((len(normals), 2, len(hits)))
+    (directions, beta, _), (bank, clouds, ways) = shared, mixture.ways
+    conjugates, spreads = new_single_lanes((len(normals), 2, len(hits))), new_array((len(ways),))
     _copy_conjugates(normals, hits, conjugates)
-    if not len(beta):
-        transfer = _taken(sea[1], hits) if sea[1].shape[-1] > 1 else sea[1]
-        sea = _taken(sea[0], hits), transfer, _taken(sea[2], hits)
-        directions, beta, _ = _aim(sea, mixture.bank, hits[:0])
+    if clouds.shape[2]:
+        transfer = runs_of(sea[1], hits) if sea[1].shape[-1] > 1 else sea[1]
+        sea = runs_of(sea[0], hits), transfer, runs_of(sea[2], hits)
+        directions, beta, _ = aim(sea, bank, hits[:0])
     means, out = new_array(beta.shape), new_lanes((len(beta), 4, len(hits)))
     for way in range(len(means)):
+        spreads[way] = ways[way, SPREAD]
         for run in range(means.shape[1]):
-            means[way, run] = min(beta[way, run], _LONGEST_PUSH) + ways[OFFSET, way]
+            means[way, run] = min(beta[way, run], LONGEST_PUSH) + ways[way, OFFSET]
     first = 0
     for stop in range(1, len(out) + 1):
-        if stop == len(out) or ways[ANY_TIME, stop] != ways[ANY_TIME, first]:
-            row = int(ways[ANY_TIME, first])
+        if stop == len(out) or ways[stop, ANY_TIME] != ways[first, ANY_TIME]:
+            row = int(ways[first, ANY_TIME])
             sums, times = mixture.sums[row], mixture.instants[row]
             _densities(
-                sea[0], sums, directions, first, means, ways[SPREAD], times, conjugates, out[:stop]
+                sea[0], sums, directions, first, means, spreads, times, conjugates, out[:stop]
             )
             first = stop
-    return out  # type: ignore[no-any-return]
+    return out
 
 
 @kernel
 def weigh_runs(
     mixture: Mixture,
     sea: Sea,
+    shared: Aim,
     y: Array,
     normals: Array,
     crossings: Array,
     capsized: Array,
     runs: int,
-) -> tuple[Array, Array, Array, Array, Array, Array]:
-    """Of those that crossed: their lanes, y, crossings, capsized, weights and moments[way, row, run].
+) -> tuple[Array, Hits]:
+    """The lanes of those that crossed, and their weights. Weighing the others would be in vain.
 
-    The moments are each way's part in the density, with the rows of `density_ratios`. All but the lanes
-    are padded, with no crossings and no weight.
+    Runs that share their sea take their groups from `shared`.
     """
-    ways, hits, found = mixture.ways, np.empty(runs, np.int64), 0
+    ways, hits, found = mixture.ways.numbers, new_indices((runs,)), 0
     for run in range(runs):
         hits[found], total = run, 0.0
         for level in range(len(crossings)):
             total += crossings[level, run]
         found += total > 0.0
-    hits, count = hits[:found], ways.shape[1]
-    y, crossings, capsized = _taken(y, hits), _taken(crossings, hits), _taken(capsized, hits)
+    hits, count = hits[:found], len(ways)
+    y, crossings, capsized = runs_of(y, hits), runs_of(crossings, hits), runs_of(capsized, hits)
     weights, ratios = new_lanes((found,)), new_lanes((count, found))
     moments = new_lanes((count, 4, found))
-    _ratios(mixture.clouds, y, ratios)
+    _ratios(mixture.ways.clouds, y, ratios)
     for first in range(0, found, _SLAB):
-        densities = vectors(_pushed_densities(mixture, sea, normals, hits[first : first + _SLAB]))
+        densities = vectors(
+            _pushed_densities(mixture, sea, shared, normals, hits[first : first + _SLAB])
+        )
         for i in range(densities.shape[2]):
             block, whole = first // LANES + i, splat(CRUDE_SHARE)
             for way in range(count):
-                share = (1 - CRUDE_SHARE) * ways[SHARE, way] * vectors(ratios)[way, block]
+                share = (1 - CRUDE_SHARE) * ways[way, SHARE] * vectors(ratios)[way, block]
                 for row in range(4):
                     vectors(moments)[way, row, block] = share * densities[way, row, i]
                 whole += share * densities[way, 3, i]
@@ -197,4 +202,18 @@ def weigh_runs(
         weights[run] = capsized[run] = 0.0
         for level in range(len(crossings)):
             crossings[level, run] = 0.0
-    return hits, y, crossings, capsized, weights, moments
+    return hits, (y, crossings, capsized, weights, moments)
+
+
+_place_runs, _count, _weigh = linked(place_runs), linked(count_crossings), linked(weigh_runs)
+
+
+@kernel
+def draw_runs(
+    seas: Seas, stepping: Stepping, watch: Watch, mixture: Mixture, source: Source
+) -> tuple[Array, Array, Hits]:
+    """All runs' normals, and what `weigh_runs` returns."""
+    _, y, sea, normals, groups, _ = _place_runs(seas, mixture, source, False)
+    crossings, _, capsized = _count(sea, stepping, normals, watch)
+    lanes, hits = _weigh(mixture, sea, groups, y, normals, crossings, capsized, source[3])
+    return normals, lanes, hits

@@ -377,4 +377,4 @@ def log_tail(mass: Array, bend: float) -> Array:
         tail[i] = tail[i - 1] + slope * math.exp(bend * (i - seen))
     for i in range(len(mass)):
         tail[i] = max(tail[i], -100.0)
-    return tail  # type: ignore[no-any-return]
+    return tail

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from outcross_kernels.jit import kernel, linked
 from outcross_kernels.ship.distributions import density_at, value_at
-from outcross_kernels.simd.arrays import new_lanes, vectors
+from outcross_kernels.simd.arrays import new_array, new_lanes, vectors
 from outcross_kernels.simd.vector import Array, floor, splat, sqrt
 
 
@@ -49,15 +49,22 @@ def axis_ratios(axis: Axis, y: Array) -> Array:
                     for turn in range(-(turns // 2), turns // 2 + 1):
                         own = scale * density_at(laws, cell, off + 360.0 * turn)
                         out[targets[side], cell, block] += own
-    return ratios  # type: ignore[no-any-return]
+    return ratios
 
 
 ratios_of = linked(axis_ratios)
 
 
 @kernel
-def worth_of_runs(speeds: Axis, headings: Axis, urgency: Array, y: Array) -> Array:
-    """[target, run], padded: the root of the sum of urgency[cell] times the squared share."""
+def worth_of_runs(
+    speeds: Axis, headings: Axis, wary: Array, allowed: Array, entries: Array, y: Array
+) -> Array:
+    """[target, run], padded: how much a crossing adds to the variances of these entries, by how far each
+    is from what is `allowed`. It is the root of a sum over the squared shares."""
+    urgency, most = new_array(entries.shape), 0.0
+    for cell, entry in enumerate(entries):
+        urgency[cell] = min(max(wary[entry] / allowed[entry], 0.1), 10.0) / allowed[entry]
+        most = max(most, urgency[cell])
     along, across = vectors(ratios_of(speeds, y)), vectors(ratios_of(headings, y))
     out, columns = new_lanes((len(across), y.shape[1])), across.shape[1]
     for target in range(len(out)):
@@ -66,6 +73,6 @@ def worth_of_runs(speeds: Axis, headings: Axis, urgency: Array, y: Array) -> Arr
             for i in range(along.shape[1]):
                 for j in range(columns):
                     share = along[0, i, block] * across[target, j, block]
-                    total += urgency[i * columns + j] * share * share
+                    total += urgency[i * columns + j] / most * share * share
             vectors(out)[target, block] = sqrt(total)
-    return out  # type: ignore[no-any-return]
+    return out

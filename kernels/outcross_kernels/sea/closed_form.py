@@ -2,7 +2,7 @@
 
 import math
 
-from outcross_kernels.jit import inline, kernel
+from outcross_kernels.jit import inline, inner_kernel
 from outcross_kernels.layout import (
     ELEVATION,
     GM,
@@ -45,7 +45,7 @@ def _pitch_shape(q: Vector, sinc_q: Vector, cos_q: Vector) -> Vector:
     return where(abs(q) < 0.1, series, (sinc_q - cos_q) / q)
 
 
-@kernel
+@inner_kernel
 def closed_form(
     hull: tuple[float, float, float],
     omega: Array,

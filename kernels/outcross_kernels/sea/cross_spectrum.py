@@ -6,11 +6,13 @@ that are padded to whole registers. Bin k is centred where resolution · ν / (1
 
 import math
 
-import numpy as np
-
 from outcross_kernels.jit import inline, kernel, routine, shared_routine
-from outcross_kernels.simd.arrays import registers
+from outcross_kernels.layout import GRAVITY, HEADING, SPEED
+from outcross_kernels.simd.arrays import flat, new_array, registers
+from outcross_kernels.simd.picking import clear
 from outcross_kernels.simd.vector import Array, Vectors
+
+from .meeting import OMEGA, SPACING, Cells
 
 SPARE_BINS = 2  # at the end of a spectrum, which take what lies above its last true one
 
@@ -42,19 +44,26 @@ def _spread(held: Array, low: float, high: float, density: float, steps: Vectors
 def _add_run(
     encounter: Array,
     transfer: Array,
-    spans: Array,
+    components: Array,
     first_column: int,
-    widths: tuple[Array, Array],
+    speeds: Array,
     bins: tuple[float, float],
     held: Array,
     steps: Vectors,
 ) -> None:
-    (closing, sweeping), (resolution, squeeze), top = widths, bins, len(steps) - SPARE_BINS
+    closing, sweeping, (resolution, squeeze), top = (
+        speeds[0],
+        speeds[1],
+        bins,
+        len(steps) - SPARE_BINS,
+    )
     for n in range(len(encounter)):
+        omega, spacing = components[OMEGA, n], components[SPACING, n]
+        slope, wavenumber = 2 * omega * spacing / GRAVITY, omega * omega / GRAVITY
         for i in range(len(closing)):
             column = first_column + i
-            across = abs(spans[0, n] + spans[1, n] * closing[i])
-            span = max(across, spans[2, n] * sweeping[i], _NARROWEST / resolution)
+            across = abs(spacing + slope * closing[i])
+            span = max(across, wavenumber * sweeping[i], _NARROWEST / resolution)
             # A wave that the ship overtakes has a negative frequency, and counts conjugated.
             for side in range(2):
                 sign = 1.0 - 2.0 * side
@@ -74,29 +83,31 @@ def _add_run(
 
 @kernel
 def gather_cells(
+    cells: Cells,
+    table: Array,
     encounter: Array,
     transfer: Array,
-    spans: Array,
-    closing: Array,
-    sweeping: Array,
-    resolution: float,
-    squeeze: float,
+    bins: tuple[float, float],
     finish: bool,
     out: Array,
 ) -> None:
     """Add cells of frequency and direction to out[run, bin, signal, signal].
 
-    A column of `encounter` and `transfer` is one direction of one run. The encounter frequency changes
-    across a cell by spans[0] + spans[1] · closing, and along its crests by spans[2] · sweeping. The
-    cell is spread over the larger of the two, so that it abuts its neighbours. `out` starts as zeros,
+    A column of the table, of `encounter` and of `transfer` is one direction of one run. The encounter
+    frequency changes across a cell and along its crests. The cell is spread over the larger of the two,
+    so that it abuts its neighbours. `bins` are the resolution and the squeeze. `out` starts as zeros,
     and is a spectrum after the call that is told to `finish`.
     """
-    directions, top = len(closing) // len(out), out.shape[1] - SPARE_BINS
-    held, steps = np.zeros((4, out.shape[3])), registers(out)
+    components, sectors, top = cells[0][0], cells[2], out.shape[1] - SPARE_BINS
+    held, steps, speeds = new_array((4, out.shape[3])), registers(out), new_array((2, len(sectors)))
+    clear(flat(held))
     for run in range(len(out)):
-        start, stop = run * directions, (run + 1) * directions
-        widths = (closing[start:stop], sweeping[start:stop])
-        _add_run(encounter, transfer, spans, start, widths, (resolution, squeeze), held, steps[run])
+        start = run * len(sectors)
+        for i in range(len(sectors)):
+            heading, speed = table[HEADING, start + i], table[SPEED, start + i]
+            speeds[0, i] = -speed * math.cos(heading)
+            speeds[1, i] = abs(speed * math.sin(heading)) * sectors[i]
+        _add_run(encounter, transfer, components, start, speeds, bins, held, steps[run])
         for k in range(1, top if finish else 0):
             for i in range(steps.shape[2]):
                 for r in range(steps.shape[3]):
@@ -135,7 +146,8 @@ def factor(spectra: Array, bins: Array, pivots: Array, first_run: int, out: Arra
     A component takes from its bin all that moves with its pivot, a signal. With the same pivots,
     the factor of a slightly different sea is only slightly different.
     """
-    held, noise = np.zeros((4, spectra.shape[3])), np.zeros(spectra.shape[2])
+    held, noise = new_array((4, spectra.shape[3])), new_array((spectra.shape[2],))
+    clear(flat(held))
     for run in range(len(spectra)):
         fill_noise(spectra[run], noise)
         for n in range(len(bins)):

@@ -2,7 +2,7 @@
 
 import math
 
-from outcross_kernels.jit import inline, kernel
+from outcross_kernels.jit import inline, routine
 from outcross_kernels.simd.arrays import vectors
 from outcross_kernels.simd.elementary import exp, log
 from outcross_kernels.simd.vector import Array, Vector, floor, gather, maximum, minimum, sqrt
@@ -12,7 +12,7 @@ SHAPE_POINTS, SHAPE_RANGE = 8192, (0.02, 50.0)
 _PER_LOG = (SHAPE_POINTS - 1) / math.log(SHAPE_RANGE[1] / SHAPE_RANGE[0])
 
 
-@kernel
+@routine
 def pierson_moskowitz(omega: Array, spacing: Array, hs: Array, tz: Array, out: Array) -> None:
     """σ = √(S(ω) Δω) into out[component, run]; Nielsen et al. (2009), (4.3) to (4.6)."""
     height, period, sigma = vectors(hs), vectors(tz), vectors(out)
@@ -33,7 +33,7 @@ def _share_above(shape: Array, place: Vector) -> Vector:
     return low + (place - floor(place)) * (high - low)
 
 
-@kernel
+@routine
 def shaped_spectrum(
     shape: Array, omega: Array, spacing: Array, hs: Array, tz: Array, out: Array
 ) -> None:

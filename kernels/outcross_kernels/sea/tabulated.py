@@ -1,11 +1,12 @@
 """Transfer functions from a table, linear in frequency, heading and speed."""
 
 import math
+from typing import TypeAlias
 
 import numpy as np
 
 from outcross_kernels.cpu import WIDTH
-from outcross_kernels.jit import inline, kernel
+from outcross_kernels.jit import inline, inner_kernel, routine
 from outcross_kernels.layout import (
     GM,
     GRAVITY,
@@ -22,6 +23,9 @@ from outcross_kernels.simd.vector import Array, Vectors, gather, splat_register
 NODE = 16
 _USED = -(-10 // WIDTH)  # registers
 BINS_A_DEGREE = 2
+#: nodes[frequency, speed, heading, NODE]; their headings in degrees, from 0 or less to 360 or more; a
+#: node at or below each ⌊degrees · BINS_A_DEGREE⌋; and the frequencies and speeds of all but the last.
+Table: TypeAlias = tuple[Array, Array, Array, Array, Array]
 
 
 @inline
@@ -50,32 +54,43 @@ def _interpolate(
         out[lane, r] = total
 
 
-@kernel
+@routine
+def _place(x: float, nodes: Array) -> float:
+    """As a fractional index, which is held at the ends."""
+    i = 0
+    while i + 1 < len(nodes) and x >= nodes[i + 1]:
+        i += 1
+    return i + (max(x - nodes[i], 0.0) / (nodes[i + 1] - nodes[i]) if i + 1 < len(nodes) else 0.0)
+
+
+@inner_kernel
 def tabulated(
-    table: Array,
-    headings: Array,
-    heading_bins: Array,
-    frequency: Array,
+    given: Table,
+    frequencies: Array,
     offsets: Array,
-    speed: Array,
-    heading: Array,
     sigma: Array,
+    heading: Array,
+    speeds: Array,
     roll_coefficients: Array,
     encounter: Array,
     transfer_out: Array,
 ) -> None:
-    """Overwrite the moment and the accelerations in transfer_out[component, signal, re/im, run].
-
-    table[frequency, speed, heading, NODE] has its `headings` in degrees, from 0 or less to 360 or
-    more, and heading_bins[⌊degrees · BINS_A_DEGREE⌋] is a node at or below. frequency[component]
-    and speed[run] are fractional indices, short of the last node. Other angles are in radians.
-    """
+    """Overwrite the moment and the accelerations in transfer_out[component, signal, re/im, run]."""
+    (table, headings, heading_bins, own_frequencies, own_speeds), speed = (
+        given,
+        new_array(speeds.shape),
+    )
+    for run in range(len(speed)):
+        speed[run] = _place(speeds[run], own_speeds)
     nodes, amplitude, ship = registers(table), registers(sigma), registers(roll_coefficients)
     omega, out = registers(encounter), registers(transfer_out)
-    found = new_array((WIDTH, NODE))
-    rows, lanes = registers(found), registers(np.arange(WIDTH) * float(NODE))[0]
-    for n in range(len(frequency)):
-        f = int(frequency[n])
+    found, starts = new_array((WIDTH, NODE)), new_array((WIDTH,))
+    for lane in range(WIDTH):
+        starts[lane] = lane * NODE
+    rows, lanes = registers(found), registers(starts)[0]
+    for n in range(len(frequencies)):
+        frequency = _place(frequencies[n], own_frequencies)
+        f = int(frequency)
         for block in range(omega.shape[1]):
             for lane in range(WIDTH):
                 run = block * WIDTH + lane
@@ -86,7 +101,7 @@ def tabulated(
                     h += 1
                 by_heading = (degrees - headings[h]) / (headings[h + 1] - headings[h])
                 _interpolate(
-                    nodes, (f, s, h), (frequency[n] - f, speed[run] - s, by_heading), rows, lane
+                    nodes, (f, s, h), (frequency - f, speed[run] - s, by_heading), rows, lane
                 )
             inertia = ship[GYRADIUS, block] * ship[GYRADIUS, block]
             moment = amplitude[n, block] * GRAVITY * ship[GM, block] / inertia

@@ -123,7 +123,7 @@ def filtered_spectrum(filters: Array, innovation: Array, turns: Array) -> Array:
                 for c in range(DRIVING, 2 * DRIVING):
                     total += rows[i, c, 0] * rows[j, c, 0] + rows[i, c, 1] * rows[j, c, 1]
                 vectors(out)[i, j, block] = total
-    return out  # type: ignore[no-any-return]
+    return out
 
 
 @kernel

@@ -1,18 +1,21 @@
 """Normal distributions over the parameters' standard normals y[parameter, run], one for each way.
 
-`clouds` are their mean[way, parameter], axes[way, parameter, axis] and spread[way, axis].
+clouds[way, row, parameter] have the rows below. Each parameter's row of `AXES` is on orthonormal axes,
+and `SPREAD` is along those.
 """
 
 import math
-from typing import TypeAlias
 
 from outcross_kernels.cpu import LANES
-from outcross_kernels.jit import kernel, linked, routine
-from outcross_kernels.simd.arrays import new_array, vectors
+from outcross_kernels.jit import inner_kernel, kernel, linked, routine
+from outcross_kernels.ship.seas import Seas, sea_at_normals
+from outcross_kernels.simd.arrays import flat, new_array, new_indices, vectors
 from outcross_kernels.simd.elementary import exp
 from outcross_kernels.simd.vector import Array, lane_sum, splat
 
-Clouds: TypeAlias = tuple[Array, Array, Array]
+from .groups import Bank, aim
+
+MEAN, SPREAD, AXES = range(3)
 
 # A share of the draws is spread wider, which keeps the weights' tails light.
 WIDE_SHARE, WIDE_SCALE = 0.15, 1.8
@@ -20,35 +23,65 @@ _NARROWEST, _WIDEST = 0.45, 2.5  # variances
 
 
 @kernel
-def place_in_clouds(clouds: Clouds, ways: Array, z: Array, y: Array) -> None:
+def clouds_about(y: Array, spread: float) -> Array:
+    """Round ones, about each y[parameter, way]."""
+    clouds = new_array((y.shape[1], AXES + len(y), len(y)))
+    for way in range(len(clouds)):
+        for p in range(len(y)):
+            clouds[way, MEAN, p], clouds[way, SPREAD, p] = y[p, way], spread
+            for axis in range(len(y)):
+                clouds[way, AXES + p, axis] = p == axis
+    return clouds
+
+
+@inner_kernel
+def centres(clouds: Array) -> Array:
+    """y[parameter, way]"""
+    y = new_array((clouds.shape[2], len(clouds)))
+    for p in range(len(y)):
+        for way in range(len(clouds)):
+            y[p, way] = clouds[way, MEAN, p]
+    return y
+
+
+@routine
+def apart(clouds: Array, way: int, other: int) -> float:
+    """The squared distance of its centre from that of another, or for -1 from the medians."""
+    total = 0.0
+    for p in range(clouds.shape[2]):
+        total += (clouds[way, MEAN, p] - (0.0 if other < 0 else clouds[other, MEAN, p])) ** 2
+    return total
+
+
+@kernel
+def place_in_clouds(clouds: Array, ways: Array, z: Array, y: Array) -> None:
     """y from standard z, which is repeated if it is shorter. A run of way -1 stays as it is."""
-    mean, axes, spread = clouds
     for run in range(len(ways)):
         way, own = ways[run], run % z.shape[1]
         for p in range(len(y)):
-            total = z[p, own] if way < 0 else mean[way, p]
+            total = z[p, own] if way < 0 else clouds[way, MEAN, p]
             for axis in range(0 if way < 0 else len(y)):
-                total += axes[way, p, axis] * spread[way, axis] * z[axis, own]
+                total += clouds[way, AXES + p, axis] * clouds[way, SPREAD, axis] * z[axis, own]
             y[p, run] = total
 
 
 @kernel
-def cloud_ratios(clouds: Clouds, normals: Array, out: Array) -> None:
+def cloud_ratios(clouds: Array, normals: Array, out: Array) -> None:
     """out[way, run]: the density of a cloud with its wide share, over the standard normal one."""
-    (mean, axes, spread), y, ratios = clouds, vectors(normals), vectors(out)
+    y, ratios = vectors(normals), vectors(out)
     wide = WIDE_SHARE * math.exp(-math.log(WIDE_SCALE) * len(y))
-    for way in range(len(mean)):
-        volume = 1.0
+    for way in range(len(clouds)):
+        mean, spread, axes, volume = clouds[way, MEAN], clouds[way, SPREAD], clouds[way][AXES:], 1.0
         for axis in range(len(y)):
-            volume *= spread[way, axis]
+            volume *= spread[axis]
         for block in range(ratios.shape[1]):
             base, squared = splat(0.0), splat(0.0)
             for axis in range(len(y)):
                 z = splat(0.0)
                 for p in range(len(y)):
-                    z += axes[way, p, axis] * (y[p, block] - mean[way, p])
+                    z += axes[p, axis] * (y[p, block] - mean[p])
                 base += 0.5 * y[axis, block] * y[axis, block]
-                squared += z * z * (0.5 / spread[way, axis] ** 2)
+                squared += z * z * (0.5 / spread[axis] ** 2)
             both = (1 - WIDE_SHARE) * exp(base - squared) + wide * exp(
                 base - squared / WIDE_SCALE**2
             )
@@ -74,13 +107,14 @@ def _diagonalise(a: Array, v: Array) -> None:
 
 @kernel
 def refit_cloud(
-    clouds: Clouds, way: int, y: Array, first: int, weights: Array, inertia: float
+    clouds: Array, way: int, y: Array, first: int, weights: Array, inertia: float
 ) -> None:
     """Move one toward the weighted moments of the runs from `first` on, which fill whole vectors.
 
     As it is, it counts as much as `inertia` runs, and its shape as more.
     """
-    (mean, axes, spread), size, start = clouds, len(y), first // LANES
+    mean, spread, axes = clouds[way, MEAN], clouds[way, SPREAD], clouds[way][AXES:]
+    size, start = len(y), first // LANES
     room, w, own = new_array((2 * size + 1, size)), vectors(weights), vectors(y)
     shape, moments, centre = room[:size], room[size:-1], room[-1]
     totals = squares = splat(0.0)
@@ -101,33 +135,47 @@ def refit_cloud(
                 totals += w[block] * apart * (own[q, start + block] - centre[q])
             moments[p, q] = moments[q, p] = 1.15 * trust * scale * lane_sum(totals)
     for a in range(size):
-        mean[way, a] += effective / (effective + inertia + 1e-9) * (centre[a] - mean[way, a])
+        mean[a] += effective / (effective + inertia + 1e-9) * (centre[a] - mean[a])
         for b in range(size):  # along the present axes, where the present shape is diagonal
-            shape[a, b] = (a == b) * (1 - trust) * spread[way, a] ** 2
+            shape[a, b] = (a == b) * (1 - trust) * spread[a] ** 2
             for p in range(size):
                 for q in range(size):
-                    shape[a, b] += axes[way, p, a] * moments[p, q] * axes[way, q, b]
-    _diagonalise(shape, axes[way])
+                    shape[a, b] += axes[p, a] * moments[p, q] * axes[q, b]
+    _diagonalise(shape, axes)
     for p in range(size):
-        spread[way, p] = math.sqrt(min(max(shape[p, p], _NARROWEST), _WIDEST))
+        spread[p] = math.sqrt(min(max(shape[p, p], _NARROWEST), _WIDEST))
 
 
-_refit = linked(refit_cloud)
+new_clouds, refit = linked(clouds_about), linked(refit_cloud)
+_place = linked(place_in_clouds)
 
 
 @kernel
-def fit_to_rates(
-    clouds: Clouds, z: Array, widening: float, y: Array, log_rates: Array, log_means: Array
-) -> None:
-    """Fit each cloud to density × rate at its own points, which `z` gave with this `widening`."""
-    count = z.shape[1]
-    logs = new_array((count,))
+def fit_clouds(
+    seas: Seas, bank: Bank, groups: Array, clouds: Array, points: Array, widening: float
+) -> Array:
+    """Fit each to density × the Rice rate of groups[way]. Returns the logarithms of the mean rates.
+
+    points[parameter, point] are evenly spread standard normals, which each cloud takes with a
+    `widening`.
+    """
+    count, z = points.shape[1], new_array(points.shape)
+    for i in range(z.size):
+        flat(z)[i] = widening * flat(points)[i]
+    ways, y = new_indices((len(clouds) * count,)), new_array((len(z), len(clouds) * count))
+    for i in range(len(ways)):
+        ways[i] = i // count
+    _place(clouds, ways, z, y)
+    for i in range(len(ways)):
+        ways[i] = groups[i // count]
+    log_rates = aim(sea_at_normals(seas, y), bank, ways)[2][0]
+    logs, log_means = new_array((count,)), new_array((len(clouds),))
     for way in range(len(log_means)):
         top, total, gap = -math.inf, 0.0, 3.0
         for i in range(count):
             logs[i] = log_rates[way * count + i]
             for p in range(len(y)):
-                logs[i] += 0.5 * ((z[p, i] / widening) ** 2 - y[p, way * count + i] ** 2)
+                logs[i] += 0.5 * (points[p, i] ** 2 - y[p, way * count + i] ** 2)
             top = max(top, logs[i])
         for i in range(count):
             total, higher = total + math.exp(logs[i] - top), 0
@@ -136,8 +184,12 @@ def fit_to_rates(
             if higher <= count // 6:
                 gap = max(gap, top - logs[i])
         for p in range(len(y)):
-            total *= widening * clouds[2][way, p]
+            total *= widening * clouds[way, SPREAD, p]
         log_means[way] = top + math.log(total / count)
         for i in range(count):
             logs[i] = math.exp((logs[i] - top) * 3 / gap)  # so that the best sixth has a say
-        _refit(clouds, way, y, way * count, logs, 0.0)
+        refit(clouds, way, y, way * count, logs, 0.0)
+    return log_means
+
+
+fit = linked(fit_clouds)

@@ -7,9 +7,10 @@ sum. So one search, at one value of the uncertain parameters, serves all the oth
 import math
 from typing import TypeAlias
 
-from outcross_kernels.jit import inline, kernel
+from outcross_kernels.jit import inline, kernel, linked
 from outcross_kernels.layout import DRIVING, ELEVATION, GM, GRAVITY, GYRADIUS
-from outcross_kernels.simd.arrays import new_lanes, registers
+from outcross_kernels.sea.meeting import Sea
+from outcross_kernels.simd.arrays import new_array, new_complex_singles, new_lanes, registers
 from outcross_kernels.simd.elementary import log
 from outcross_kernels.simd.precision import (
     element_of,
@@ -30,8 +31,8 @@ from outcross_kernels.simd.vector import (
     where,
 )
 
-#: encounter, transfer and coefficients, as in `runs`.
-Sea: TypeAlias = tuple[Array, Array, Array]
+_MOST_BINS = 4096  # which only the filter of a ship with next to no GM would be stretched beyond
+
 #: Linear filters[bin, filter, signal] of the driving signals, in complex singles; their bins to the
 #: natural frequency of roll; and numbers[row, filter].
 Bank: TypeAlias = tuple[Array, float, Array]
@@ -69,15 +70,15 @@ def aim_groups(sea: Sea, bank: Bank, which: Array) -> Aim:
     (filters, bins, numbers), runs = bank, len(which) or sea[0].shape[1]
     size, count = filters.shape[:2]
     slots = 1 if len(which) else count
-    aim = (
+    found = (
         new_lanes((len(sea[0]), slots, 2, runs)),
         new_lanes((slots, runs)),
         new_lanes((slots, runs)),
     )
-    for run in range(aim[1].shape[1]):
-        aim[1][0, run] = max(which[min(run, len(which) - 1)], 0) if len(which) else 0
+    for run in range(found[1].shape[1]):
+        found[1][0, run] = max(which[min(run, len(which) - 1)], 0) if len(which) else 0
     (omega, h, ship), zero = sea, splat_register(0.0)
-    d, beta, log_rate = registers(aim[0]), registers(aim[1]), registers(aim[2])
+    d, beta, log_rate = registers(found[0]), registers(found[1]), registers(found[2])
     signals = min(DRIVING + len(numbers) - DIRECT, h.shape[1])
     own, sums = new_like(zero, (slots, len(numbers))), new_like(zero, (slots, 2))
     waves = new_like(zero, (signals, 2))
@@ -109,4 +110,43 @@ def aim_groups(sea: Sea, bank: Bank, which: Array) -> Aim:
             for j in range(slots):
                 d[n, j, 0, block] *= sums[j, 0]
                 d[n, j, 1, block] *= sums[j, 0]
-    return aim
+    return found
+
+
+aim = linked(aim_groups)
+
+
+@inline
+def stretched(size: int, ratio: float) -> int:
+    """The bins that a filter of this size fills, if they are so many times as fine."""
+    return min(int(size * ratio + 0.5), max(size, _MOST_BINS))
+
+
+@inline
+def nearest_bin(place: int, ratio: float, size: int) -> int:
+    """Among so many that are `ratio` times as fine."""
+    return min(int(place * ratio + 0.5), size - 1)
+
+
+@kernel
+def pick_groups(first: Bank, second: Bank, which: Array) -> Bank:
+    """These of two banks, one after the other, on the finer bins."""
+    bins, split = max(first[1], second[1]), first[0].shape[1]
+    size = max(
+        stretched(len(first[0]), bins / first[1]), stretched(len(second[0]), bins / second[1])
+    )
+    filters = new_complex_singles((size, len(which), DRIVING))
+    numbers = new_array((NUMBERS, len(which)))
+    for i in range(len(which)):
+        own, own_bins, own_numbers = first if which[i] < split else second
+        group, ratio = which[i] - (0 if which[i] < split else split), own_bins / bins
+        for row in range(NUMBERS):
+            numbers[row, i] = own_numbers[row, group]
+        for k in range(size):
+            place = nearest_bin(k, ratio, len(own))
+            for s in range(DRIVING):
+                filters[k, i, s] = own[place, group, s]
+    return filters, bins, numbers
+
+
+groups_of = linked(pick_groups)

@@ -6,10 +6,12 @@ line search on an augmented Lagrangian keeps them from cycling. The caller evalu
 gradient at `u` between calls, so the surface may be a kernel or any Python function.
 """
 
+import math
 from typing import NamedTuple
 
 from outcross_kernels.jit import inline, kernel, routine
-from outcross_kernels.simd.arrays import vectors
+from outcross_kernels.simd.arrays import flat, new_lanes, vectors
+from outcross_kernels.simd.picking import clear, count_up, runs_of
 from outcross_kernels.simd.vector import (
     Array,
     Vector,
@@ -46,6 +48,10 @@ STATE_ROWS = _ALPHA + 2 * MEMORY
 # Rows of work[row, dimension, lane]. Those before MOVES are 0 at first. Each step that is kept has two.
 _BASE, _GRADIENT, _DIRECTION, _SOLVED_BASE, _SOLVED_GRADIENT, MOVES = range(6)
 
+# Rows of ends[row, lane]: c, its gradient's length and product with the point, the point's distance, and
+# that distance corrected to first order for what is left of c.
+VALUE, STEEPNESS, ALONG, DISTANCE, BETA = range(5)
+
 _LEAST_CURVATURE = 0.03
 _SHORTEST_STEP = 1e-3
 _PATIENCE = 12.0  # evaluations on the surface without progress, as at a kink, that end a search
@@ -60,6 +66,21 @@ class Searches(NamedTuple):
     tolerance: float
     state: Array
     work: Array
+
+
+@kernel
+def new_searches(
+    starts: Array, targets: Array, farthest: Array, tolerance: float, memory: int
+) -> Searches:
+    """From starts[dimension, lane], which are not padded. They keep the curvature of `memory` steps."""
+    lanes = count_up(starts.shape[1])
+    u, state = runs_of(starts, lanes), new_lanes((STATE_ROWS, len(lanes)))
+    work = new_lanes((MOVES + 2 * memory, len(u), len(lanes)))
+    clear(flat(state))
+    clear(flat(work[:MOVES]))
+    for lane in range(len(lanes), u.shape[1]):
+        state[STATUS, lane] = FAILED
+    return Searches(u, runs_of(targets, lanes), runs_of(farthest, lanes), tolerance, state, work)
 
 
 @inline
@@ -210,3 +231,18 @@ def advance_search(
             u[i, block] = where(running, where(fresh, 0.75 * u[i, block], onward), u[i, block])
         busy += any_lane(running)
     return busy
+
+
+@kernel
+def measure_ends(searches: Searches, values: Array, gradients: Array) -> Array:
+    """ends[row, lane]. The steepness is 0 where the gradient is not finite."""
+    u, gradient, ends = vectors(searches.u), vectors(gradients), new_lanes((BETA + 1, len(values)))
+    out, state = vectors(ends), vectors(searches.state)
+    for block in range(u.shape[1]):
+        squared, along = _dot(gradient, gradient, block), _dot(u, gradient, block)
+        out[VALUE, block] = value = vectors(values)[block] - vectors(searches.targets)[block]
+        out[STEEPNESS, block] = steepness = sqrt(where(squared < math.inf, squared, 0.0))
+        out[ALONG, block], out[DISTANCE, block] = along, sqrt(_dot(u, u, block))
+        off = where(along > 0.0, value, where(along < 0.0, -value, 0.0)) / steepness
+        out[BETA, block] = out[DISTANCE, block] - where(state[STATUS, block] == CONVERGED, off, 0.0)
+    return ends

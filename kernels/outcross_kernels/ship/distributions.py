@@ -4,12 +4,18 @@ laws[law, column] is as in `layout`.
 """
 
 import math
+from typing import TypeAlias
 
 from outcross_kernels import layout
 from outcross_kernels.jit import inline, kernel, routine
 from outcross_kernels.layout import KIND, PLACE, SCALE, SHAPE
+from outcross_kernels.simd.arrays import new_lanes
 from outcross_kernels.simd.elementary import exp, log
 from outcross_kernels.simd.vector import Array, Vector, maximum, minimum, where
+
+#: fixed[row] is a row's value or else its least one, and then the factor to the table's unit. Then come
+#: the laws, and the row that takes each law's values.
+Laws: TypeAlias = tuple[Array, Array, Array]
 
 _ROOT_HALF, _ROOT_TAU = math.sqrt(0.5), math.sqrt(math.tau)
 
@@ -81,12 +87,10 @@ def density_at(laws: Array, law: int, value: Vector) -> Vector:
 
 
 @kernel
-def fill_table(fixed: Array, laws: Array, rows: Array, y: Array, table: Array) -> None:
-    """table[row, run] at y[law, run], whose last run is repeated into any padding.
-
-    rows[law] takes that law's values. fixed[row] is the value of any other row, or else the least
-    one; and then the factor to the table's unit.
-    """
+def table_at(given: Laws, y: Array) -> Array:
+    """table[row, run] at y[law, run], whose last run is repeated into the padding."""
+    fixed, laws, rows = given
+    table = new_lanes((len(fixed), y.shape[1]))
     for row in range(len(table)):
         for run in range(table.shape[1]):
             table[row, run] = fixed[row, 0] * fixed[row, 1]
@@ -96,3 +100,4 @@ def fill_table(fixed: Array, laws: Array, rows: Array, y: Array, table: Array) -
             if run < y.shape[1]:
                 value = max(value_at(laws, law, y[law, run]), fixed[row, 0]) * fixed[row, 1]
             table[row, run] = value
+    return table

@@ -4,6 +4,9 @@ The instant is sample `grid.first`, and the normals give the components' phases 
 Arrays are as in `runs`, but each run has its own responses[y/z, weight, run].
 """
 
+import math
+from typing import NamedTuple
+
 from outcross_kernels.jit import inline, kernel, routine
 from outcross_kernels.layout import (
     DRIVING,
@@ -11,18 +14,20 @@ from outcross_kernels.layout import (
     ROLL_ACCELERATION,
     SIGNALS,
     SINE_OF_ROLL,
-    TimeGrid,
 )
 from outcross_kernels.sea.harmonics import Harmonics, project_harmonics, ramp_moment
+from outcross_kernels.sea.meeting import Sea
 from outcross_kernels.sea.seaway import knots_for, new_knots, new_workspace, sum_signals
-from outcross_kernels.sea.spline import LEAD, gain, interpolate, scatter
-from outcross_kernels.simd.arrays import new_table, vectors
+from outcross_kernels.sea.spline import LEAD, TAPS, gain, interpolate, scatter
+from outcross_kernels.simd.arrays import flat, new_array, new_lanes, new_table, reshaped, vectors
 from outcross_kernels.simd.elementary import log, sincos
+from outcross_kernels.simd.picking import clear
 from outcross_kernels.simd.precision import read
 from outcross_kernels.simd.vector import Array, Vector, Vectors, any_lane, splat
 
 from .adjoint import reverse_steps
 from .roll import ACCELERATION, ANGLE, ARM_COLUMNS, ARM_ROWS, advance, load_ship
+from .runs import Stepping
 
 
 @routine
@@ -95,31 +100,57 @@ def _project(
         out[n, 1, block] = -scale * (real * sine + imaginary * cosine)
 
 
-@kernel
-def log_response_gradient(
-    encounter: Array,
-    transfer: Array,
-    coefficients: Array,
-    harmonics: Harmonics,
-    normals: Array,
-    initial_roll: float,
-    grid: TimeGrid,
-    weights: Array,
-    responses: Array,
-    finished: Array,
-    value_out: Array,
-    gradient_out: Array,
-    sensitivity_out: Array,
-    direct_out: Array,
-) -> None:
-    """The logarithm of the response's length, and its gradient[component, V/W, run].
+class Instant(NamedTuple):
+    """What `log_response_gradient` takes, and then what it fills."""
 
-    sensitivity_out[knot, signal, run] takes its derivatives by the driving signals; it may be one
-    block that all overwrite. Further signals count only at the instant, and direct_out[signal, run]
-    takes the derivatives by as many of them. Blocks whose runs are all `finished` are left as they are.
-    """
-    w, done, value = vectors(responses), vectors(finished), vectors(value_out)
-    sensitivity, direct = vectors(sensitivity_out), vectors(direct_out)
+    sea: Sea
+    stepping: Stepping
+    responses: Array
+    values: Array  # the logarithm of each response's length
+    gradients: Array  # [2 · component + V/W, run]
+    sensitivity: Array  # [knot, signal, run]: the derivatives by the driving signals
+    direct: Array  # [signal, run]: by the further ones, which count only at the instant
+
+
+@kernel
+def new_instant(
+    sea: Sea, stepping: Stepping, responses: Array, which: Array, sensitivities: bool
+) -> Instant:
+    """Each run has responses[which[run]]. Without `sensitivities`, all overwrite one block of those."""
+    (plain, heel, grid, weights), runs, signals = stepping, len(which), DRIVING
+    own = new_lanes((2, responses.shape[2], runs))
+    for i in range(2 * own.shape[1]):
+        for run in range(own.shape[2]):
+            own[i % 2, i // 2, run] = weight = responses[which[min(run, runs - 1)], i % 2, i // 2]
+            signals = max(signals, i // 2 + 1 - SIGNALS) if weight else signals
+    turns = new_array(plain.turns.shape)
+    for n in range(len(turns)):
+        late = math.tau * plain.numbers[n] * grid.first / (grid.stride * len(plain.places))
+        x, y, cosine, sine = plain.turns[n, 0], plain.turns[n, 1], math.cos(late), math.sin(late)
+        turns[n, 0], turns[n, 1] = x * cosine + y * sine, y * cosine - x * sine
+    harmonics = Harmonics(
+        plain.numbers, turns, plain.places, plain.radices, plain.roots, plain.ramp
+    )
+    values, gradients = new_lanes((runs,)), new_lanes((2 * len(sea[0]), runs))
+    clear(values)
+    clear(flat(gradients))
+    sensitivity = new_lanes(
+        (grid.first // grid.stride + TAPS, DRIVING, runs if sensitivities else 1)
+    )
+    direct = new_lanes((signals - DRIVING, runs))
+    return Instant(
+        sea, (harmonics, heel, grid, weights), own, values, gradients, sensitivity, direct
+    )
+
+
+@kernel
+def log_response_gradient(instant: Instant, u: Array, finished: Array) -> None:
+    """At the normals u[2 · component + V/W, run]. Blocks whose runs are all `finished` are left."""
+    encounter, transfer, coefficients = instant.sea
+    (harmonics, initial_roll, grid, weights), shape = instant.stepping, (len(u) // 2, 2, u.shape[1])
+    normals, gradient_out = reshaped(u, shape), reshaped(instant.gradients, shape)
+    w, done, value = vectors(instant.responses), vectors(finished), vectors(instant.values)
+    sensitivity, direct = vectors(instant.sensitivity), vectors(instant.direct)
     samples, epoch, spacing = grid.first + 1, grid.first * grid.step, grid.stride * grid.step
     room = new_workspace(splat(0.0), len(transfer), DRIVING, len(harmonics.places))
     knots = new_knots(splat(0.0), samples, grid, DRIVING)

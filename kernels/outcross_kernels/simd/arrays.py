@@ -6,7 +6,7 @@ and `registers(array)` a register at a time.
 
 import functools
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from llvmlite import ir
@@ -84,6 +84,18 @@ def reshaped(_typing: Any, array: Any, shape: Any) -> Any:
     return result(array, types.UniTuple(types.intp, len(shape))), emit
 
 
+@primitive
+def flat(_typing: Any, array: Any) -> Any:
+    """The same along one axis."""
+    result = types.Array(array.dtype, 1, "C")
+
+    def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        source = context.make_array(array)(context, builder, values[0])
+        return _array(context, builder, result, source.data, [source.nitems], source.meminfo)
+
+    return (result(array), emit) if array.layout == "C" else None
+
+
 def allocated(typing: Any) -> Callable[..., Any]:
     """Emits an array of a kind and of some extents, in `aligned` room."""
     room = typing.resolve_value_type(aligned)
@@ -116,8 +128,13 @@ def _new(multiple: int, number: Any = types.float64) -> Any:
     return primitive(allocate)
 
 
-#: Uninitialised doubles of a shape; `new_lanes` pads the last axis to whole vectors.
-new_array, new_lanes, new_single_lanes = _new(1), _new(LANES), _new(LANES, types.float32)
+_Allocator: TypeAlias = Callable[[tuple[int, ...]], Array]
+#: Uninitialised doubles, or other numbers, of a shape. Lanes are padded to whole vectors.
+new_array: _Allocator = _new(1)
+new_lanes: _Allocator = _new(LANES)
+new_single_lanes: _Allocator = _new(LANES, types.float32)
+new_indices: _Allocator = _new(1, types.int64)
+new_complex_singles: _Allocator = _new(1, types.complex64)
 
 
 @register_jitable  # type: ignore[untyped-decorator]

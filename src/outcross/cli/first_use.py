@@ -10,7 +10,7 @@ import sys
 
 from outcross.runtime.threads import available_threads
 
-_FIRST_KERNEL = "fill_table"  # of any job on a ship
+_FIRST_KERNEL = "table_at"  # of any job on a ship
 _SEARCHES = (
     "import outcross as oc; case = oc.example('nielsen_a_fixed');"
     "oc.crossing_rates(case, 'form', threads=1);"

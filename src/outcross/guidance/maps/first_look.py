@@ -22,7 +22,8 @@ from outcross.ship.case.case import Case
 from outcross.ship.case.distributions import Quantity, Uniform
 from outcross.ship.model.model import Model
 from outcross.ship.model.warm_up import Use
-from outcross.ship.response.parameters import HEADING, SPEED, values_of
+from outcross.ship.response.parameters import values_of
+from outcross_kernels.layout import HEADING, SPEED
 
 from .tiles import both_sides
 

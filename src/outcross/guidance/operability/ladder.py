@@ -16,7 +16,8 @@ from outcross.runtime.once import cached_property
 from outcross.runtime.plain import Array
 from outcross.ship.case.case import Case
 from outcross.ship.model.model import Counts, Model, Watch
-from outcross.ship.response.parameters import HS, SHIP, Parameters
+from outcross.ship.response.parameters import Parameters
+from outcross_kernels.layout import HS, SHIP
 from outcross_kernels.reliability.tallies import Scores
 
 _RUNS, _FIRST_RUN = 16, 6 * TRIALS

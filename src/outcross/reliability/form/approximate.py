@@ -16,6 +16,7 @@ from outcross.runtime.lanes import in_lanes
 from outcross.runtime.plain import Array, frozen
 from outcross.runtime.threads import Control
 from outcross.ship.model.model import Model
+from outcross_kernels.search.starts import FORCED
 
 from .conditional_rate import InnerRate
 from .design_points import find_points, points_of
@@ -78,9 +79,9 @@ def _misses_parametric(model: Model, goals: list[Goal], beta: float) -> bool:
     """Whether theory has parametric roll nearer than a forced design point that the searches went to."""
     if goals[0].roll > goals[-1].level:
         return False
-    starts, guesses, _ = first_starts(model, goals, True, 0)
-    lengths = zip(guesses, np.linalg.norm(starts.u, axis=0).tolist(), strict=True)
-    return any(length < beta for guess, length in lengths if not (guess.goal or guess.forced))
+    starts, (_, guesses, origins) = first_starts(model, goals, True, 0)
+    is_parametric = (starts.goal == 0) & (guesses[origins, FORCED] == 0)
+    return bool((np.linalg.norm(starts.u, axis=0)[is_parametric] < beta).any())
 
 
 def _at_level(model: Model, name: str, level: float, method: str, control: Control) -> Estimate:

@@ -9,8 +9,10 @@ from outcross.errors import ConvergenceError
 from outcross.reliability.search.exploration import Found
 from outcross.reliability.search.initial_guesses import Goal
 from outcross.reliability.search.parameter_densities import (
+    density_ratios,
     even_normals,
-    fit_clouds,
+    fitting_points,
+    placed,
 )
 from outcross.reliability.search.search import Thoroughness, search_response
 from outcross.reliability.search.wave_groups import FARTHEST
@@ -18,7 +20,7 @@ from outcross.runtime.lanes import Array, in_lanes
 from outcross.runtime.threads import Control
 from outcross.ship.model.instant import LogResponse
 from outcross.ship.model.model import Model
-from outcross_kernels.search.clouds import WIDE_SCALE, WIDE_SHARE
+from outcross_kernels.search.clouds import WIDE_SCALE, WIDE_SHARE, fit_clouds
 
 from .distinct_points import counted, mean_frequency, point_rate
 from .second_order import second_order
@@ -52,16 +54,14 @@ class InnerRate:
         self, model: Model, goals: list[Goal], found: Found, lanes: list[int], control: Control
     ) -> None:
         self.model, self.control, groups = model, control, found.groups(lanes)
-        clouds, log_means = fit_clouds(
-            model,
-            groups,
-            np.arange(len(lanes)),
-            found.starts.clouds.take(lanes),
-            (1.3, 1.15),
-        )
+        clouds, every = found.starts.clouds[lanes], np.arange(len(lanes))
+        for widening in (1.3, 1.15):
+            log_means = fit_clouds(
+                model.seas, groups[:], every, clouds, fitting_points(model), widening
+            )
         shares = np.exp(log_means - log_means.max())
         kept = np.argsort(-shares, kind="stable")[: min(_MOST_WAYS, (shares > _NEGLIGIBLE).sum())]
-        self.bank, self.clouds = groups.take(kept), clouds.take(kept)
+        self.bank, self.clouds = groups.take(kept), clouds[kept]
         self.shares = shares[kept] / shares[kept].sum()
         self.goals = [goals[found.starts.goal[lanes[i]]] for i in kept]
 
@@ -74,7 +74,7 @@ class InnerRate:
     def _response(self, y: Array) -> LogResponse:
         """A lane for each way at each point."""
         responses = np.array([goal.weights for goal in self.goals]).repeat(y.shape[1], axis=0)
-        return LogResponse(self.model, self.model.sea(np.tile(y, len(self.goals))), responses)
+        return LogResponse.of(self.model, self.model.sea(np.tile(y, len(self.goals))), responses)
 
     def at(self, y: Array, near: InnerPoints | None = None, tolerance: float = 3e-3) -> InnerPoints:
         """Search from the points `near`, where those converged, and else from the groups."""
@@ -87,7 +87,13 @@ class InnerRate:
 
         levels = np.log([goal.level for goal in self.goals]).repeat(points)
         ends = search_response(
-            response, starts, levels, FARTHEST, Thoroughness(tolerance, 100), self.control
+            self.model,
+            response,
+            starts,
+            levels,
+            FARTHEST,
+            Thoroughness(tolerance, 100),
+            self.control,
         )
         usable = ends.on_surface(0.02)
         u = np.stack(np.hsplit(np.where(usable, ends.u, starts), ways))
@@ -126,9 +132,9 @@ class InnerRate:
         z, pair = even_normals(size, count), np.arange(count) // 2
         ways = np.searchsorted(np.cumsum(self.shares)[:-1], (pair + 0.5) / (count / 2))
         wide = (pair * WIDE_SHARE + 0.5) % 1 < WIDE_SHARE
-        y = self.clouds.place(ways, z * np.where(wide, WIDE_SCALE, 1.0))
+        y = placed(self.clouds, ways, z * np.where(wide, WIDE_SCALE, 1.0))
         shares = np.bincount(ways, minlength=len(self.shares)) / count
-        weights = 1 / (count * np.einsum("w,wr->r", shares, self.clouds.density_ratio(y)))
+        weights = 1 / (count * np.einsum("w,wr->r", shares, density_ratios(self.clouds, y)))
         points = self.at(y)
         terms, lost = (
             points.rates * weights,

@@ -23,10 +23,10 @@ from outcross.ship.model.model import Model
 from outcross.ship.model.omissions import basis_of
 from outcross.ship.model.simulation import Recorder
 from outcross.ship.model.warm_up import Use
-from outcross.ship.response.parameters import HEADING
-from outcross.ship.response.transfer import Sea
-from outcross.ship.seaway.quadrature import Columns, Extras
+from outcross.ship.response.transfer import Columns, Sea
+from outcross.ship.seaway.quadrature import Extras
 from outcross_kernels import layout
+from outcross_kernels.layout import HEADING
 
 _STATIONS, _STATIONS_AT_ONCE = 301, 12
 
@@ -78,7 +78,7 @@ def _is_design_point(model: Model, point: DesignPoint) -> bool:
     weights = capsize_goal(model).weights if point.capsizes else model.survey.weights[point.limit]
     waves = point.normals @ [1, 1j] * np.exp(1j * sea.encounter[:, 0] * model.settings.warm_up)
     u = waves.view(float)
-    gradient = LogResponse(model, sea, weights[None])(in_lanes(u[:, None]))[1][:, 0]
+    gradient = LogResponse.of(model, sea, weights[None])(in_lanes(u[:, None]))[1][:, 0]
     return bool(u @ gradient > 0.5 * np.linalg.norm(u) * np.linalg.norm(gradient))
 
 

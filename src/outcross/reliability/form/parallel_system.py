@@ -30,6 +30,7 @@ from outcross.ship.model.model import Model
 from outcross.ship.model.omissions import basis_of
 from outcross.ship.model.warm_up import Use
 from outcross.ship.seaway.settings import Settings
+from outcross_kernels.search.clouds import MEAN
 
 from .approximate import design_point
 from .conditional_rate import InnerPoints, InnerRate
@@ -118,7 +119,7 @@ class RateDistributions(Stored, ByLimit[RateDistribution]):
 
 def _starts(inner: InnerRate) -> Array:
     """On spheres of growing radius, where the groups promise the least and the greatest rate."""
-    size, centres = len(inner.model.parameters), inner.clouds.mean.T
+    size, centres = len(inner.model.parameters), inner.clouds[:, MEAN].T
     directions = np.hstack([even_normals(size, _DIRECTIONS * (1 + size // 8)), centres, -centres])
     directions /= np.linalg.norm(directions, axis=0) + 1e-300
     radii = np.linspace(_LOWEST, np.linalg.norm(centres[:, 0]) + _TAIL, _TARGETS)

@@ -30,7 +30,7 @@ def second_order(
 ) -> tuple[float, bool]:
     """The SORM index at the design point u, and whether the surface is within the method's range."""
     size, normal = min(len(u), _MOST_AXES), u / np.linalg.norm(u)
-    response = LogResponse(
+    response = LogResponse.of(
         model, model.sea_of(in_lanes(table[:, None])), np.array([goal.weights] * 2 * size)
     )
 

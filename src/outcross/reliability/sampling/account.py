@@ -106,9 +106,8 @@ class Account:
 
     def worth(self, y: Array) -> Array:
         """[target, run]: how much a crossing at y[parameter, run] adds to the variances still sought."""
-        wary, allowed = (self.totals[row, self.entries] for row in (tallies.WARY, ALLOWED))
-        urgency = np.minimum(np.maximum(wary / allowed, 0.1), 10.0) / allowed
-        return worth_of_runs(*self._axes, urgency / urgency.max(), y)
+        wary, allowed = self.totals[tallies.WARY], self.totals[ALLOWED]
+        return worth_of_runs(*self._axes, wary, allowed, self.entries, y)
 
     def record(self, source: object, method: str, scores: Scores, tally: Tally) -> None:
         """Runs from another source than the last take the place of those."""

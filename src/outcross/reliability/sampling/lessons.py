@@ -10,7 +10,7 @@ import numpy as np
 
 from outcross.runtime.plain import Array
 from outcross.ship.model.model import Model
-from outcross.ship.response.parameters import HEADING, SPEED
+from outcross_kernels.layout import HEADING, SPEED
 
 _NEAR = 0.1  # by which any number of a case may have changed since its search
 

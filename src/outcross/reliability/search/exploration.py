@@ -10,51 +10,14 @@ from outcross.runtime.lanes import Array
 from outcross.runtime.threads import Control
 from outcross.ship.model.instant import LogResponse
 from outcross.ship.model.model import Model
-from outcross_kernels.layout import TimeGrid
-from outcross_kernels.search.exploration import NEAR, Rivals
+from outcross_kernels.search.exploration import NEAR, Exploration, distinct_ends, start_exploring
+from outcross_kernels.search.tangents import tangent_groups
+from outcross_kernels.ship.runs import Stepping
 
-from .initial_guesses import Goal
-from .search import Ends, Thoroughness, search_response
-from .starts import REACH, Starts
-from .wave_groups import Bank, tangent_groups
-
-_ASKEW = 0.4  # the least distance of a tangent plane, over that of its point
-_SAME_PLACE = 1.5  # in standard deviations of the parameters
-
-
-class Found(NamedTuple):
-    starts: Starts
-    ends: Ends
-    response: LogResponse
-
-    def near_surface(self, within: float = NEAR) -> Array:
-        """The lanes that ended on their goal, converged or not."""
-        return np.asarray((np.abs(self.ends.value) < within) & (self.ends.steepness > 0))
-
-    def askew(self) -> Array:
-        """The lanes whose tangent plane passes far nearer to the origin than their point lies."""
-        ends = self.ends
-        along = ends.along + np.expm1(-ends.value.clip(-50, 50))
-        return np.asarray(along < _ASKEW * ends.beta * ends.steepness)
-
-    def distinct(self, lanes: Array, likeness: float) -> list[int]:
-        """Those of `lanes` that are unlike each nearer one of their goal, nearest first."""
-        u, y = self.ends.u[:, lanes], self.starts.clouds.mean[lanes]
-        products, goal = (u.T @ u).tolist(), self.starts.goal[lanes].tolist()
-        places, beta, kept = y.tolist(), self.ends.beta[lanes].tolist(), list[int]()
-
-        def is_alike(i: int, k: int) -> bool:
-            close = products[i][k] > likeness * math.sqrt(products[i][i] * products[k][k])
-            return close and goal[i] == goal[k] and math.dist(places[i], places[k]) < _SAME_PLACE
-
-        for i in sorted(range(len(lanes)), key=lambda i: math.hypot(beta[i], *places[i])):
-            if not any(is_alike(i, k) for k in kept):
-                kept.append(i)
-        return [int(lanes[i]) for i in kept]
-
-    def groups(self, lanes: Sequence[int]) -> Bank:
-        thresholds = self.ends.along[lanes] + np.expm1(-self.ends.value[lanes])
-        return tangent_groups(self.response, lanes, thresholds)
+from .initial_guesses import Goal, in_arrays
+from .search import Ends, Thoroughness, follow
+from .starts import Starts
+from .wave_groups import Bank, transform_for
 
 
 def explore(
@@ -63,20 +26,53 @@ def explore(
     starts: Starts,
     how: Thoroughness,
     control: Control,
-    grid: TimeGrid | None = None,
+    stepping: Stepping | None = None,
     floor: float = math.inf,
-) -> Found:
+) -> Exploration:
     """Search from all starts, and give up on those that settle far beyond the best or the distance
     `floor`, or where another has already ended."""
-    responses = np.array([goals[i].weights for i in starts.goal])
-    response = LogResponse(model, model.sea_at(starts.table), responses, grid, sensitivities=True)
-    levels = np.log([goals[i].level for i in starts.goal])
-    apart, lengths = (
-        (starts.clouds.mean**2).sum(axis=1),
-        np.sqrt(np.einsum("ij,ij->j", starts.u, starts.u)),
-    )
-    # A random start is as long as any draw, which says nothing of where it will end.
-    farthest = np.maximum(REACH, 1.3 * lengths)
-    rivals = Rivals(np.ascontiguousarray(starts.goal), apart, lengths, np.empty(len(goals)), floor)
-    ends = search_response(response, starts.u, levels, farthest, how, control, rivals)
-    return Found(starts, ends, response)
+    given = (model.seas, stepping or model.stepping, in_arrays(goals), starts[:])
+    exploration = start_exploring(*given, (how.tolerance, how.memory), floor)
+    follow(model, exploration, how, control)
+    return exploration
+
+
+class Found(NamedTuple):
+    """The ends of an exploration, one by one."""
+
+    starts: Starts
+    ends: Ends
+    exploration: Exploration
+
+    @classmethod
+    def of(
+        cls,
+        model: Model,
+        goals: Sequence[Goal],
+        starts: Starts,
+        how: Thoroughness,
+        control: Control,
+    ) -> "Found":
+        instant, searches, _ = exploration = explore(model, goals, starts, how, control)
+        ends = Ends.of(
+            searches, instant.values, instant.gradients, len(starts.goal), control.stopped
+        )
+        return cls(starts, ends, exploration)
+
+    @property
+    def response(self) -> LogResponse:
+        return LogResponse(self.exploration.instant)
+
+    def near_surface(self) -> Array:
+        """The lanes that ended on their goal, converged or not."""
+        return np.asarray((np.abs(self.ends.value) < NEAR) & (self.ends.steepness > 0))
+
+    def distinct(self, lanes: Array, likeness: float) -> list[int]:
+        """Those of `lanes` that are unlike each nearer one of their goal, nearest first."""
+        (goal, *_, clouds), u = self.starts, self.exploration.searches.u
+        return list(distinct_ends(u, self.ends.measures, goal, clouds, lanes, likeness).tolist())
+
+    def groups(self, lanes: Sequence[int]) -> Bank:
+        instant, own = self.exploration.instant, np.array(lanes, np.int64)
+        transform = transform_for(instant.stepping[2])
+        return Bank(*tangent_groups(instant, self.ends.measures, own, transform))

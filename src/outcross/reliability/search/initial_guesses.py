@@ -12,9 +12,10 @@ from outcross.ship.model.model import Model
 from outcross.ship.response import linear
 from outcross.ship.response.responses import single_term
 from outcross_kernels import layout
+from outcross_kernels.search.exploration import Goals
 from outcross_kernels.search.groups import NUMBERS
 
-from .wave_groups import Bank, filter_bins, last_sample
+from .wave_groups import Bank, bin_width, last_sample
 
 _HIGHEST = 8  # natural frequencies of roll, beyond which a filter no longer changes
 _CYCLES = (4.0, 10.0)  # of roll, over which it is guessed to build up
@@ -28,13 +29,6 @@ class Goal(NamedTuple):
     roll: float
     ellipse: Sequence[float] = (1.0, 0.0, 0.0)  # the covariances yy, yz and zz by linear theory
     capsizes: bool = False
-
-
-class Guess(NamedTuple):
-    goal: int
-    forced: bool  # if so, its negative is a guess too
-    group: int  # in their bank
-    is_near: bool = False  # to the end of its search, as along the major axis of a forced response
 
 
 def limit_goal(model: Model, name: str, level: float) -> Goal:
@@ -57,13 +51,23 @@ def with_capsizing(model: Model, goals: Sequence[Goal]) -> list[Goal]:
     return [*goals, capsize_goal(model)]
 
 
-def guesses(model: Model, goals: Sequence[Goal]) -> tuple[list[Guess], Bank]:
-    """The linear response, and if roll can reach a level, what a varying righting arm does."""
+def in_arrays(goals: Sequence[Goal]) -> Goals:
+    return np.array([goal.weights for goal in goals]), np.array([x.level for x in goals], float)
+
+
+def guesses(model: Model, goals: Sequence[Goal]) -> tuple[Bank, Array]:
+    """The linear response, and if roll can reach a level, what a varying righting arm does.
+
+    Also guesses[group, column], as `choose_starts` takes them.
+    """
     ship, natural = tuple(model.survey.ship), float(model.survey.natural[0])
     # In round numbers, so that the cells of a map have the same filters.
-    bins = 2.0 ** round(math.log2(natural / filter_bins(model.grid, last_sample(model) // 2)[1]))
+    bins = 2.0 ** round(math.log2(natural / bin_width(model.grid, last_sample(model) // 2)))
     periods = max(model.settings.warm_up * natural / math.tau, 1.0)
-    cycles, found = tuple(sorted({min(each, periods) for each in _CYCLES})), list[Guess]()
+    cycles, found = (
+        tuple(sorted({min(each, periods) for each in _CYCLES})),
+        list[tuple[int, bool, bool]](),
+    )
     filters, numbers = list[Array](), list[list[float]]()
     for i, goal in enumerate(goals):
         rolls = goal.roll <= goals[-1].level
@@ -74,14 +78,16 @@ def guesses(model: Model, goals: Sequence[Goal]) -> tuple[list[Guess], Bank]:
             parts = [angle, w[layout.ROLL_ACCELERATION], own[layout.HEAVE_ACCELERATION]]
             filters.append(np.dot(np.array(parts, np.float32), forced).view(np.complex64))
             numbers.append([goal.level, *own[layout.DRIVING : layout.ELEVATION]])
-            found.append(Guess(i, True, len(found), not axis))
+            found.append((i, True, not axis))
         for own_filter, threshold in _parametric(ship, bins, goal.roll, cycles) if rolls else ():
             filters.append(own_filter)
             numbers.append([threshold] + [0.0] * (NUMBERS - 1))
-            found.append(Guess(i, False, len(found)))
+            found.append((i, False, False))
     # Whole bins are copied several times as fast as their numbers one by one.
     by_bin = np.array(filters).view(f"V{8 * layout.DRIVING}").T.copy()[..., None]
-    return found, Bank(by_bin.view(np.complex64), bins, np.array(numbers).T.copy())
+    return Bank(by_bin.view(np.complex64), bins, np.array(numbers).T.copy()), np.array(
+        found, np.int64
+    )
 
 
 def _resonance(ship: Sequence[float], amplitude: float) -> tuple[float, float]:

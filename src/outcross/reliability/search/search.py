@@ -1,17 +1,16 @@
 """Drives the search kernel on any surface, from several starts at once."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from outcross.runtime.lanes import Array, empty_lanes, in_lanes
-from outcross.runtime.once import cached_property
+from outcross.runtime.lanes import Array
 from outcross.runtime.threads import Control
 from outcross.ship.model.instant import LogResponse
+from outcross.ship.model.model import Model
 from outcross_kernels.search import search as kernel
-from outcross_kernels.search.exploration import Rivals, follow_searches
+from outcross_kernels.search.exploration import Exploration, Rivals, follow_searches
 from outcross_kernels.search.search import BEYOND, CONVERGED, FAILED, RUNNING, Searches
 
 #: surface(u[dimension, lane], finished[lane]) gives values[lane] and gradients[dimension, lane].
@@ -28,16 +27,35 @@ class Thoroughness(NamedTuple):
     memory: int = kernel.MEMORY
 
 
-@dataclass(frozen=True)
-class Ends:
+class Ends(NamedTuple):
     """Where each search ended. The last axis is the start."""
 
     u: Array
-    value: Array  # less the target
     gradient: Array
     status: Array
     evaluations: Array
     residual: Array
+    value: Array  # less the target
+    steepness: Array  # 0 where the gradient is not finite
+    along: Array  # the product of each point and its gradient
+    beta: Array  # the distance from the origin, corrected to first order for that to the surface
+    measures: Array  # the last four as the kernels take them
+
+    @classmethod
+    def of(
+        cls, searches: Searches, values: Array, gradients: Array, count: int, stopped: bool = False
+    ) -> "Ends":
+        state, measures = (
+            searches.state[:, :count],
+            kernel.measure_ends(searches, values, gradients),
+        )
+        status, evaluations, residual = state[: kernel.BEST]
+        status[status == RUNNING] = BEYOND if stopped else FAILED
+        value, steepness, along, _, beta = measures[:, :count]
+        u, gradient = searches.u[:, :count], gradients[:, :count]
+        return cls(
+            u, gradient, status, evaluations, residual, value, steepness, along, beta, measures
+        )
 
     @property
     def converged(self) -> Array:
@@ -54,41 +72,12 @@ class Ends:
             creeping = (off < within) & (self.residual < 5 * within * (1 + self.beta))
         return np.asarray(self.converged | (~self.beyond & creeping))
 
-    @cached_property
-    def steepness(self) -> Array:
-        """0 where the gradient is not finite."""
-        squared = np.einsum("ij,ij->j", self.gradient, self.gradient)
-        return np.sqrt(np.where(squared < np.inf, squared, 0.0))
 
-    @cached_property
-    def beta(self) -> Array:
-        """The distance from the origin, corrected to first order for the distance to the surface."""
-        distance, found = np.sqrt(np.einsum("ij,ij->j", self.u, self.u)), self.converged
-        distance[found] -= np.sign(self.along[found]) * self.value[found] / self.steepness[found]
-        return np.asarray(distance)
-
-    @cached_property
-    def along(self) -> Array:
-        """The product of each point and its gradient."""
-        return np.asarray(np.einsum("ij,ij->j", self.u, self.gradient))
-
-
-def _started(
-    starts: Array, targets: Array | float, farthest: Array | float, how: Thoroughness
-) -> Searches:
-    count, u = starts.shape[1], in_lanes(starts)
-    state, (goal, limit) = np.zeros((kernel.STATE_ROWS, u.shape[1])), np.zeros((2, u.shape[1]))
-    work = empty_lanes(kernel.MOVES + 2 * how.memory, *u.shape)
-    goal[:count], limit[:count], work[: kernel.MOVES] = targets, farthest, 0.0
-    state[kernel.STATUS, count:] = FAILED
-    return Searches(u, goal, limit, how.tolerance, state, work)
-
-
-def _ends(searches: Searches, values: Array, gradients: Array, count: int, unsettled: int) -> Ends:
-    status, evaluations, residual = searches.state[: kernel.BEST, :count]
-    status[status == RUNNING] = unsettled
-    value = (values - searches.targets)[:count]
-    return Ends(searches.u[:, :count], value, gradients[:, :count], status, evaluations, residual)
+def _started(starts: Array, targets: Array | float, farthest: float, how: Thoroughness) -> Searches:
+    own, limits = (np.full(starts.shape[1], each, float) for each in (targets, farthest))
+    return kernel.new_searches(
+        np.array(starts, float, order="C"), own, limits, how.tolerance, how.memory
+    )
 
 
 def search(
@@ -102,29 +91,30 @@ def search(
             searches, values, gradients, step, step + 1 == how.evaluations
         ):
             break
-    return _ends(searches, values, gradients, starts.shape[1], FAILED)
+    return Ends.of(searches, values, gradients, starts.shape[1])
 
 
-def search_response(
-    response: LogResponse,
-    starts: Array,
-    targets: Array,
-    farthest: Array | float,
-    how: Thoroughness,
-    control: Control,
-    rivals: Rivals = _NO_RIVALS,
-) -> Ends:
-    """The same in a kernel, with about a chunk's worth of steps between two looks at the clock."""
-    searches, model = _started(starts, targets, farthest, how), response.model
-    grid, weights = response.grid, response.weights
-    run = (response.harmonics, model.initial_roll, grid, weights, response.responses)
-    found = (response.values, response.gradients, response.sensitivity, response.direct)
-    each = max(model.chunk // len(response.values), 1)
-    for first in range(0, how.evaluations, each):
-        steps = (first, min(first + each, how.evaluations), how.evaluations)
+def follow(model: Model, exploration: Exploration, how: Thoroughness, control: Control) -> None:
+    """With about a chunk's worth of steps between two looks at the clock."""
+    each, steps = max(model.chunk // len(exploration.instant.values), 1), how.evaluations
+    for first in range(0, steps, each):
         if (
-            not follow_searches(response.sea[:], run, found, searches, rivals, steps)
+            not follow_searches(exploration, first, min(first + each, steps), steps)
             or control.stopped
         ):
             break
-    return _ends(searches, *found[:2], starts.shape[1], BEYOND if control.stopped else FAILED)
+
+
+def search_response(
+    model: Model,
+    response: LogResponse,
+    starts: Array,
+    targets: Array,
+    farthest: float,
+    how: Thoroughness,
+    control: Control,
+) -> Ends:
+    """As `search`, in a kernel."""
+    searches, instant = _started(starts, targets, farthest, how), response.instant
+    follow(model, Exploration(instant, searches, _NO_RIVALS), how, control)
+    return Ends.of(searches, instant.values, instant.gradients, starts.shape[1], control.stopped)

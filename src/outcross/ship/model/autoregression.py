@@ -9,11 +9,10 @@ from scipy import special
 
 from outcross.runtime.lanes import Array, in_lanes
 from outcross.ship.response import linear
-from outcross.ship.response.parameters import SHIP
 from outcross.ship.seaway.pivots import driving_energy, resonance_error
 from outcross.ship.seaway.quadrature import Bins
 from outcross.ship.seaway.settings import USABLE
-from outcross_kernels.layout import DRIVING, MOMENT, TimeGrid
+from outcross_kernels.layout import DRIVING, MOMENT, SHIP, TimeGrid
 from outcross_kernels.sea.spline import LEAD, TAPS
 from outcross_kernels.sea.whittle import filtered_spectrum, hand_back, whittle
 

@@ -6,11 +6,11 @@ from outcross.ship.case.case import Case
 from outcross.ship.case.limits import LinearLimit, TableLimit
 from outcross.ship.response import linear
 from outcross.ship.response.components import SPREAD_FACTOR, Components, multiple
-from outcross.ship.response.parameters import HEADING, SPEED
 from outcross.ship.response.survey import Survey
 from outcross.ship.response.tables import misfits, ship_nodes
 from outcross.ship.seaway.settings import Settings, Steps, repetition
 from outcross_kernels import layout
+from outcross_kernels.layout import HEADING, SPEED
 from outcross_kernels.sea.survey import RESPONSES
 
 from .omissions import omission_doubts
@@ -102,6 +102,6 @@ def table_doubts(case: Case, survey: Survey) -> Iterator[str]:
         tables["ship.rao"] = case.ship.rao
         yield from ship_nodes(case, case.ship.rao).misfits
     for key, rao in tables.items():
-        omega, _, offsets, *_ = survey.look.components
-        sea = (omega, survey.table[HEADING, 0] + offsets, survey.table[SPEED, 0])
+        waves = survey.look.components
+        sea = (waves.omega, survey.table[HEADING, 0] + waves.offsets, survey.table[SPEED, 0])
         yield from misfits(rao, key, *sea, survey.look.energy[:, layout.ELEVATION, 0])

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from outcross.runtime.lanes import LANES, TEAM, Array, empty_lanes, in_lanes, keep_work_space
+from outcross.runtime.lanes import TEAM, Array, empty_lanes, keep_work_space
 from outcross.runtime.once import cached_property
 from outcross.runtime.seeds import Stream, normal_pairs, normal_rows, rough_pairs
 from outcross.ship.case.case import Case, checked_case
@@ -29,7 +29,8 @@ from outcross_kernels import layout
 from outcross_kernels.layout import TimeGrid
 from outcross_kernels.sea.spline import TAPS, spline_weights
 from outcross_kernels.ship.pairs import GAPS, follow_pairs
-from outcross_kernels.ship.runs import count_crossings, record_responses
+from outcross_kernels.ship.runs import Stepping, count_crossings, record_responses
+from outcross_kernels.ship.seas import Seas, sea_at
 
 from .doubts import doubts
 from .vertical import LinearSea
@@ -81,6 +82,11 @@ def _drawn(
 
 
 _last_drawn = functools.lru_cache(maxsize=1)(_drawn)  # a sweep's cells all have the same seed
+
+
+def _in_singles(stepping: Stepping) -> Stepping:
+    harmonics, heel, grid, weights = stepping
+    return in_singles(harmonics), heel, grid, weights.astype(np.float32)
 
 
 class Model:
@@ -147,12 +153,16 @@ class Model:
         return self._take(grid, self.fits[key])
 
     def _take(self, grid: TimeGrid, waves: Given | Encounter) -> None:
-        self.grid, self.waves, self.weights = grid, waves, spline_weights(grid.stride)
-        self.components, self.signals = len(waves), waves.signals
-        self.harmonics = waves.harmonics(grid, 0)
-        self._counting = self.harmonics, self.weights
-        if self.use is not Use.CRUDE_RUNS:
-            self._counting = in_singles(self.harmonics), self.weights.astype(np.float32)
+        self.grid, self.waves, self.components, self.signals = (
+            grid,
+            waves,
+            len(waves),
+            waves.signals,
+        )
+        harmonics, weights = waves.harmonics(grid), spline_weights(grid.stride)
+        self.stepping: Stepping = harmonics, self.initial_roll, grid, weights
+        #: Only crude runs, the reference, are counted in doubles.
+        self.counting = self.stepping if self.use is Use.CRUDE_RUNS else _in_singles(self.stepping)
         self._shared: Sea | None = None
         keep_work_space()
         self.work = self._work()
@@ -200,7 +210,7 @@ class Model:
         ends = grid.stride * (first + np.arange(STRETCHES + 1) * (knots - first) // STRETCHES)
         found = empty_lanes(GAPS + len(ends), PAIRS)
         roll = empty_lanes(0 if at is None else ends[-1] + 1, PAIRS)
-        harmonics, weights = in_singles(pilot.harmonics), pilot.weights.astype(np.float32)
+        harmonics, *_, weights = _in_singles(pilot.stepping)
         normals = normals.astype(np.float32)
         follow_pairs(*sea, harmonics, normals, heel, grid, weights, ends, samples, found, roll)
         return Followed(found, ends * grid.step - period / 2, roll, grid.step)
@@ -248,15 +258,15 @@ class Model:
         """The sea of each column of a parameter table."""
         return self.waves.sea(table)
 
-    def sea_at(self, table: Array) -> Sea:
-        """The same for a table of its own parameters, which need not be padded."""
-        is_shared = not len(self.parameters) and table.shape[1] <= LANES
-        return self.sea(table[:0]) if is_shared else self.sea_of(in_lanes(table))
+    @property
+    def seas(self) -> Seas:
+        """What a kernel needs for `sea`."""
+        return self.parameters.laws, self.waves.seaway
 
     def sea(self, y: Array) -> Sea:
         """The sea at the standard normals y[parameter, run]."""
         if len(self.parameters):
-            return self.sea_of(self.parameters.table(y))
+            return Sea(*sea_at(self.seas, np.ascontiguousarray(y)))
         self._shared = self._shared or self.sea_of(self.parameters.table_at_means())
         return self._shared
 
@@ -272,43 +282,11 @@ class Model:
         return y, rough_pairs(seed, Stream.ROUGH_WAVES, first_run, self.components, runs)
 
     def count(self, sea: Sea, normals: Array, watch: Watch) -> Counts:
-        """Each run's upcrossings in the window. Only crude runs, the reference, are in doubles."""
-        runs = normals.shape[-1]
-        out = Counts(
-            empty_lanes(len(watch.levels), runs),
-            empty_lanes(len(watch.responses) + 1, runs),
-            empty_lanes(runs),
-        )
-        harmonics, weights = self._counting
-        count_crossings(
-            *sea,
-            harmonics,
-            normals.astype(weights.dtype, copy=False),
-            self.initial_roll,
-            self.grid,
-            weights,
-            watch.responses,
-            watch.signals,
-            watch.levels,
-            watch.first_level,
-            *out,
-        )
-        return out
+        """Each run's upcrossings in the window."""
+        normals = normals.astype(self.counting[-1].dtype, copy=False)
+        return Counts(*count_crossings(sea[:], self.counting, normals, watch[:]))
 
     def record(self, sea: Sea, normals: Array, responses: Array) -> tuple[Array, Array]:
         """series[response, y/z, sample, run], and each run's number of upright samples."""
-        runs = normals.shape[-1]
-        grid, weights = self.grid, self.weights
-        series, lifetime = empty_lanes(len(responses), 2, grid.last + 1, runs), empty_lanes(runs)
-        record_responses(
-            *sea,
-            self.harmonics,
-            normals,
-            self.initial_roll,
-            grid,
-            weights,
-            responses,
-            series,
-            lifetime,
-        )
+        series, lifetime = record_responses(sea[:], self.stepping, normals, responses)
         return series, lifetime.astype(np.int64)

@@ -8,10 +8,11 @@ from outcross.runtime.plain import Array
 from outcross.ship.case.case import Case, checked_case
 from outcross.ship.case.limits import LinearLimit, RollLimit
 from outcross.ship.response import linear
-from outcross.ship.response.parameters import SHIP, Parameters
+from outcross.ship.response.parameters import Parameters
 from outcross.ship.response.survey import Survey
 from outcross.ship.seaway.quadrature import Extras, Quadrature, hermitian
 from outcross_kernels import layout
+from outcross_kernels.layout import SHIP
 
 from .doubts import table_doubts
 from .vertical import FINENESS, resonance_bins, roll_lever, without_roll

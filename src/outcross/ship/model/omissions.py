@@ -11,9 +11,9 @@ from outcross.ship.case.distributions import mean_of
 from outcross.ship.case.limits import AccelerationLimit, TableLimit, VerticalLimit
 from outcross.ship.case.ship import Ship
 from outcross.ship.case.waves import Waves
-from outcross.ship.response.parameters import HEADING
 from outcross.ship.response.survey import Survey
 from outcross_kernels import layout
+from outcross_kernels.layout import HEADING
 
 from .vertical import roll_lever, rolls
 

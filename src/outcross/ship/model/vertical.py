@@ -10,12 +10,12 @@ from outcross.ship.case.case import Case
 from outcross.ship.case.limits import LinearLimit, TableLimit
 from outcross.ship.response import linear
 from outcross.ship.response.components import Components
-from outcross.ship.response.parameters import HEADING, SHIP
 from outcross.ship.response.survey import Survey
 from outcross.ship.response.tables import response_nodes
-from outcross.ship.response.transfer import Sea
-from outcross.ship.seaway.quadrature import Bins, Cells, Columns, Quadrature
+from outcross.ship.response.transfer import Columns, Sea
+from outcross.ship.seaway.quadrature import Bins, Cells, Quadrature
 from outcross_kernels import layout
+from outcross_kernels.layout import HEADING, SHIP
 from outcross_kernels.sea.linear_response import vertical_response
 
 FINENESS = 4  # of the quadrature, where no parameter is uncertain and one sea is all that is needed

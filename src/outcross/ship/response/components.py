@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from outcross.runtime.lanes import Array, empty_lanes
+from outcross.runtime.lanes import Array
 from outcross.sea.spectra import Spectrum
 from outcross.ship.case.waves import Swell, Waves
-from outcross_kernels.sea.spectrum import pierson_moskowitz, shaped_spectrum
+from outcross_kernels.sea import meeting
 
 from .parameters import SYSTEM_ROWS
 
@@ -24,12 +24,16 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 class Components(NamedTuple):
     """The wind sea's come first, and then the swell's."""
 
-    omega: Array  # rad/s
-    spacing: Array  # the width of the band that each stands for
-    offsets: Array  # rad, to add to the heading
-    gains: Array  # on the amplitude, for a direction that is laid more or less often than it occurs
-    parts: tuple[slice, ...]  # of each system
-    is_spread: bool = False  # if not, the gains are 1
+    rows: Array  # [row, component]
+    swell: int  # the first of those
+
+    @property
+    def omega(self) -> Array:
+        return self.rows[meeting.OMEGA]  # type: ignore[no-any-return]
+
+    @property
+    def offsets(self) -> Array:
+        return self.rows[meeting.OFFSET]  # type: ignore[no-any-return]
 
     @classmethod
     def even(cls, waves: Waves, table: Array, low: float, high: float, count: int) -> "Components":
@@ -44,8 +48,9 @@ class Components(NamedTuple):
     @classmethod
     def of_system(cls, system: int, omega: Array, spacing: Array) -> "Components":
         """Of the wind sea (0) or the swell (1) alone, and all in the mean direction."""
-        parts = (slice(0), slice(None))[1 - system :]
-        return cls(omega, spacing, np.zeros(len(omega)), np.ones(len(omega)), parts)
+        return cls(
+            np.array([omega, spacing, *_one_direction(len(omega))]), 0 if system else len(omega)
+        )
 
     @classmethod
     def _laid(
@@ -55,40 +60,13 @@ class Components(NamedTuple):
         tz, swell_tz = (table[row, 0] for _, row in SYSTEM_ROWS)
         own = max(count * (SPREAD_FACTOR if waves._is_spread() else 1) // multiple(waves), 1)
         omega, spacing = bands(own)
+        rows = np.array([omega, spacing, *_directions(waves, omega, tz)])
         if not waves.swell:
-            return cls(
-                omega,
-                spacing,
-                *_directions(waves, omega, tz),
-                (slice(0, count),),
-                waves._is_spread(),
-            )
-        more, widths = bands(count - own)
-        offsets, gains = np.hstack(
-            [_directions(waves, omega, tz), _directions(waves.swell, more, swell_tz)]
-        )
-        offsets[own:] += math.radians(waves.swell.offset_deg)
-        return cls(
-            np.append(omega, more),
-            np.append(spacing, widths),
-            offsets,
-            gains,
-            (slice(0, own), slice(own, count)),
-            True,
-        )
-
-    def amplitudes(self, waves: Waves, table: Array) -> Array:
-        """σ[component, run], for the heights and periods in each column of a parameter table."""
-        sigma = empty_lanes(len(self.omega), table.shape[1])
-        for system, own, (hs, tz) in zip(waves._systems(), self.parts, SYSTEM_ROWS, strict=False):
-            given = (self.omega[own], self.spacing[own], table[hs], table[tz], sigma[own])
-            if (above := system._shape().above) is None:
-                pierson_moskowitz(*given)
-            else:
-                shaped_spectrum(above, *given)
-        if self.is_spread:
-            sigma *= self.gains[:, None]
-        return sigma
+            return cls(rows, own)
+        omega, spacing = bands(count - own)
+        more = np.array([omega, spacing, *_directions(waves.swell, omega, swell_tz)])
+        more[meeting.OFFSET] += math.radians(waves.swell.offset_deg)
+        return cls(np.hstack([rows, more]), own)
 
 
 @functools.lru_cache(maxsize=64)

@@ -9,13 +9,13 @@ from outcross.runtime.lanes import Array
 from outcross.runtime.once import cached_property
 from outcross.ship.case.case import Case
 from outcross_kernels import layout
+from outcross_kernels.layout import HEADING, SHIP, SPEED, SWELL_TZ, TZ
 from outcross_kernels.sea.survey import RESPONSES, band_moments, survey_energy
 
 from . import linear
 from .components import Components, multiple
-from .parameters import HEADING, SHIP, SPEED, SWELL_TZ, TZ
 from .responses import WEIGHTS
-from .transfer import meet
+from .transfer import Columns
 
 _POINTS = 128
 
@@ -53,10 +53,10 @@ class Look:
         self.band, count = (float(low), float(high)), _POINTS * multiple(case.waves)
         self.components = Components.geometric(case.waves, table, low, high, count)
         #: The speeds at which the ship meets the waves that she meets fastest and slowest.
-        offsets = self.components.offsets[: None if self.components.is_spread else 1]
+        offsets = self.components.offsets[: None if count > _POINTS else 1]
         closing = (-table[SPEED, 0] * np.cos(table[HEADING, 0] + offsets)).tolist()
         self.closing: tuple[float, float] = max(closing), min(closing)
-        sea = meet(case, self.components, table, elevation=True)
+        sea = Columns.of(case, self.components, table).meet(elevation=True)
         self._transfer, self.encounter = sea.transfer, sea.encounter
         #: [component, row, probe], padded as `encounter` is. The responses have a well damped roll.
         self.energy = np.empty((count, RESPONSES + len(weights), table.shape[1]))

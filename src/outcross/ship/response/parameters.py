@@ -6,16 +6,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from outcross.runtime.lanes import LANES, Array, empty_lanes
+from outcross.runtime.lanes import LANES, Array
 from outcross.ship.case.case import Case
 from outcross.ship.case.distributions import Distribution, Quantity, mean_of
 from outcross.ship.case.ship import SQUARE_KEYS, WAVE_KEYS
 from outcross.ship.case.waves import Condition, Swell, Waves
 from outcross_kernels import layout
-from outcross_kernels.ship.distributions import fill_table
+from outcross_kernels.layout import HEADING, HS, SHIP, SPEED, SWELL_HS, SWELL_TZ, TZ
+from outcross_kernels.ship.distributions import Laws, table_at
 
-# Rows of the table. The kernels' roll coefficients follow from SHIP on.
-HS, TZ, SWELL_HS, SWELL_TZ, HEADING, SPEED, SHIP = range(7)
 SYSTEM_ROWS = ((HS, TZ), (SWELL_HS, SWELL_TZ))
 
 # The model divides by these, so a draw that rounds to 0 is held just above it.
@@ -68,11 +67,8 @@ def laws_of(distributions: Sequence[Distribution]) -> Array:
 
 def values_of(distributions: Sequence[Distribution], y: Array) -> Array:
     """[distribution, run], at the standard normals y[distribution, run]."""
-    values, plain = np.empty(y.shape), np.tile([-math.inf, 1.0], (len(y), 1))
-    fill_table(
-        plain, laws_of(distributions), np.arange(len(y)), np.array(y, float, order="C"), values
-    )
-    return values
+    laws = np.tile([-math.inf, 1.0], (len(y), 1)), laws_of(distributions), np.arange(len(y))
+    return table_at(laws, np.array(y, float, order="C"))[:, : y.shape[1]]
 
 
 def unit_height(table: Array) -> Array:
@@ -91,12 +87,12 @@ class Parameters:
     def __init__(self, case: Case) -> None:
         gz = case.ship.gz
         terms = max(map(len, gz._in_waves()))
-        rows = (
+        size = SHIP + (
             layout.SQUARE_ARM + 5 * max(terms, 1)
             if gz.highest_wave
             else layout.WAVE_ARM + 3 * terms
         )
-        values, units = [0.0] * (SHIP + rows), [1.0] * (SHIP + rows)
+        values, units = [0.0] * size, [1.0] * size
         units[HEADING] = math.pi / 180
         self.uncertain: list[Uncertain] = []
         for name, row, value in _quantities(case):
@@ -112,17 +108,15 @@ class Parameters:
         #: For each row, its value or else its least one, and what takes that to the table's unit.
         self._fixed = np.array([values, units]).T.copy()
         self.names = [each.name for each in self.uncertain]
-        self._laws = laws_of([each.distribution for each in self.uncertain])
-        self._rows = np.array([each.row for each in self.uncertain], np.int64)
+        rows = np.array([each.row for each in self.uncertain], np.int64)
+        self.laws: Laws = self._fixed, laws_of([x.distribution for x in self.uncertain]), rows
 
     def __len__(self) -> int:
         return len(self.uncertain)
 
     def table(self, y: Array) -> Array:
         """table[row, run], padded, at y[parameter, run]."""
-        table = empty_lanes(len(self._fixed), y.shape[1])
-        fill_table(self._fixed, self._laws, self._rows, np.ascontiguousarray(y), table)
-        return table
+        return table_at(self.laws, np.ascontiguousarray(y))
 
     def table_at_means(self) -> Array:
         return self.table_at(self.means())

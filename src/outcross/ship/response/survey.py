@@ -13,11 +13,12 @@ from outcross.runtime.once import cached_property
 from outcross.ship.case.case import Case
 from outcross.ship.case.limits import SimulatedLimit
 from outcross_kernels import layout
+from outcross_kernels.layout import SHIP
 from outcross_kernels.sea.survey import SMALL_ROLL
 
 from . import linear
 from .look import Look
-from .parameters import SHIP, Parameters, unit_height
+from .parameters import Parameters, unit_height
 from .responses import response_weights
 from .transfer import signals_of
 

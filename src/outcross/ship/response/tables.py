@@ -12,7 +12,7 @@ from outcross.runtime.lanes import Array, empty_lanes
 from outcross.ship.case.case import Case
 from outcross.ship.case.distributions import mean_of
 from outcross_kernels.layout import GRAVITY
-from outcross_kernels.sea.tabulated import BINS_A_DEGREE, NODE
+from outcross_kernels.sea.tabulated import BINS_A_DEGREE, NODE, Table
 
 _KEPT = 4  # prepared forms of one table
 _NOTABLE = 0.01  # share of a variance
@@ -27,13 +27,8 @@ class Variation:
 
 
 class Nodes(NamedTuple):
-    """As the kernel `tabulated` takes them, with the axes that its indices count along."""
-
-    table: Array
-    headings: Array
-    bins: Array
-    omega: Array
-    speeds: Array
+    table: Table
+    headings: Array  # in degrees
     variation: Variation
     misfits: tuple[str, ...] = ()  # of a table's roll to the ship's
 
@@ -79,9 +74,8 @@ def _kept(
     table[:, -1] = table[:, -2]
     bins = np.searchsorted(headings, np.arange(360 * BINS_A_DEGREE) / BINS_A_DEGREE, "right") - 1
     omega = np.append(rao.omega, rao.omega[-1] * (1 + 1e-6))
-    nodes = Nodes(
-        table, headings, bins, omega, rao.speeds, Variation(omega, _variation(signals)), misfits
-    )
+    whole = table, np.array(headings, float), bins, omega, np.array(rao.speeds, float)
+    nodes = Nodes(whole, headings, Variation(omega, _variation(signals)), misfits)
     rao._prepared = dict([*rao._prepared.items(), (key, nodes)][-_KEPT:])
     return nodes
 

@@ -4,15 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outcross.runtime.lanes import Array, empty_lanes
+from outcross.runtime.lanes import Array
 from outcross.ship.case.case import Case
 from outcross_kernels import layout
-from outcross_kernels.sea.closed_form import closed_form
-from outcross_kernels.sea.tabulated import tabulated
+from outcross_kernels.sea.meeting import Hull, Shapes, amplitudes, meet_waves
 
 from .components import Components
-from .parameters import HEADING, SHIP, SPEED
 from .tables import Nodes, ship_nodes
+
+_PLAIN = np.empty(0)
+_CLOSED_FORMS = np.empty((0, 0, 0, 0)), _PLAIN, np.empty(0, np.int64), _PLAIN, _PLAIN
 
 
 class Sea(NamedTuple):
@@ -39,36 +40,32 @@ def signals_of(case: Case) -> int:
     return layout.ELEVATION if case.ship.rao else layout.SWAY_ACCELERATION
 
 
-def meet(
-    case: Case,
-    components: Components,
-    table: Array,
-    elevation: bool = False,
-    nodes: Nodes | None = None,
-    sigma: Array | None = None,
-) -> Sea:
-    """The sea of each column of a parameter table.
+def shapes_of(case: Case) -> Shapes:
+    shapes = [system._shape().above for system in case.waves._systems()]
+    wind, swell = (_PLAIN if each is None else each for each in (shapes[0], shapes[-1]))
+    return wind, swell
 
-    `nodes` take the place of the ship's own, and `sigma` that of the components' amplitudes.
-    """
-    ship, (omega, _, offsets, *_), runs = case.ship, components, table.shape[1]
+
+def hull_of(case: Case, nodes: Nodes | None = None) -> Hull:
+    """`nodes` take the place of the ship's own."""
+    ship = case.ship
     nodes = nodes or (ship_nodes(case, ship.rao) if ship.rao else None)
-    signals = layout.ELEVATION + elevation if elevation or nodes else signals_of(case)
-    sea = Sea(
-        empty_lanes(len(omega), runs), empty_lanes(len(omega), signals, 2, runs), table[SHIP:]
-    )
     breadth = ship.effective_breadth or ship.breadth * ship.block_coefficient
-    sigma = components.amplitudes(case.waves, table) if sigma is None else sigma
-    heading, speed = table[HEADING], table[SPEED]
-    filled = (sea.coefficients, sea.encounter, sea.transfer)
-    # A table has no equivalent wave, so that comes from the closed forms in any case.
-    closed_form(
-        (ship.length, breadth, ship.draught), omega, offsets, sigma, heading, speed, *filled
-    )
-    if nodes:
-        frequencies, speeds = (
-            np.interp(x, own, np.arange(len(own), dtype=float))
-            for x, own in ((omega, nodes.omega), (speed, nodes.speeds))
-        )
-        tabulated(*nodes[:3], frequencies, offsets, speeds, heading, sigma, *filled)
-    return sea
+    return (ship.length, breadth, ship.draught), nodes.table if nodes else _CLOSED_FORMS
+
+
+class Columns(NamedTuple):
+    """Waves at the parameters of each column of a padded table, and their σ[component, column]."""
+
+    case: Case
+    waves: Components
+    table: Array
+    sigma: Array
+
+    @classmethod
+    def of(cls, case: Case, waves: Components, table: Array) -> "Columns":
+        return cls(case, waves, table, amplitudes(waves[:], shapes_of(case), table))
+
+    def meet(self, elevation: bool = False, nodes: Nodes | None = None) -> Sea:
+        hull = hull_of(self.case, nodes)
+        return Sea(*meet_waves(hull, self.waves.rows, self.sigma, self.table, elevation))

@@ -11,43 +11,29 @@ from typing import Self
 
 import numpy as np
 
-from outcross.runtime.lanes import LANES, Array, empty_lanes
+from outcross.runtime.lanes import Array
 from outcross.runtime.once import cached_property
 from outcross.ship.case.case import Case
-from outcross.ship.response.parameters import HS, SHIP, SWELL_HS, unit_height
+from outcross.ship.response.components import Components
 from outcross.ship.response.survey import Survey
-from outcross.ship.response.transfer import Sea
+from outcross.ship.response.transfer import Columns, Sea, hull_of, shapes_of
 from outcross_kernels import layout
 from outcross_kernels.layout import TimeGrid
 from outcross_kernels.sea.cross_spectrum import factor
 from outcross_kernels.sea.harmonics import Harmonics
+from outcross_kernels.sea.seas import BATCH_CELLS, Seaway, distinct_seas, sea_of, signal_scales
 
 from .harmonics import harmonics_of, samples_of, transform_size
 from .pivots import Resonances, choose_pivots
-from .quadrature import Bins, Columns, Extras, Met, Quadrature, hermitian
+from .quadrature import Bins, Cells, Extras, Met, Quadrature, hermitian
 from .settings import USABLE
 
 _COARSE = 0.6  # the fineness where each run has its own sea, and errors average out
 _FINE = 0.1  # the fineness of a fixed sea, times the cov
-_BATCH_CELLS = 12_000
 _RESOLVED = 0.04  # error in a resonance's variance, over the cov of the rates
 _RESOLVED_AT_MOST = 1e-3
+_NO_SWELL = Cells(Components(np.empty((4, 0)), 0))
 _FINEST, _MOST_POINTS = 4, 2**16  # to which a period is lengthened: the reference's bins a harmonic
-
-
-def signal_scales(table: Array, signals: int) -> Array:
-    """[signal, run]: what only scales them, which is the sea's height and the roll stiffness."""
-    scales: Array = np.hypot(table[HS], table[SWELL_HS])[None].repeat(signals, axis=0)
-    scales[layout.MOMENT] *= table[SHIP + layout.GM] / table[SHIP + layout.GYRADIUS] ** 2
-    return scales
-
-
-def _unit(table: Array) -> Array:
-    """With both of those at 1."""
-    unit = table[: SHIP + layout.GYRADIUS + 1].copy()
-    unit_height(unit)
-    unit[SHIP:] = 1.0
-    return unit
 
 
 def _plain(columns: Columns) -> tuple[Array, Array]:
@@ -58,10 +44,10 @@ class Spectra:
     """A case's cross-spectra at the corners of its parameters' range, from which to plan."""
 
     def __init__(self, case: Case, survey: Survey, band: Sequence[float], cov: float) -> None:
-        self.survey, probes = survey, _unit(survey.table[:, : len(survey.natural)])
+        self.survey, (seas, own) = survey, distinct_seas(survey.table)
         #: Whether all runs meet one sea, but for its scales.
-        self.fixed = bool((probes == probes[:, :1]).all())
-        self.probes = probes[:, :1] if self.fixed else probes
+        self.fixed = len(seas) == 1
+        self.probes = (seas if self.fixed else seas[own[: len(survey.natural)]]).T
         fineness = min(max(_FINE / cov, 1.0), 2.0) if self.fixed else _COARSE
         self.quadrature, self.cov = Quadrature(case, survey, band, fineness), cov
 
@@ -137,8 +123,8 @@ class Encounter:
             extras=extras,
         )
 
-    def harmonics(self, grid: TimeGrid, epoch: int) -> Harmonics:
-        return harmonics_of(self.numbers, self.period, grid, epoch, self.ramp)
+    def harmonics(self, grid: TimeGrid) -> Harmonics:
+        return harmonics_of(self.numbers, self.period, grid, self.ramp)
 
     def samples(self, first: float, spacing: float) -> Harmonics:
         return samples_of(self.numbers, self.period, first, spacing)
@@ -148,48 +134,34 @@ class Encounter:
         least = 2 * int(self.numbers.max()) + 2
         return self.period / transform_size(min(max(0.8 * self.period / about, least), 4 * least))
 
-    def _factors(self, unit: Array) -> Array:
-        """[component, signal, re/im, run]"""
-        out, quadrature = (
-            np.empty((len(self), self.signals, 2, unit.shape[1])),
-            self.spectra.quadrature,
-        )
+    def _factors(self, seas: Array) -> Array:
+        """[component, signal, re/im, sea] of seas[row, sea], which have unit scales."""
+        out, cells = np.empty((len(self), self.signals, 2, seas.shape[1])), self.spectra.quadrature
         if self.summed is not None:
             factor(self.summed[None].copy(), self.numbers, self.pivots, 0, out)
-            return out
-        bins = Bins(int(self.numbers.max()) + 1, self.period / math.tau)
-        batch = max(_BATCH_CELLS // max(quadrature.size, 4 * bins.size), 1)
-        signals = self.extras.appended if self.extras else _plain
-        for first in range(0, unit.shape[1], batch):
-            spectra = quadrature.gather(unit[:, first : first + batch], bins, self.signals, signals)
-            factor(spectra, self.numbers, self.pivots, first, out)
+        elif self.extras:
+            bins = Bins(int(self.numbers.max()) + 1, self.period / math.tau)
+            batch = max(BATCH_CELLS // max(cells.size, 4 * bins.size), 1)
+            for first in range(0, seas.shape[1], batch):
+                some = seas[:, first : first + batch]
+                spectra = cells.gather(some, bins, self.signals, self.extras.appended)
+                factor(spectra, self.numbers, self.pivots, first, out)
         return out
 
     @cached_property
-    def _fixed(self) -> Array:
-        return self._factors(self.spectra.probes)
-
-    def _frequencies(self, runs: int) -> Array:
-        encounter = empty_lanes(len(self), runs)
-        encounter[:] = math.tau / self.period * self.numbers[:, None]
-        return encounter
-
-    @cached_property
-    def _one_block(self) -> Array:
-        return self._frequencies(LANES)
+    def seaway(self) -> Seaway:
+        case, (wind, swell, *_) = (
+            self.spectra.quadrature.case,
+            (*self.spectra.quadrature.cells, _NO_SWELL),
+        )
+        factors = self._factors(self.spectra.probes[:, : int(self.spectra.fixed)])
+        harmonics = (float(self.period), self.numbers, self.pivots, factors)
+        return Seaway(hull_of(case), shapes_of(case), (wind.plain, swell.plain), *harmonics)
 
     def sea(self, table: Array) -> Sea:
         """Of each column of a parameter table."""
-        runs, scales = table.shape[1], signal_scales(table, self.signals)[:, None]
-        encounter = self._one_block if runs == LANES else self._frequencies(runs)
-        if self.spectra.fixed and (scales == scales[..., :1]).all():
-            own = self._fixed.reshape(len(self), -1) * scales[:, 0, 0].repeat(2)
-            return Sea(encounter, own.reshape(self._fixed.shape), table[SHIP:])
-        transfer = empty_lanes(len(self), self.signals, 2, runs)
-        if self.spectra.fixed:
-            factors = self._fixed
-        else:
-            distinct, which = np.unique(_unit(table), axis=1, return_inverse=True)
-            factors = self._factors(np.ascontiguousarray(distinct))
-            factors = factors.take(which.ravel(), 3, transfer, "clip")
-        return Sea(encounter, np.multiply(factors, scales, out=transfer), table[SHIP:])
+        seaway = self.seaway
+        if self.extras and not self.spectra.fixed:  # which no kernel knows
+            seas, own = distinct_seas(table)
+            seaway = seaway._replace(factors=self._factors(seas.T).take(own, 3))
+        return Sea(*sea_of(seaway, table))

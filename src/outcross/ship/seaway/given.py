@@ -4,16 +4,22 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
+import numpy as np
+
 from outcross.runtime.lanes import Array
+from outcross.runtime.once import cached_property
 from outcross.ship.case.case import Case
 from outcross.ship.response.components import Components
-from outcross.ship.response.parameters import SHIP
-from outcross.ship.response.transfer import Sea, meet
-from outcross_kernels.layout import TimeGrid
+from outcross.ship.response.transfer import Columns, Sea, hull_of, shapes_of
+from outcross_kernels.layout import SHIP, TimeGrid
 from outcross_kernels.sea.harmonics import Harmonics
+from outcross_kernels.sea.seas import Seaway, sea_of
 
 from .harmonics import NO_HARMONICS, in_singles
-from .quadrature import Columns, Extras
+from .quadrature import Cells, Extras
+
+_NO_SAMPLES = in_singles(NO_HARMONICS)
+_NO_FACTORS = NO_HARMONICS.numbers, NO_HARMONICS.numbers, np.empty((0, 0, 0, 0))
 
 
 @dataclass(frozen=True)
@@ -31,15 +37,19 @@ class Given:
     def extended(self, extras: Extras, pivots: Sequence[int], step: float) -> Self:
         return replace(self, extras=extras)
 
-    def harmonics(self, grid: TimeGrid, epoch: int) -> Harmonics:
+    def harmonics(self, grid: TimeGrid) -> Harmonics:
         return NO_HARMONICS
 
     def samples(self, first: float, spacing: float) -> Harmonics:
-        return in_singles(NO_HARMONICS)
+        return _NO_SAMPLES
+
+    @cached_property
+    def seaway(self) -> Seaway:
+        cells, case = Cells(self.components).plain, self.case
+        return Seaway(hull_of(case), shapes_of(case), (cells, cells), 0.0, *_NO_FACTORS)
 
     def sea(self, table: Array) -> Sea:
         if not self.extras:
-            return meet(self.case, self.components, table)
-        sigma = self.components.amplitudes(self.case.waves, table)
-        columns = Columns(self.case, self.components, table, sigma)
+            return Sea(*sea_of(self.seaway, table))
+        columns = Columns.of(self.case, self.components, table)
         return Sea(*self.extras.appended(columns), table[SHIP:])

@@ -37,25 +37,21 @@ def _transform(points: int) -> tuple[Array, Array, Array]:
 
 
 @functools.lru_cache(maxsize=32)
-def _single_roots(points: int) -> Array:
-    return (_transform(points)[2] if points else NO_HARMONICS.roots).astype(np.float32)
+def single_transform(points: int) -> tuple[Array, Array, Array]:
+    places, radices, roots = _transform(points) if points else NO_HARMONICS[2:5]
+    return places, radices, roots.astype(np.float32)
 
 
 def in_singles(harmonics: Harmonics) -> Harmonics:
-    numbers, turns, places, radices, _, ramp = harmonics
-    return Harmonics(
-        numbers, turns.astype(np.float32), places, radices, _single_roots(len(places)), ramp
-    )
+    numbers, turns, places, *_, ramp = harmonics
+    return Harmonics(numbers, turns.astype(np.float32), *single_transform(len(places)), ramp)
 
 
 def samples_of(numbers: Array, period: float, first: float, spacing: float) -> Harmonics:
     """For the plain values at first + i · spacing, in singles, with no spline to follow."""
     points = round(period / spacing)
-    (places, radices, _), turns = _transform(points), _plain_turns(points, first / period)
-    roots = _single_roots(points)
-    return Harmonics(
-        numbers, turns.take(numbers, axis=0), places, radices, roots, NO_HARMONICS.ramp
-    )
+    turns = _plain_turns(points, first / period).take(numbers, axis=0)
+    return Harmonics(numbers, turns, *single_transform(points), NO_HARMONICS.ramp)
 
 
 @functools.lru_cache(maxsize=32)
@@ -65,21 +61,19 @@ def _plain_turns(points: int, share: float) -> Array:
     return np.asarray(turns, np.complex64).view(np.float32).reshape(-1, 2)
 
 
-def harmonics_of(
-    numbers: Array, period: float, grid: TimeGrid, epoch: int, ramp: float
-) -> Harmonics:
-    """The normals give the phases at the sample `epoch`. The moment grows over `ramp` seconds."""
+def harmonics_of(numbers: Array, period: float, grid: TimeGrid, ramp: float) -> Harmonics:
+    """The normals give the phases at t = 0. The moment grows over `ramp` seconds."""
     spacing = grid.stride * grid.step
     points = round(period / spacing)
-    turns = _turns(points, LEAD + epoch / grid.stride).take(numbers, axis=0)
+    turns = _turns(points).take(numbers, axis=0)
     return Harmonics(numbers, turns, *_transform(points), _ramp(ramp / spacing))
 
 
 @functools.lru_cache(maxsize=32)
-def _turns(points: int, knot: float) -> Array:
-    """[harmonic, re/im], for phases that are given at this knot."""
+def _turns(points: int) -> Array:
+    """[harmonic, re/im]"""
     shares = np.arange(points // 2 + 1) / points
-    turns = 0.5 * np.exp(-1j * math.tau * knot * shares) / np.sinc(shares) ** TAPS
+    turns = 0.5 * np.exp(-1j * math.tau * LEAD * shares) / np.sinc(shares) ** TAPS
     return np.asarray(turns.view(float).reshape(-1, 2))
 
 

@@ -7,17 +7,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outcross.runtime.lanes import Array, empty_lanes, in_lanes
+from outcross.runtime.lanes import Array
 from outcross.ship.case.case import Case
 from outcross.ship.case.limits import TableLimit
 from outcross.ship.case.waves import Swell
 from outcross.ship.response.components import Components
-from outcross.ship.response.parameters import HEADING, SPEED, SYSTEM_ROWS
+from outcross.ship.response.parameters import SYSTEM_ROWS
 from outcross.ship.response.survey import Survey
-from outcross.ship.response.tables import Nodes, Variation, response_nodes, ship_nodes
-from outcross.ship.response.transfer import Sea, meet
+from outcross.ship.response.tables import Variation, response_nodes, ship_nodes
+from outcross.ship.response.transfer import Columns, Sea, shapes_of
 from outcross_kernels.cpu import WIDTH
-from outcross_kernels.layout import GRAVITY
+from outcross_kernels.layout import HEADING
+from outcross_kernels.sea import meeting
 from outcross_kernels.sea.cross_spectrum import SPARE_BINS, gather_cells
 
 from .fans import fan_of
@@ -31,18 +32,6 @@ _LONG_CRESTED = (
 )
 _WANDERING = 1.4  # steps: a heading with a wider range averages out the error of even directions
 _MARKS = np.linspace(0, 1, 200)
-
-
-class Columns(NamedTuple):
-    """Cells at given parameters. The last axis is each direction of each run in turn, padded."""
-
-    case: Case
-    waves: Components
-    table: Array
-    sigma: Array
-
-    def meet(self, elevation: bool = False, nodes: Nodes | None = None) -> Sea:
-        return meet(self.case, self.waves, self.table, elevation, nodes, self.sigma)
 
 
 class Extras(NamedTuple):
@@ -65,17 +54,14 @@ class Cells(NamedTuple):
     widths: Array = np.zeros(1)
     gains: Array = np.ones((1, 1))  # [frequency, direction], on the amplitude
 
+    @property
+    def plain(self) -> meeting.Cells:
+        return self.waves[:], self.directions, self.widths, self.gains
+
     def columns(self, case: Case, table: Array) -> Columns:
-        """For table[row, run], which is not padded."""
-        runs, directions = table.shape[1], len(self.directions)
-        whole = self.waves.amplitudes(case.waves, in_lanes(table))
-        spread = table.repeat(directions, axis=1)
-        spread[HEADING] += np.tile(self.directions, runs)
-        sigma = empty_lanes(len(whole), runs * directions)
-        own = sigma[:, : runs * directions].reshape(len(whole), runs, directions)
-        np.multiply(whole[:, :runs, None], self.gains[:, None], out=own)
-        sigma[:, runs * directions :] = 0.0
-        return Columns(case, self.waves, in_lanes(spread), sigma)
+        """Each direction of each run in turn, for table[row, run], which is not padded."""
+        spread = meeting.spread_cells(self.plain, shapes_of(case), np.ascontiguousarray(table))
+        return Columns(case, self.waves, *spread)
 
 
 class Bins(NamedTuple):
@@ -98,11 +84,10 @@ Signals = Callable[[Columns], tuple[Array, Array]]
 class Met(NamedTuple):
     """The cells of one wave system as the ship meets them, for `gather_cells`."""
 
+    cells: meeting.Cells
+    table: Array
     encounter: Array
     signals: Array
-    sizes: Array
-    closing: Array
-    spreads: Array
 
 
 class Quadrature:
@@ -129,28 +114,20 @@ class Quadrature:
             waves = Components.of_system(i, omega, spacing)
             about = [each - offset for each in headings]
             directions, widths, shares = fan_of(system, omega, tz[0], step, about)
-            self.cells.append(Cells(waves, directions + offset, widths, np.sqrt(shares)))
+            self.cells.append(Cells(waves, directions + offset, widths, np.sqrt(shares, order="C")))
         self.size = sum(len(each.waves.omega) * len(each.directions) for each in self.cells)
 
     def met(self, table: Array, signals: Signals) -> Iterator[Met]:
         for cells in self.cells:
-            columns, (omega, spacing, *_) = cells.columns(self.case, table), cells.waves
-            heading, speed = columns.table[
-                [HEADING, SPEED], : table.shape[1] * len(cells.directions)
-            ]
-            yield Met(
-                *signals(columns),
-                np.array([spacing, 2 * omega * spacing / GRAVITY, omega * omega / GRAVITY]),
-                -speed * np.cos(heading),
-                np.abs(speed * np.sin(heading)) * np.tile(cells.widths, table.shape[1]),
-            )
+            columns = cells.columns(self.case, table)
+            yield Met(cells.plain, columns.table, *signals(columns))
 
     def binned(self, systems: Iterable[Met], runs: int, bins: Bins, count: int) -> Array:
         """spectra[run, bin, signal, signal] of the first `count` signals, as the kernels hold them."""
         spectra = np.zeros((runs, bins.size + SPARE_BINS, count, -(-count // WIDTH) * WIDTH))
         for number, met in enumerate(systems, 1):
             last = number == len(self.cells)
-            gather_cells(*met, float(bins.resolution), float(bins.squeeze), last, spectra)
+            gather_cells(*met, (float(bins.resolution), float(bins.squeeze)), last, spectra)
         return spectra
 
     def gather(self, table: Array, bins: Bins, count: int, signals: Signals) -> Array:

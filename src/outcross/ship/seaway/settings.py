@@ -10,10 +10,9 @@ from outcross.errors import InputError
 from outcross.runtime.lanes import Array
 from outcross.ship.case.case import Case
 from outcross.ship.response.look import Look
-from outcross.ship.response.parameters import SHIP
 from outcross.ship.response.survey import Survey
 from outcross_kernels import layout
-from outcross_kernels.layout import GRAVITY, TimeGrid
+from outcross_kernels.layout import GRAVITY, SHIP, TimeGrid
 from outcross_kernels.sea.pivots import SLIGHT
 from outcross_kernels.sea.survey import (
     FELT,

@@ -15,12 +15,11 @@ from outcross.ship.model.direct_part import watched_in
 from outcross.ship.model.model import Model, Watch
 from outcross.ship.response import linear
 from outcross.ship.response.look import lever
-from outcross.ship.response.parameters import SHIP
 from outcross.ship.response.responses import single_term
-from outcross.ship.seaway.encounter import signal_scales
 from outcross_kernels import layout
-from outcross_kernels.layout import TimeGrid
+from outcross_kernels.layout import SHIP, TimeGrid
 from outcross_kernels.reliability.ensemble import Plan, log_tail, roll_ensemble
+from outcross_kernels.sea.seas import signal_scales
 from outcross_kernels.sea.spline import spline_weights
 
 from .rarity import Rarity

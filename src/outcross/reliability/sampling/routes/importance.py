@@ -11,26 +11,35 @@ import numpy as np
 
 from outcross.reliability.sampling.account import TRIALS
 from outcross.reliability.sampling.route import Request
-from outcross.reliability.search.initial_guesses import limit_goal, with_capsizing
+from outcross.reliability.search.initial_guesses import in_arrays, limit_goal, with_capsizing
+from outcross.reliability.search.parameter_densities import fitting_points
+from outcross.reliability.search.wave_groups import transform_for
 from outcross.reliability.targets import Target, watch_of
 from outcross.runtime.lanes import Array, padded
+from outcross.runtime.once import cached_property
 from outcross.runtime.threads import Control, run_chunks
 from outcross.ship.model.model import USUAL_COV, Model
+from outcross_kernels.reliability.refitting import judge_runs, refit_ways
+from outcross_kernels.reliability.taken_ways import add_taken_ways
 from outcross_kernels.reliability.tallies import HEAVY
+from outcross_kernels.reliability.ways import GOAL, Ways
+from outcross_kernels.search.exploration import Goals
+from outcross_kernels.search.tangents import Transform
+from outcross_kernels.ship.runs import Stepping
+from outcross_kernels.ship.seas import Seas
 
-from .failure_modes import Lesson, Ways, first_proposal, fitted, searched_ways, taken_ways
+from .failure_modes import Lesson, first_proposal, search_stepping, searched_ways
 from .proposal import Draw, Source
 
 _WAYS_A_GOAL = 2
 _WAYS, _DEAR_WAYS = (6, 4), (8, 6)  # that a refit keeps besides, and that it adds
-_WILD = 40.0  # the variance of a dear rate
 _CURVE_GOALS = 4
-_KNOWN = 12  # effective runs
 _TRIAL_RUNS, _ROUNDS, _MOST_ROUNDS = 192, 4, 6
 _NOTABLE = 0.01
 _PROBE_COST = 0.6
 _GOOD = 7.0  # variance of a run's score over its squared mean, below which no refit pays
 _KEPT_VALUES = 1_000_000  # normals in the runs of one round that are kept to learn from
+_ALIKE = np.empty((0, 0))
 
 
 def _goal_levels(target: Target) -> list[float]:
@@ -65,12 +74,12 @@ class Importance:
         aims = [(target.name, level) for target in targets for level in _goal_levels(target)]
         self.goals = with_capsizing(model, [limit_goal(model, *aim) for aim in aims])
         levels = [(target.name, level) for target in targets for level in target.levels]
-        self._rows = np.array(list(map(levels.index, aims)))
+        self._rows = list(map(levels.index, aims))
         if not lesson:
             ways, guessed = searched or searched_ways(model, self.goals, self.floor, control)
-            unreached = {aim for i, aim in enumerate(aims) if not {i, len(aims)} & {*ways.goal}}
-            lesson = Lesson()
-            if ways.groups.size and not control.stopped:
+            reached, lesson = {*ways.numbers[:, GOAL].tolist()}, Lesson()
+            unreached = {aim for i, aim in enumerate(aims) if not {i, len(aims)} & reached}
+            if reached and not control.stopped:
                 lesson = first_proposal(model, ways, guessed, len(aims), self.floor, has_slow_roll)
             lesson = lesson._replace(unreached=frozenset(unreached))
         self._source = lesson.proposal and Source(lesson.proposal, model, seed)
@@ -84,7 +93,8 @@ class Importance:
         self.probes = False  # whether the runs of the estimate are probed first
         self._kept: dict[int, Draw] = {}  # runs of the present proposal, to learn from
         self._names = [name for name, _ in aims]
-        self._wanted = np.ones((len(aims), 1))  # 0 for the goals of a limit that is known
+        #: Each goal's row among the levels, or -1 once its limit is known.
+        self._wanted, self.wanted_goals = np.array(self._rows), len(aims)
         self._retired = False  # whether some have become known since the last refit
         self.serves_all = True  # until then
 
@@ -92,10 +102,6 @@ class Importance:
     def lesson(self) -> Lesson:
         proposal = self._source.proposal if self._source else None
         return Lesson(proposal, self._needs, self.is_guessed, self.unreached, self.variance)
-
-    @property
-    def wanted_goals(self) -> int:
-        return int(self._wanted.sum())
 
     @property
     def source(self) -> Source:
@@ -106,7 +112,7 @@ class Importance:
     def cost(self) -> float:
         """Of a run, in crude runs. A count and not a time, so that a seed gives one result."""
         each = 0.09 if len(self.model.parameters) else 0.05
-        return 1.6 + self.source.proposal.groups.size * each + _PROBE_COST * self.probes
+        return 1.6 + len(self.source.proposal.numbers) * each + _PROBE_COST * self.probes
 
     @property
     def chunk(self) -> int:
@@ -114,9 +120,10 @@ class Importance:
 
     def retire(self, known: Container[str]) -> None:
         """The runs that were aimed at these limits are to go to the others."""
-        wanted = np.array([[float(name not in known)] for name in self._names])
-        self._retired, self._wanted = self._retired or bool((wanted != self._wanted).any()), wanted
-        self.serves_all &= not self._retired
+        wanted = [-1 if x in known else row for x, row in zip(self._names, self._rows, strict=True)]
+        if wanted != self._wanted.tolist():
+            self._wanted, self.wanted_goals = np.array(wanted), len(wanted) - wanted.count(-1)
+            self._retired, self.serves_all = True, False
 
     def trial(self) -> Draw:
         chunk, first, parts = self.chunk, TRIALS + self._trial_runs, list[Draw]()
@@ -155,40 +162,37 @@ class Importance:
         """Refit if the variance is `wild`, and add the ways that the highest scores took unless it is
         `good`. Says if capsizing is still unsure."""
         draw, self._kept = Draw.joined([each for _, each in sorted(self._kept.items())]), {}
-        goals, wanted, crossings = len(self._rows), self.wanted_goals, draw.crossings[self._rows]
-        scores = crossings * draw.weights * self._wanted
-        totals, scores = scores.sum(axis=1), scores * self.worth(draw.y) if self.worth else scores
-        scores /= scores.sum(axis=1, keepdims=True) + 1e-300
-        rates = totals / (self.model.settings.window * draw.runs)
-        variances = (draw.runs * (scores * scores).sum(axis=1) - 1) * (rates > 1e-3 * self.floor)
-        if wild and variances.max() < wild and not self._retired:
+        worth, hits = self.worth(draw.y) if self.worth else _ALIKE, draw.hits
+        asked = float(self.model.settings.window), float(self.floor), self.effort.cov
+        verdict, scores, variances = judge_runs(hits, draw.runs, self._wanted, worth, asked)
+        if wild and not (self._retired or wild <= verdict.variance < math.inf):
             return False
-        is_wild = bool(((variances > _WILD) & (rates > self.floor)).any())
-        self.is_dear = self.probes or (is_wild and not self.worth)
+        self.variance, self.crude_variance = verdict.variance, verdict.crude_variance
+        self.is_dear = self.probes or (verdict.is_wild and not self.worth)
+        self.capsizes |= verdict.capsizing > _NOTABLE
         kept, new = _DEAR_WAYS if self.is_dear else _WAYS
-        crude = draw.runs * (scores * crossings).sum(axis=1) / (totals + 1e-300) - 1
-        self.variance = float(variances.max()) if totals.any() else math.inf
-        self.crude_variance = float(crude.max()) if np.count_nonzero(totals) == wanted else math.inf
-        # Capsizing gets runs of its own until it is known well or known not to matter.
-        lost = (scores * draw.capsized).max(axis=0)
-        share = lost.sum()
-        self.capsizes |= bool(share > _NOTABLE)
-        unsure = bool(share > 0.1 * self.effort.cov and share**2 < _KNOWN * (lost * lost).sum())
-        lost *= 0.5 * unsure / (share + 1e-300)
-        proposal = self.source.proposal.refitted(draw, scores.sum(axis=0) + lost)
-        proposal = proposal.pruned(kept + _WAYS_A_GOAL * goals)
-
-        scores = scores * (variances[:, None] >= good * wanted) + lost
-        best = scores.max(axis=0)
-        if len(runs := np.argsort(-best, kind="stable")[: min(new, np.count_nonzero(best))]):
-            goal = np.where(draw.capsized[runs], goals, scores[:, runs].argmax(axis=0))
-            ways = taken_ways(self.model, self.goals, draw, runs, goal, self.control)
-            if ways.groups.size and not self.control.stopped:
-                proposal = proposal.joined(fitted(self.model, ways)[0], 0.25).pruned(
-                    kept * len(self.goals) + new
-                )
+        sizes, good = (kept + _WAYS_A_GOAL * len(self._rows), new), good * self.wanted_goals
+        proposal, runs, goals = refit_ways(
+            self.source.proposal, hits, scores, variances, good, sizes
+        )
+        if len(runs) and not self.control.stopped:
+            taken = (
+                goals,
+                draw.y.take(runs, axis=1),
+                np.array([*map(draw.normals_of, runs.tolist())]),
+            )
+            proposal = add_taken_ways(
+                *self._tangents, proposal, taken, kept * len(self.goals) + new
+            )
         self._source, self._retired = Source(proposal, self.model, self.seed), False
-        return unsure
+        return verdict.is_unsure
+
+    @cached_property
+    def _tangents(self) -> tuple[Seas, tuple[Stepping, Stepping], Goals, Array, Transform]:
+        """What `add_taken_ways` needs of the model."""
+        model, rough = self.model, search_stepping(self.model)
+        goals, points = in_arrays(self.goals), fitting_points(model)
+        return model.seas, (model.stepping, rough), goals, points, transform_for(rough[2])
 
     def draw(self, first: int, runs: int, round_start: int) -> Draw:
         """Runs for the estimate. The early ones of a round are kept for `review`."""

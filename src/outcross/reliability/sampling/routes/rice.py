@@ -9,7 +9,7 @@ from outcross.reliability.results import Estimate
 from outcross.reliability.sampling.account import TRIALS, Account
 from outcross.reliability.sampling.route import Patch, Route
 from outcross.reliability.sampling.tally import Tally
-from outcross.reliability.search.parameter_densities import Clouds
+from outcross.reliability.search.parameter_densities import density_ratios, placed
 from outcross.reliability.targets import Target
 from outcross.runtime.plain import Array
 from outcross.runtime.seeds import Stream, normal_rows
@@ -18,7 +18,7 @@ from outcross.ship.case.limits import LinearLimit
 from outcross.ship.model.model import Model
 from outcross.ship.model.vertical import LinearSea
 from outcross_kernels.reliability.tallies import Scores
-from outcross_kernels.search.clouds import WIDE_SCALE, WIDE_SHARE
+from outcross_kernels.search.clouds import WIDE_SCALE, WIDE_SHARE, clouds_about
 
 TINY = 1e-100  # per second; a rate below this is given as a bound
 _PILOT, _CENTRES, _ROUNDS = 192, 12, 3
@@ -55,7 +55,7 @@ class Rice(Route):
     def __init__(self, patch: Patch, accounts: Sequence[Account], model: Model) -> None:
         super().__init__(patch, accounts, model)
         ((self.target,),), self.sea = (account.targets for account in accounts), model.linear_sea
-        self.clouds = Clouds.about(np.zeros((1, len(model.parameters))), 2.2)
+        self.clouds = clouds_about(np.zeros((len(model.parameters), 1)), 2.2)
         self.first_round = self.effort.runs or self.first_round
 
     def _logs(self, first: int, runs: int) -> tuple[Array, Array]:
@@ -89,18 +89,18 @@ class Rice(Route):
         return [tally]
 
 
-def _draw(clouds: Clouds, seed: int, first: int, runs: int) -> tuple[Array, Array]:
+def _draw(clouds: Array, seed: int, first: int, runs: int) -> tuple[Array, Array]:
     """y[parameter, run] from an even mixture of the clouds, and the logarithms of the weights."""
-    z = normal_rows(seed, Stream.PARAMETERS, first, clouds.mean.shape[1], runs)[:, :runs]
+    z = normal_rows(seed, Stream.PARAMETERS, first, clouds.shape[2], runs)[:, :runs]
     pick, wide = special.ndtr(normal_rows(seed, Stream.CHOICES, first, 2, runs)[:, :runs])
-    ways = np.minimum((pick * len(clouds.mean)).astype(int), len(clouds.mean) - 1)
-    y = clouds.place(ways, z * np.where(wide < WIDE_SHARE, WIDE_SCALE, 1.0))
+    ways = np.minimum((pick * len(clouds)).astype(int), len(clouds) - 1)
+    y = placed(clouds, ways, z * np.where(wide < WIDE_SHARE, WIDE_SCALE, 1.0))
     # Far beyond this, probabilities underflow, and parameters leave the range of the model.
     kept = np.clip(y, -12.0, 12.0)
-    return kept, -np.log(clouds.density_ratio(kept).mean(axis=0))
+    return kept, -np.log(density_ratios(clouds, kept).mean(axis=0))
 
 
-def _centred_on(y: Array, logs: Array, own: int) -> Clouds:
+def _centred_on(y: Array, logs: Array, own: int) -> Array:
     """Clouds at draws picked by their scores logs[level, run], so that each lobe gets its share.
 
     Each is drawn halfway to the mean of the picks near it, which takes out most of the picks' noise.
@@ -116,4 +116,5 @@ def _centred_on(y: Array, logs: Array, own: int) -> Clouds:
         :, np.searchsorted(np.cumsum(weights), weights.sum() * np.arange(0.5, count) / count)
     ].T
     near = np.exp(-((picks[:, :, None] - y) ** 2).sum(axis=1) / (1 + len(y))) * weights
-    return Clouds.about(0.3 * picks + 0.7 * (near @ y.T) / near.sum(axis=1, keepdims=True))
+    centres = 0.3 * picks + 0.7 * (near @ y.T) / near.sum(axis=1, keepdims=True)
+    return clouds_about(centres.T.copy(), 1.0)

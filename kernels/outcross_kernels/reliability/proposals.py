@@ -1,0 +1,126 @@
+"""From the ends of the searches to the first mixture."""
+
+import math
+
+from outcross_kernels.jit import inline, kernel, linked
+from outcross_kernels.search.exploration import (
+    NEAR,
+    Exploration,
+    Starts,
+    distinct_ends,
+    is_near,
+    length_of,
+)
+from outcross_kernels.search.groups import Bank, groups_of
+from outcross_kernels.search.search import BETA, STEEPNESS, measure_ends
+from outcross_kernels.search.starts import FORCED
+from outcross_kernels.search.tangents import Transform, tangent_groups, threshold_of
+from outcross_kernels.ship.seas import Seas
+from outcross_kernels.simd.arrays import new_array, new_indices
+from outcross_kernels.simd.vector import Array
+
+from .ways import ANY_TIME, GOAL, OFFSET, SHARE, SPREAD, Ways, fit_ways, mixed, new_ways
+
+_ALIKE = 0.9
+_ASKEW = 0.4  # the least distance of a tangent plane, over that of its point
+_ASTRAY = 1.5  # by which a search may end further out than it began, and still stand for its guess
+_NEGLIGIBLE = 1e-4  # share of a goal's rate, under which a way is left out
+# The share of lost guesses, unless they have so little of a goal's rate.
+_GUESSED, _SLIGHT = 0.4, 0.01
+# Their offset and spread: theory asks too little, and only runs that cross teach.
+_HARDER = (1.0, 1.0)
+_DOUBTED, _LEAST_NEED = 10.0, 0.2
+
+ends_of, tangents_of = linked(measure_ends), linked(tangent_groups)
+_distinct = linked(distinct_ends)
+
+
+@kernel
+def found_ways(
+    exploration: Exploration,
+    starts: Starts,
+    guessed: tuple[Bank, Array, Array],
+    capsizing: int,
+    transform: Transform,
+) -> tuple[Ways, Ways]:
+    """Those that the searches have found, and theory's ways to capsize that they could not follow.
+
+    Near capsizing the roll is chaotic, so a search may end far from a way that is there. `guessed` is
+    theory's groups, their guesses, and each lane's among them.
+    """
+    (instant, searches, rivals), (goals, u, _, clouds) = exploration, starts
+    (bank, guesses, origins), ends = guessed, ends_of(searches, instant.values, instant.gradients)
+    sorted_out, found, lost = new_indices((3, len(goals))), 0, 0
+    for lane in range(len(goals)):
+        capsizes, beta = goals[lane] == capsizing, ends[BETA, lane]
+        # A plane that is askew would pass for a likely way, and take the runs of every goal.
+        is_askew = threshold_of(ends, lane) < _ASKEW * beta * ends[STEEPNESS, lane]
+        is_found = is_near(ends, lane, NEAR) and not (capsizes and is_askew)
+        is_astray = not is_found or beta > length_of(u, lane) + _ASTRAY
+        sorted_out[0, found], sorted_out[1, lost], sorted_out[2, lost] = lane, lane, origins[lane]
+        found += is_found
+        lost += capsizes and is_astray and not guesses[origins[lane], FORCED]
+    lanes = _distinct(searches.u, ends, rivals.goal, clouds, sorted_out[0][:found], _ALIKE)
+    theory = groups_of(bank, bank, sorted_out[2][:lost])
+    return (
+        new_ways(tangents_of(instant, ends, lanes, transform), clouds, goals, lanes, capsizing),
+        new_ways(theory, clouds, goals, sorted_out[1][:lost], capsizing),
+    )
+
+
+@inline
+def _need(rate: float, floor: float) -> float:
+    """A rate that is far under the floor need only be known roughly."""
+    return min(max(math.sqrt(_DOUBTED * rate / floor), _LEAST_NEED), 1.0)
+
+
+@kernel
+def first_mixture(
+    seas: Seas,
+    points: Array,
+    ways: Ways,
+    guessed: Ways,
+    goals: int,
+    floor: float,
+    power: float,
+    whole_run: float,
+) -> tuple[Ways, float, bool]:
+    """Each goal gets runs by its need, and each of its ways by a `power` of its rate.
+
+    Also the sum of those needs, and whether some of the `guessed` are among the ways. A capsize counts
+    in the `whole_run`, which is so many windows. The ways that are given are used up.
+    """
+    numbers, log_rates = ways.numbers, fit_ways(seas, ways, points)
+    relative, needs, least = new_array((len(numbers),)), 0.0, math.inf
+    for way in range(len(numbers)):
+        log_rates[way] += numbers[way, ANY_TIME] * math.log(whole_run)
+        numbers[way, SHARE] = 0.0
+    for goal in range(goals):
+        top, total = -math.inf, 0.0
+        for way in range(len(numbers)):
+            is_own = numbers[way, ANY_TIME] > 0.0 or numbers[way, GOAL] == goal
+            relative[way] = log_rates[way] if is_own else -math.inf
+            top = max(top, relative[way])
+        if top == -math.inf:
+            continue
+        for way in range(len(numbers)):
+            # The root leaves runs for a way that its tangent plane makes too little of.
+            own = math.exp(power * (relative[way] - top))
+            relative[way] = math.sqrt(own) if own > _NEGLIGIBLE else 0.0
+            total += relative[way]
+        need, least = _need(math.exp(top), floor), min(least, max(math.exp(top), floor))
+        for way in range(len(numbers)):
+            numbers[way, SHARE] += relative[way] * need / total
+        needs += need
+    count = 0
+    if len(guessed.numbers):
+        log_rates = fit_ways(seas, guessed, points)
+        for way in range(len(guessed.numbers)):
+            guessed.numbers[way, OFFSET], guessed.numbers[way, SPREAD] = _HARDER
+            guessed.numbers[way, SHARE] = matters = math.exp(log_rates[way]) > _SLIGHT * least
+            count += matters
+    if not count:
+        return mixed(ways, ways, 0.0, len(numbers)), needs, False
+    # The shares of each sum to the needs and to the count.
+    share = _GUESSED * needs / (_GUESSED * needs + (1 - _GUESSED) * count)
+    return mixed(ways, guessed, share, len(numbers) + count), max(needs, 1.0), True
