@@ -66,7 +66,7 @@ def test_the_kernel_cache_is_used_repaired_and_dispensable(tmp_path, monkeypatch
         """With a kernel that is new to this process: what was compiled, and then a result."""
         monkeypatch.setenv("OUTCROSS_CACHE_DIR", str(folder))
         monkeypatch.setattr(jit, "compile_listeners", [(names := []).append])
-        monkeypatch.setattr(seeds, "fill_normals", jit.kernel(fill_normals.py_func))
+        monkeypatch.setattr(seeds, "fill_normals", jit.kernel(fill_normals.__wrapped__))
         number = seeds.normal_pairs(1, 0, 0, 1, 1)[0, 0, 0]
         return [*names, number]
 

@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Any
 
 import llvmlite
+import llvmlite.binding as llvm
 import numba
 import numpy as np
 from numba.core.caching import NullCache
@@ -49,6 +50,12 @@ def _folders() -> Iterator[Path]:
     yield Path(user or os.path.expanduser("~/.cache")) / "outcross"
 
 
+def _names_of(function: Any) -> Any:
+    """In the place of its whole bitcode, which Numba would parse at each start only to look these up."""
+    names = function.llvm_func_name, function.llvm_cpython_wrapper_name
+    return llvm.parse_assembly("\n".join(f'@"{name}" = global i8 0' for name in names))
+
+
 class Cache(NullCache):  # type: ignore[misc]
     def __init__(self, name: str, listeners: list[Callable[[str], None]]) -> None:
         self._name, self._listeners = name, listeners
@@ -67,14 +74,18 @@ class Cache(NullCache):  # type: ignore[misc]
                 if hashlib.sha256(payload).digest() == checksum:
                     links, parts = pickle.loads(payload)
                     for link in links:
-                        link.resolve()
-                    return CompileResult._rebuild(context, *parts)
+                        link.declare()
+                    result = CompileResult._rebuild(context, *parts)
+                    result.library._shared_module = result.library._final_module  # which is empty
+                    return result
         for listener in self._listeners:
             listener(self._name)
         return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
+        result.library._shared_module = _names_of(result.fndesc)
         payload = dumps((links_of(result.library), result._reduce()))
+        result.library._shared_module = None
         name = self._file_name(signature, result.codegen)
         for folder in _folders():
             if write_whole(folder / name, hashlib.sha256(payload).digest() + payload):

@@ -4,6 +4,7 @@ Our cache, pipeline and linking use Numba's internals. With a Numba that lacks o
 compiled and cached by its public interface instead, which is slower to start.
 """
 
+import functools
 import inspect
 from collections.abc import Callable
 from pathlib import Path
@@ -26,7 +27,8 @@ F = TypeVar("F", bound=Callable[..., Any])
 # No fastmath: it would remove the comparisons that catch a run turning into NaN.
 _PUBLIC = {"nogil": True, "error_model": "numpy", "boundscheck": False}
 _FLAGS = {**_PUBLIC, "no_cfunc_wrapper": True}
-_INNER = {**_FLAGS, "no_cpython_wrapper": True, "_nrt": False}
+_SHARED = {**_FLAGS, "no_cpython_wrapper": True}
+_INNER = {**_SHARED, "_nrt": False}
 
 #: Called with a kernel's name before it is compiled, so that a front end can explain the wait.
 compile_listeners: list[Callable[[str], None]] = []
@@ -46,19 +48,49 @@ def kernel(function: F) -> F:
     return _cached(function, _FLAGS)
 
 
-def linked(callee: F) -> F:
-    """A kernel as another kernel calls it."""
-    return linking.linked(callee) if HAS_INTERNALS else callee
+def _linked(function: F, flags: dict[str, Any], is_on_demand: bool = False) -> F:
+    """Python calls it through a small kernel, so that its way in is only compiled if it is taken."""
+    if not HAS_INTERNALS:
+        return _cached(function, flags)
+
+    def enter(*arguments: Any) -> Any:
+        return call(*arguments)
+
+    @functools.wraps(function)
+    def call(*arguments: Any) -> Any:
+        return entry(*arguments)
+
+    enter.__name__ = enter.__qualname__ = f"enter_{function.__name__}"
+    entry = kernel(enter)
+    return linking.linked(_cached(function, flags), cast(F, call), is_on_demand)
 
 
-def inner_kernel(function: F) -> F:
-    """One that only other kernels call, which spares compiling a way in from Python."""
-    return linked(_cached(function, {**_FLAGS, "no_cpython_wrapper": True}))
+def shared_kernel(function: F) -> F:
+    """One that other kernels call, and which is compiled once for them all."""
+    return _linked(function, _SHARED)
 
 
 def shared_routine(function: F) -> F:
-    """A long `routine` that several kernels call, and which is compiled once for them all."""
-    return linked(_cached(function, _INNER))
+    """The same for a long `routine`."""
+    return _linked(function, _INNER)
+
+
+def kernel_on_demand(function: F) -> F:
+    """For a branch that many cases never take: it is only compiled or loaded when it is first called.
+
+    It must return nothing.
+    """
+    return _linked(function, _SHARED, True)
+
+
+def routine_on_demand(function: F) -> F:
+    return _linked(function, _INNER, True)
+
+
+def load_on_demand() -> None:
+    """All that the kernels in use could yet demand."""
+    if HAS_INTERNALS:
+        linking.resolve_all()
 
 
 def routine(function: F) -> F:

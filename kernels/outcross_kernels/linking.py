@@ -3,6 +3,7 @@
 Numba would copy the callee into each caller and optimise it again, for seconds in each.
 """
 
+import ctypes
 import hashlib
 import importlib
 from collections.abc import Callable
@@ -17,25 +18,44 @@ from numba.extending import lower_builtin
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+_slots: dict["Link", ctypes.c_void_p] = {}  # of the callees on demand: their addresses, once known
+ctypes.pythonapi.Py_IncRef(ctypes.py_object(_slots))  # a daemon thread may outlive this module
+
 
 class Link(NamedTuple):
     module: str
     name: str
     arguments: tuple[Any, ...]
+    is_on_demand: bool  # if so, its symbol is that of its slot
 
     @property
     def symbol(self) -> str:
         return f"outcross_{hashlib.sha256(repr(self).encode()).hexdigest()[:24]}"
 
+    def declare(self) -> Any:
+        """Give the `symbol` its address, before a caller is loaded. Returns the signature."""
+        if not self.is_on_demand:
+            return self.resolve()
+        llvm.add_symbol(self.symbol, ctypes.addressof(_slots.setdefault(self, ctypes.c_void_p())))
+        return types.none(*self.arguments)
+
     def resolve(self) -> Any:
-        """Compile or load the callee, and give its address the `symbol`. Returns its signature."""
-        named = getattr(importlib.import_module(self.module), self.name)
-        callee = getattr(named, "callee", named)
+        """Compile or load the callee."""
+        callee = getattr(importlib.import_module(self.module), self.name).callee
         callee.compile(self.arguments)
         result = callee.overloads[self.arguments]
         address = result.library.get_pointer_to_function(result.fndesc.llvm_func_name)
-        llvm.add_symbol(self.symbol, address)
+        if self.is_on_demand:
+            _slots[self].value = address
+        else:
+            llvm.add_symbol(self.symbol, address)
         return result.signature
+
+
+def resolve_all() -> None:
+    """Every callee that a kernel which is loaded could demand."""
+    while waiting := [link for link, slot in list(_slots.items()) if not slot.value]:
+        waiting[0].resolve()
 
 
 def _own_links(library: Any) -> list[Link]:
@@ -57,26 +77,45 @@ def _plain(kind: Any) -> Any:
     return types.unliteral(kind)
 
 
-def linked(callee: F) -> F:
-    """A kernel as another kernel calls it."""
+def _demanded(context: Any, builder: Any, link: Link, kind: Any) -> Any:
+    """The function in a link's slot. The first call goes back to Python for it."""
+    slot = builder.module.globals.get(link.symbol) or cgutils.add_global_variable(
+        builder.module, kind.as_pointer(), link.symbol
+    )
+    with cgutils.if_unlikely(builder, cgutils.is_null(builder, builder.load(slot))):
+        python = context.get_python_api(builder)
+        lock = python.gil_ensure()
+        resolve = python.unserialize(python.serialize_object(link.resolve))
+        with builder.if_then(cgutils.is_not_null(builder, resolve)):
+            python.decref(python.call_function_objargs(resolve, ()))
+            python.decref(resolve)
+        has_failed = cgutils.is_not_null(builder, python.err_occurred())
+        python.gil_release(lock)
+        with cgutils.if_unlikely(builder, has_failed):
+            context.call_conv.return_exc(builder)
+    return builder.load(slot)
 
-    def call(*_: Any) -> None:
-        raise TypeError("this exists only inside a kernel")
+
+def linked(callee: F, call: F, is_on_demand: bool = False) -> F:
+    """Makes the Python function `call` stand for the `callee` in kernels."""
 
     def link(arguments: Any) -> Link:
-        return Link(callee.__module__, callee.__name__, tuple(map(_plain, arguments)))
+        return Link(callee.__module__, callee.__name__, tuple(map(_plain, arguments)), is_on_demand)
 
     class Template(AbstractTemplate):  # type: ignore[misc]
         key = call
 
         def generic(self, arguments: Any, _keywords: Any) -> Any:
-            return link(arguments).resolve()
+            return link(arguments).declare()
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         own, returned, calls = link(signature.args), signature.return_type, context.call_conv
         _own_links(context.active_code_library).append(own)
         kind = calls.get_function_type(returned, signature.args)
-        function = cgutils.get_or_insert_function(builder.module, kind, own.symbol)
+        if is_on_demand:
+            function = _demanded(context, builder, own, kind)
+        else:
+            function = cgutils.get_or_insert_function(builder.module, kind, own.symbol)
         status, result = calls.call_function(builder, function, returned, signature.args, values)
         with cgutils.if_unlikely(builder, status.is_error):
             calls.return_status_propagate(builder, status)
@@ -85,4 +124,4 @@ def linked(callee: F) -> F:
     vars(call)["callee"] = callee
     infer_global(call, types.Function(Template))
     lower_builtin(call, types.VarArg(types.Any))(emit)
-    return cast(F, call)
+    return call

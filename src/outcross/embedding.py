@@ -4,6 +4,8 @@ import importlib
 
 import numpy as np
 
+from outcross_kernels.jit import load_on_demand
+
 from .guidance.maps.charting import Chart
 from .hull.rao import MOTIONS, Rao
 from .io.cases import example
@@ -43,3 +45,4 @@ def prepare() -> None:
     sea = Fitting(rolling).shortest()
     assert sea
     next(Ensembles(rolling, [Target("roll", 0.4, ())], sea, 0).trials())
+    load_on_demand()

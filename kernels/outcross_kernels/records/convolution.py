@@ -4,7 +4,9 @@ import math
 
 import numpy as np
 
-from outcross_kernels.jit import kernel
+from outcross_kernels.jit import (
+    kernel,
+)
 from outcross_kernels.simd.vector import Array
 
 

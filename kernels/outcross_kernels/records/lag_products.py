@@ -2,7 +2,10 @@
 
 import numpy as np
 
-from outcross_kernels.jit import inline, kernel
+from outcross_kernels.jit import (
+    inline,
+    kernel,
+)
 from outcross_kernels.simd.vector import Array
 
 

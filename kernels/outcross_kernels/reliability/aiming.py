@@ -6,7 +6,11 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from outcross_kernels.cpu import LANES, TEAM
-from outcross_kernels.jit import inner_kernel, kernel, linked, routine
+from outcross_kernels.jit import (
+    kernel,
+    routine,
+    shared_kernel,
+)
 from outcross_kernels.sea.harmonics import Harmonics
 from outcross_kernels.sea.meeting import Sea
 from outcross_kernels.search.clouds import (
@@ -15,9 +19,9 @@ from outcross_kernels.search.clouds import (
     cloud_ratios,
     place_in_clouds,
 )
-from outcross_kernels.search.groups import Aim, Bank, aim
+from outcross_kernels.search.groups import Aim, Bank, aim_groups
 from outcross_kernels.ship.runs import Stepping, Watch, count_crossings
-from outcross_kernels.ship.seas import Seas, sea_at_normals
+from outcross_kernels.ship.seas import Seas, sea_at
 from outcross_kernels.simd.arrays import (
     new_array,
     new_indices,
@@ -43,9 +47,6 @@ Hits: TypeAlias = tuple[Array, Array, Array, Array, Array]
 #: A seed; the streams of the waves, the parameters and the choices; the first run, and how many.
 Source: TypeAlias = tuple[np.uint64, tuple[int, int, int], int, int]
 
-_fill, _place, _ratios = linked(fill_normals), linked(place_in_clouds), linked(cloud_ratios)
-_fill_rough, _push, _densities = linked(fill_rough_normals), linked(push), linked(density_ratios)
-
 
 class Mixture(NamedTuple):
     """Some ways, made ready for one model."""
@@ -55,13 +56,13 @@ class Mixture(NamedTuple):
     sums: tuple[Harmonics, Harmonics]  # for those, as `density_ratios` takes them
 
 
-@inner_kernel
+@shared_kernel
 def _choose_ways(ways: Array, clouds: Array, source: Source) -> tuple[Array, Array, Array]:
     """Each run's way (-1 for a crude run), its y[parameter, run], and uniforms for its choices."""
     (seed, streams, first, runs), size = source, clouds.shape[2]
     pairs, choices = new_lanes(((size + 1) // 2, 2, runs)), new_lanes((4, runs))
     z, y = new_lanes((size, runs)), new_lanes((size, runs))
-    _fill(seed, streams[1], first, pairs)
+    fill_normals(seed, streams[1], first, pairs)
     for k in range(len(choices)):
         for block in range(choices.shape[1] // LANES):
             vectors(choices)[k, block] = uniform(
@@ -77,15 +78,15 @@ def _choose_ways(ways: Array, clouds: Array, source: Source) -> tuple[Array, Arr
         chosen[run] = way
         for p in range(size):
             z[p, run] = pairs[p // 2, p % 2, run] * (WIDE_SCALE if wide else 1.0)
-    _place(clouds, chosen, z, y)
+    place_in_clouds(clouds, chosen, z, y)
     return chosen, y, choices
 
 
-@inner_kernel
+@shared_kernel
 def _shared_aim(sea: Sea, bank: Bank) -> Aim:
     """Every group in the one sea of all runs, with an axis of runs that has just one."""
     count = bank[0].shape[1]
-    directions, beta, log_rates = aim(sea, bank, count_up(count))
+    directions, beta, log_rates = aim_groups(sea, bank, count_up(count))
     own, distances = new_array((len(directions), count, 2, 1)), new_array((count, 1))
     for group in range(count):
         distances[group, 0] = beta[0, group]
@@ -94,7 +95,7 @@ def _shared_aim(sea: Sea, bank: Bank) -> Aim:
     return own, distances, log_rates
 
 
-@kernel
+@shared_kernel
 def place_runs(
     seas: Seas, mixture: Mixture, source: Source, is_probe: bool
 ) -> tuple[Array, Array, Sea, Array, Aim, Array]:
@@ -105,10 +106,10 @@ def place_runs(
     """
     (bank, clouds, ways), instants = mixture.ways, mixture.instants
     chosen, y, choices = _choose_ways(ways, clouds, source)
-    sea, has_own = sea_at_normals(seas, y), len(y) > 0
+    sea, has_own = sea_at(seas, y), len(y) > 0
     normals = new_single_lanes((len(sea[0]), 2, len(chosen)))
-    _fill_rough(source[0], source[1][0], source[2], normals)
-    groups = aim(sea, bank, chosen) if has_own else _shared_aim(sea, bank)
+    fill_rough_normals(source[0], source[1][0], source[2], normals)
+    groups = aim_groups(sea, bank, chosen) if has_own else _shared_aim(sea, bank)
     beta, pushes = groups[1], new_lanes((4, len(chosen)))
     for run in range(len(chosen)):
         way = max(chosen[run], 0)
@@ -119,7 +120,7 @@ def place_runs(
         pushes[1, run] = GENTLE[1] * mean if gently else mean
         pushes[2, run] = 0.0 if is_probe else 1.0 if gently else ways[way, SPREAD]
         pushes[3, run] = instants[row, 0] + instants[row, 1] * number
-    _push(sea[0], groups[0], pushes, normals)
+    push(sea[0], groups[0], pushes, normals)
     return chosen, y, sea, normals, groups, pushes
 
 
@@ -131,7 +132,7 @@ def _copy_conjugates(normals: Array, hits: Array, out: Array) -> None:
             out[n, 0, i], out[n, 1, i] = normals[n, 0, run], -normals[n, 1, run]
 
 
-@inner_kernel
+@shared_kernel
 def _pushed_densities(
     mixture: Mixture, sea: Sea, shared: Aim, normals: Array, hits: Array
 ) -> Array:
@@ -142,7 +143,7 @@ def _pushed_densities(
     if clouds.shape[2]:
         transfer = runs_of(sea[1], hits) if sea[1].shape[-1] > 1 else sea[1]
         sea = runs_of(sea[0], hits), transfer, runs_of(sea[2], hits)
-        directions, beta, _ = aim(sea, bank, hits[:0])
+        directions, beta, _ = aim_groups(sea, bank, hits[:0])
     means, out = new_array(beta.shape), new_lanes((len(beta), 4, len(hits)))
     for way in range(len(means)):
         spreads[way] = ways[way, SPREAD]
@@ -153,14 +154,14 @@ def _pushed_densities(
         if stop == len(out) or ways[stop, ANY_TIME] != ways[first, ANY_TIME]:
             row = int(ways[first, ANY_TIME])
             sums, times = mixture.sums[row], mixture.instants[row]
-            _densities(
+            density_ratios(
                 sea[0], sums, directions, first, means, spreads, times, conjugates, out[:stop]
             )
             first = stop
     return out
 
 
-@kernel
+@shared_kernel
 def weigh_runs(
     mixture: Mixture,
     sea: Sea,
@@ -185,7 +186,7 @@ def weigh_runs(
     y, crossings, capsized = runs_of(y, hits), runs_of(crossings, hits), runs_of(capsized, hits)
     weights, ratios = new_lanes((found,)), new_lanes((count, found))
     moments = new_lanes((count, 4, found))
-    _ratios(mixture.ways.clouds, y, ratios)
+    cloud_ratios(mixture.ways.clouds, y, ratios)
     for first in range(0, found, _SLAB):
         densities = vectors(
             _pushed_densities(mixture, sea, shared, normals, hits[first : first + _SLAB])
@@ -205,15 +206,12 @@ def weigh_runs(
     return hits, (y, crossings, capsized, weights, moments)
 
 
-_place_runs, _count, _weigh = linked(place_runs), linked(count_crossings), linked(weigh_runs)
-
-
 @kernel
 def draw_runs(
     seas: Seas, stepping: Stepping, watch: Watch, mixture: Mixture, source: Source
 ) -> tuple[Array, Array, Hits]:
     """All runs' normals, and what `weigh_runs` returns."""
-    _, y, sea, normals, groups, _ = _place_runs(seas, mixture, source, False)
-    crossings, _, capsized = _count(sea, stepping, normals, watch)
-    lanes, hits = _weigh(mixture, sea, groups, y, normals, crossings, capsized, source[3])
+    _, y, sea, normals, groups, _ = place_runs(seas, mixture, source, False)
+    crossings, _, capsized = count_crossings(sea, stepping, normals, watch)
+    lanes, hits = weigh_runs(mixture, sea, groups, y, normals, crossings, capsized, source[3])
     return normals, lanes, hits

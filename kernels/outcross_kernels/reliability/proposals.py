@@ -2,7 +2,10 @@
 
 import math
 
-from outcross_kernels.jit import inline, kernel, linked
+from outcross_kernels.jit import (
+    inline,
+    kernel,
+)
 from outcross_kernels.search.exploration import (
     NEAR,
     Exploration,
@@ -11,7 +14,7 @@ from outcross_kernels.search.exploration import (
     is_near,
     length_of,
 )
-from outcross_kernels.search.groups import Bank, groups_of
+from outcross_kernels.search.groups import Bank, pick_groups
 from outcross_kernels.search.search import BETA, STEEPNESS, measure_ends
 from outcross_kernels.search.starts import FORCED
 from outcross_kernels.search.tangents import Transform, tangent_groups, threshold_of
@@ -31,9 +34,6 @@ _GUESSED, _SLIGHT = 0.4, 0.01
 _HARDER = (1.0, 1.0)
 _DOUBTED, _LEAST_NEED = 10.0, 0.2
 
-ends_of, tangents_of = linked(measure_ends), linked(tangent_groups)
-_distinct = linked(distinct_ends)
-
 
 @kernel
 def found_ways(
@@ -49,7 +49,10 @@ def found_ways(
     theory's groups, their guesses, and each lane's among them.
     """
     (instant, searches, rivals), (goals, u, _, clouds) = exploration, starts
-    (bank, guesses, origins), ends = guessed, ends_of(searches, instant.values, instant.gradients)
+    (bank, guesses, origins), ends = (
+        guessed,
+        measure_ends(searches, instant.values, instant.gradients),
+    )
     sorted_out, found, lost = new_indices((3, len(goals))), 0, 0
     for lane in range(len(goals)):
         capsizes, beta = goals[lane] == capsizing, ends[BETA, lane]
@@ -60,10 +63,10 @@ def found_ways(
         sorted_out[0, found], sorted_out[1, lost], sorted_out[2, lost] = lane, lane, origins[lane]
         found += is_found
         lost += capsizes and is_astray and not guesses[origins[lane], FORCED]
-    lanes = _distinct(searches.u, ends, rivals.goal, clouds, sorted_out[0][:found], _ALIKE)
-    theory = groups_of(bank, bank, sorted_out[2][:lost])
+    lanes = distinct_ends(searches.u, ends, rivals.goal, clouds, sorted_out[0][:found], _ALIKE)
+    theory = pick_groups(bank, bank, sorted_out[2][:lost])
     return (
-        new_ways(tangents_of(instant, ends, lanes, transform), clouds, goals, lanes, capsizing),
+        new_ways(tangent_groups(instant, ends, lanes, transform), clouds, goals, lanes, capsizing),
         new_ways(theory, clouds, goals, sorted_out[1][:lost], capsizing),
     )
 

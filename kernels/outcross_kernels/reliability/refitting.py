@@ -3,8 +3,11 @@
 import math
 from typing import NamedTuple
 
-from outcross_kernels.jit import inner_kernel, kernel
-from outcross_kernels.search.clouds import refit
+from outcross_kernels.jit import (
+    kernel,
+    shared_kernel,
+)
+from outcross_kernels.search.clouds import refit_cloud
 from outcross_kernels.simd.arrays import flat, new_array, new_indices
 from outcross_kernels.simd.picking import clear, count_up, rows_of
 from outcross_kernels.simd.vector import Array
@@ -30,7 +33,7 @@ class Verdict(NamedTuple):
     is_unsure: bool  # whether that is neither known well nor known not to matter
 
 
-@inner_kernel
+@shared_kernel
 def _refit_mixture(
     ways: Array, clouds: Array, y: Array, weights: Array, moments: Array, scores: Array
 ) -> None:
@@ -56,7 +59,7 @@ def _refit_mixture(
         ways[way, SPREAD] = math.sqrt(min(max(variance, _SPREADS[0] ** 2), _SPREADS[1] ** 2))
         ways[way, OFFSET] += trust * shift
         ways[way, SHARE] += (1 - _KEPT) * (share - ways[way, SHARE])
-        refit(clouds, way, y, 0, credit, _INERTIA)
+        refit_cloud(clouds, way, y, 0, credit, _INERTIA)
 
 
 @kernel

@@ -5,7 +5,10 @@ A cell's share is that of its speed times that of its heading.
 
 from typing import NamedTuple
 
-from outcross_kernels.jit import kernel, linked
+from outcross_kernels.jit import (
+    kernel,
+    shared_kernel,
+)
 from outcross_kernels.ship.distributions import density_at, value_at
 from outcross_kernels.simd.arrays import new_array, new_lanes, vectors
 from outcross_kernels.simd.vector import Array, floor, splat, sqrt
@@ -24,7 +27,7 @@ class Axis(NamedTuple):
     targets: Array  # [side]: the one that the value itself, and its negative, count through
 
 
-@kernel
+@shared_kernel
 def axis_ratios(axis: Axis, y: Array) -> Array:
     """[target, cell, run], padded, at y[parameter, run]."""
     largest, parameter, laws, centres, turns, targets = axis
@@ -52,9 +55,6 @@ def axis_ratios(axis: Axis, y: Array) -> Array:
     return ratios
 
 
-ratios_of = linked(axis_ratios)
-
-
 @kernel
 def worth_of_runs(
     speeds: Axis, headings: Axis, wary: Array, allowed: Array, entries: Array, y: Array
@@ -65,7 +65,7 @@ def worth_of_runs(
     for cell, entry in enumerate(entries):
         urgency[cell] = min(max(wary[entry] / allowed[entry], 0.1), 10.0) / allowed[entry]
         most = max(most, urgency[cell])
-    along, across = vectors(ratios_of(speeds, y)), vectors(ratios_of(headings, y))
+    along, across = vectors(axis_ratios(speeds, y)), vectors(axis_ratios(headings, y))
     out, columns = new_lanes((len(across), y.shape[1])), across.shape[1]
     for target in range(len(out)):
         for block in range(across.shape[2]):

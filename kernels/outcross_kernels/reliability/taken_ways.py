@@ -2,28 +2,24 @@
 
 import math
 
-from outcross_kernels.jit import kernel, linked
+from outcross_kernels.jit import (
+    kernel,
+)
 from outcross_kernels.layout import TimeGrid
-from outcross_kernels.search.clouds import new_clouds
+from outcross_kernels.search.clouds import clouds_about
 from outcross_kernels.search.exploration import Goals, follow_searches, is_near, start_exploring
 from outcross_kernels.search.tangents import Transform
 from outcross_kernels.ship.runs import Stepping, record_responses
-from outcross_kernels.ship.seas import Seas, sea_at_normals, table_at_normals
+from outcross_kernels.ship.seas import Seas, sea_at, table_at
 from outcross_kernels.simd.arrays import new_array, new_indices, new_lanes
 from outcross_kernels.simd.picking import rows_of
 from outcross_kernels.simd.vector import Array
 
-from .proposals import ends_of, tangents_of
+from .proposals import measure_ends, tangent_groups
 from .ways import ANY_TIME, Ways, fit_ways, mixed, new_ways
 
 _NEAR = 0.7  # to the level, in the response's logarithm
 _SHARE = 0.25
-
-_record, _start, _follow = (
-    linked(record_responses),
-    linked(start_exploring),
-    linked(follow_searches),
-)
 
 
 @kernel
@@ -43,7 +39,7 @@ def add_taken_ways(
     of them. The last goal is capsizing.
     """
     (stepping, (harmonics, heel, rough, weights)), (goal, y, given) = steppings, runs
-    grid, sea, capsizing = stepping[2], sea_at_normals(seas, y), len(goals[1]) - 1
+    grid, sea, capsizing = stepping[2], sea_at(seas, y), len(goals[1]) - 1
     normals, u = (
         new_lanes((given.shape[1], 2, len(goal))),
         new_array((2 * given.shape[1], len(goal))),
@@ -51,7 +47,7 @@ def add_taken_ways(
     for k in range(len(u)):
         for run in range(normals.shape[2]):
             normals[k // 2, k % 2, run] = given[min(run, len(goal) - 1), k // 2, k % 2]
-    series, lifetimes = _record(sea, stepping, normals, rows_of(goals[0], goals[0], goal))
+    series, lifetimes = record_responses(sea, stepping, normals, rows_of(goals[0], goals[0], goal))
     peaks, latest = new_indices(goal.shape), 0
     for run in range(len(goal)):
         peak, highest = max(int(lifetimes[run]) - 1, 0), -1.0
@@ -70,19 +66,19 @@ def add_taken_ways(
             )
             u[2 * n, run], u[2 * n + 1, run] = v * cosine - w * sine, v * sine + w * cosine
 
-    first, clouds = min(rough.first, latest * rough.stride // grid.stride), new_clouds(y, 1.0)
+    first, clouds = min(rough.first, latest * rough.stride // grid.stride), clouds_about(y, 1.0)
     searching = harmonics, heel, TimeGrid(rough.step, rough.stride, first, rough.last), weights
-    starts = goal, u, table_at_normals(seas[0], y), clouds
-    exploration = _start(seas, searching, goals, starts, (0.0, 0), math.inf)
-    _follow(exploration, 0, 1, 1)
+    starts = goal, u, table_at(seas[0], y), clouds
+    exploration = start_exploring(seas, searching, goals, starts, (0.0, 0), math.inf)
+    follow_searches(exploration, 0, 1, 1)
     instant, lanes, count = exploration.instant, new_indices(goal.shape), 0
-    ends = ends_of(exploration.searches, instant.values, instant.gradients)
+    ends = measure_ends(exploration.searches, instant.values, instant.gradients)
     for run in range(len(goal)):
         lanes[count] = run
         count += is_near(ends, run, _NEAR)
     if not count:
         return ways
-    groups = tangents_of(instant, ends, lanes[:count], transform)
+    groups = tangent_groups(instant, ends, lanes[:count], transform)
     taken = new_ways(groups, clouds, goal, lanes[:count], capsizing)
     for way in range(count):
         taken.numbers[way, ANY_TIME] = peaks[lanes[way]] < grid.first

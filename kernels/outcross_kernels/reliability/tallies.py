@@ -6,7 +6,11 @@ A run's score is its count of crossings, times its weight. sums[row] has the col
 import math
 from typing import NamedTuple
 
-from outcross_kernels.jit import inline, kernel, routine
+from outcross_kernels.jit import (
+    inline,
+    kernel,
+    routine,
+)
 from outcross_kernels.simd.arrays import new_lanes, registers
 from outcross_kernels.simd.vector import (
     Array,
@@ -18,7 +22,7 @@ from outcross_kernels.simd.vector import (
     where,
 )
 
-from .shares import Axis, ratios_of
+from .shares import Axis, axis_ratios
 
 COLUMNS = 7
 TOTAL, SQUARES, HITS, CROSSINGS, LOST, LOST_SQUARES, LARGEST = range(COLUMNS)
@@ -100,7 +104,7 @@ def tally_runs(
     runs, ones, column = own[levels:], own[-2], own[-1]
     for level in range(levels):
         _add(own[level], ones, runs, sums[level])
-    along, across = registers(ratios_of(speeds, y)), registers(ratios_of(headings, y))
+    along, across = registers(axis_ratios(speeds, y)), registers(axis_ratios(headings, y))
     for j in range(columns):
         for k in range(len(column)):
             column[k] = splat_register(0.0)

@@ -9,7 +9,10 @@ may share `encounter`, `directions` and `means`.
 import math
 
 from outcross_kernels.cpu import GROUPS, LANES, TEAM
-from outcross_kernels.jit import kernel, routine
+from outcross_kernels.jit import (
+    routine,
+    shared_kernel,
+)
 from outcross_kernels.sea.harmonics import Harmonics, sum_harmonics
 from outcross_kernels.sea.seaway import new_workspace
 from outcross_kernels.sea.synthesis import OVERRUN, Workspace, sum_four_signals, take_frequencies
@@ -41,7 +44,7 @@ _DOUBLINGS = 1 / math.log(2)
 _HIGHEST = 600.0  # the logarithm of a density ratio, which leaves doubles room for a cloud's
 
 
-@kernel
+@shared_kernel
 def push(encounter: Array, directions: Array, pushes: Array, normals: Array) -> None:
     """Push each run's normals along one of the directions.
 
@@ -114,7 +117,7 @@ def _sum_ratios(coordinates: Vectors, j: int, mean: Vector, spread: float) -> tu
     return scale * total, scale * moment, scale * second, whole, top
 
 
-@kernel
+@shared_kernel
 def density_ratios(
     encounter: Array,
     harmonics: Harmonics,

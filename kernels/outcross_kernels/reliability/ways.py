@@ -3,10 +3,12 @@
 import math
 from typing import NamedTuple
 
-from outcross_kernels.jit import inner_kernel
-from outcross_kernels.search.clouds import centres, fit
-from outcross_kernels.search.groups import Bank, aim, groups_of
-from outcross_kernels.ship.seas import Seas, sea_at_normals
+from outcross_kernels.jit import (
+    shared_kernel,
+)
+from outcross_kernels.search.clouds import centres, fit_clouds
+from outcross_kernels.search.groups import Bank, aim_groups, pick_groups
+from outcross_kernels.ship.seas import Seas, sea_at
 from outcross_kernels.simd.arrays import new_array
 from outcross_kernels.simd.picking import count_up, rows_of, sort_by
 from outcross_kernels.simd.vector import Array
@@ -27,7 +29,7 @@ class Ways(NamedTuple):
     numbers: Array
 
 
-@inner_kernel
+@shared_kernel
 def new_ways(groups: Bank, clouds: Array, goals: Array, lanes: Array, capsizing: int) -> Ways:
     """With equal shares, from the clouds and the goals of these lanes."""
     numbers = new_array((len(lanes), GOAL + 1))
@@ -42,21 +44,23 @@ def new_ways(groups: Bank, clouds: Array, goals: Array, lanes: Array, capsizing:
     return Ways(groups, rows_of(clouds, clouds, lanes), numbers)
 
 
-@inner_kernel
+@shared_kernel
 def fit_ways(seas: Seas, ways: Ways, points: Array) -> Array:
     """Set their clouds and paces. Returns the logarithm of each one's rate, by its tangent plane."""
     every = count_up(len(ways.numbers))
     log_means = (
-        fit(seas, ways.groups, every, ways.clouds, points, 1.2) if len(points) else new_array((0,))
+        fit_clouds(seas, ways.groups, every, ways.clouds, points, 1.2)
+        if len(points)
+        else new_array((0,))
     )
-    _, beta, log_rates = aim(sea_at_normals(seas, centres(ways.clouds)), ways.groups, every)
+    _, beta, log_rates = aim_groups(sea_at(seas, centres(ways.clouds)), ways.groups, every)
     for way in every:
         frequency = math.tau * math.exp(log_rates[0, way] + 0.5 * beta[0, way] ** 2)
         ways.numbers[way, PACE] = min(max(beta[0, way], 1.0), LONGEST_PUSH) * frequency
     return log_means if len(points) else log_rates[0]
 
 
-@inner_kernel
+@shared_kernel
 def mixed(first: Ways, second: Ways, share: float, most: int) -> Ways:
     """The second get this `share` of the runs. Of all that have any, the largest stay; capsizes last."""
     every = count_up(len(first.numbers) + len(second.numbers))
@@ -73,5 +77,5 @@ def mixed(first: Ways, second: Ways, share: float, most: int) -> Ways:
         numbers[way, SHARE] /= total
         keys[way] = way + len(every) * numbers[way, ANY_TIME]
     sort_by(keys, kept)
-    groups = groups_of(first.groups, second.groups, kept)
+    groups = pick_groups(first.groups, second.groups, kept)
     return Ways(groups, rows_of(first.clouds, second.clouds, kept), rows_of(numbers, numbers, kept))

@@ -2,7 +2,10 @@
 
 import math
 
-from outcross_kernels.jit import inline, inner_kernel
+from outcross_kernels.jit import (
+    inline,
+    shared_kernel,
+)
 from outcross_kernels.layout import (
     ELEVATION,
     GM,
@@ -45,7 +48,7 @@ def _pitch_shape(q: Vector, sinc_q: Vector, cos_q: Vector) -> Vector:
     return where(abs(q) < 0.1, series, (sinc_q - cos_q) / q)
 
 
-@inner_kernel
+@shared_kernel
 def closed_form(
     hull: tuple[float, float, float],
     omega: Array,

@@ -6,7 +6,12 @@ that are padded to whole registers. Bin k is centred where resolution · ν / (1
 
 import math
 
-from outcross_kernels.jit import inline, kernel, routine, shared_routine
+from outcross_kernels.jit import (
+    inline,
+    routine,
+    shared_kernel,
+    shared_routine,
+)
 from outcross_kernels.layout import GRAVITY, HEADING, SPEED
 from outcross_kernels.simd.arrays import flat, new_array, registers
 from outcross_kernels.simd.picking import clear
@@ -81,7 +86,7 @@ def _add_run(
                     )
 
 
-@kernel
+@shared_kernel
 def gather_cells(
     cells: Cells,
     table: Array,
@@ -139,7 +144,7 @@ def take_out(held: Array, matrix: Array) -> None:
             rest[i, r] -= held[0, i] * rows[2, r] + held[1, i] * rows[3, r]
 
 
-@kernel
+@shared_kernel
 def factor(spectra: Array, bins: Array, pivots: Array, first_run: int, out: Array) -> None:
     """out[component, signal, re/im, run] from spectra[run], which are left with what remains.
 

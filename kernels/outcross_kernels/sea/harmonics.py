@@ -6,7 +6,11 @@ Two real signals share one complex transform, as its real and its imaginary part
 from typing import NamedTuple
 
 from outcross_kernels.cpu import GROUPS
-from outcross_kernels.jit import inline, routine, shared_routine
+from outcross_kernels.jit import (
+    inline,
+    routine,
+    routine_on_demand,
+)
 from outcross_kernels.layout import MOMENT
 from outcross_kernels.simd.arrays import registers
 from outcross_kernels.simd.fourier import inverse_transform
@@ -55,7 +59,7 @@ def ramp_moment(ramp: Array, knots: Vectors) -> None:
         knots[knot, MOMENT] *= ramp[knot]
 
 
-@shared_routine
+@routine_on_demand
 def sum_harmonics(
     harmonics: Harmonics,
     transfer: Array,
@@ -93,7 +97,7 @@ def sum_harmonics(
     ramp_moment(ramp, knots)
 
 
-@routine
+@routine_on_demand
 def project_harmonics(
     harmonics: Harmonics, transfer: Array, knots_bar: Vectors, block: int, z: Vectors, out: Array
 ) -> None:

@@ -3,7 +3,9 @@
 from typing import TypeAlias
 
 from outcross_kernels import layout
-from outcross_kernels.jit import kernel, linked
+from outcross_kernels.jit import (
+    shared_kernel,
+)
 from outcross_kernels.layout import HEADING, HS, SHIP, SPEED, SWELL_HS, SWELL_TZ, TZ
 from outcross_kernels.simd.arrays import new_lanes, vectors
 from outcross_kernels.simd.picking import count_up, runs_of
@@ -30,7 +32,7 @@ Hull: TypeAlias = tuple[tuple[float, float, float], Table]
 Sea: TypeAlias = tuple[Array, Array, Array]
 
 
-@kernel
+@shared_kernel
 def amplitudes(waves: Waves, shapes: Shapes, table: Array) -> Array:
     """σ[component, run]"""
     components, swell = waves
@@ -49,7 +51,7 @@ def amplitudes(waves: Waves, shapes: Shapes, table: Array) -> Array:
     return sigma
 
 
-@kernel
+@shared_kernel
 def meet_waves(hull: Hull, components: Array, sigma: Array, table: Array, elevation: bool) -> Sea:
     """With the signals that move the ship, and perhaps those up to the `elevation`."""
     (dimensions, nodes), omega, offsets = hull, components[OMEGA], components[OFFSET]
@@ -67,14 +69,11 @@ def meet_waves(hull: Hull, components: Array, sigma: Array, table: Array, elevat
     return encounter, transfer, table[SHIP:]
 
 
-amplitudes_of = linked(amplitudes)
-
-
-@kernel
+@shared_kernel
 def spread_cells(cells: Cells, shapes: Shapes, table: Array) -> tuple[Array, Array]:
     """For a table that is not padded: one with a column for each direction of each run, and their σ."""
     (waves, directions, _, gains), runs = cells, table.shape[1]
-    whole, count = amplitudes_of(waves, shapes, runs_of(table, count_up(runs))), len(directions)
+    whole, count = amplitudes(waves, shapes, runs_of(table, count_up(runs))), len(directions)
     owners = count_up(runs * count)
     for column in range(len(owners)):
         owners[column] //= count

@@ -9,7 +9,12 @@ import math
 import numpy as np
 
 from outcross_kernels import layout
-from outcross_kernels.jit import inline, kernel, routine, shared_routine
+from outcross_kernels.jit import (
+    inline,
+    kernel,
+    routine,
+    shared_routine,
+)
 from outcross_kernels.layout import DRIVING, GRAVITY, MOMENT, SIGNALS
 from outcross_kernels.simd.arrays import new_array, vectors
 from outcross_kernels.simd.vector import Array

@@ -4,19 +4,19 @@ import math
 from typing import NamedTuple
 
 from outcross_kernels.cpu import WIDTH
-from outcross_kernels.jit import inner_kernel, kernel, linked
+from outcross_kernels.jit import (
+    kernel_on_demand,
+    shared_kernel,
+)
 from outcross_kernels.layout import GM, GYRADIUS, HS, MOMENT, SHIP, SWELL_HS
 from outcross_kernels.simd.arrays import flat, new_array, new_indices, new_lanes
-from outcross_kernels.simd.picking import clear, runs_of
+from outcross_kernels.simd.picking import clear
 from outcross_kernels.simd.vector import Array
 
 from .cross_spectrum import SPARE_BINS, factor, gather_cells
-from .meeting import Cells, Hull, Sea, Shapes, amplitudes_of, meet_waves, spread_cells
+from .meeting import Cells, Hull, Sea, Shapes, amplitudes, meet_waves, spread_cells
 
 BATCH_CELLS = 12_000  # that are met at once
-
-_meet, _spread = linked(meet_waves), linked(spread_cells)
-_gather, _factor = linked(gather_cells), linked(factor)
 
 
 class Seaway(NamedTuple):
@@ -33,7 +33,7 @@ class Seaway(NamedTuple):
     factors: Array
 
 
-@kernel
+@shared_kernel
 def signal_scales(table: Array, signals: int) -> Array:
     """[signal, run]: what only scales them, which is the sea's height and the roll stiffness."""
     scales = new_array((signals, table.shape[1]))
@@ -45,7 +45,7 @@ def signal_scales(table: Array, signals: int) -> Array:
     return scales
 
 
-@kernel
+@shared_kernel
 def distinct_seas(table: Array) -> tuple[Array, Array]:
     """[sea, row]: the columns that still differ with both scales at 1. Also each run's among those."""
     seas, found = new_array((table.shape[1], SHIP + GYRADIUS + 1)), 0
@@ -65,21 +65,18 @@ def distinct_seas(table: Array) -> tuple[Array, Array]:
     return seas[:found], own
 
 
-_scales, _distinct = linked(signal_scales), linked(distinct_seas)
-
-
-@inner_kernel
-def _own_factors(seaway: Seaway, table: Array) -> Array:
+@kernel_on_demand
+def _own_factors(seaway: Seaway, table: Array, out: Array) -> None:
     """From each run's cross-spectrum."""
     hull, shapes, cells, period, numbers, pivots, factors = seaway
-    (seas, own), signals, bins = _distinct(table), factors.shape[1], 0
+    (seas, own), signals, bins = distinct_seas(table), factors.shape[1], 0
     for n in range(len(numbers)):
         bins = max(bins, numbers[n] + 1)
     systems, size = 1 + (cells[1][0][0].size > 0), 0
     for system in range(systems):
         size += cells[system][0][0].shape[1] * len(cells[system][1])
     batch = max(BATCH_CELLS // max(size, 4 * bins), 1)
-    out = new_array((len(numbers), signals, 2, len(seas)))
+    found = new_array((len(numbers), signals, 2, len(seas)))
     for first in range(0, len(seas), batch):
         some = new_array((seas.shape[1], min(batch, len(seas) - first)))
         for row in range(len(some)):
@@ -90,25 +87,28 @@ def _own_factors(seaway: Seaway, table: Array) -> Array:
         )
         clear(flat(spectra))
         for system in range(systems):
-            spread, sigma = _spread(cells[system], shapes, some)
-            encounter, transfer, _ = _meet(hull, cells[system][0][0], sigma, spread, False)
+            spread, sigma = spread_cells(cells[system], shapes, some)
+            encounter, transfer, _ = meet_waves(hull, cells[system][0][0], sigma, spread, False)
             is_last, resolution = system + 1 == systems, (period / math.tau, 0.0)
-            _gather(cells[system], spread, encounter, transfer, resolution, is_last, spectra)
-        _factor(spectra, numbers, pivots, first, out)
-    return runs_of(out, own)
+            gather_cells(cells[system], spread, encounter, transfer, resolution, is_last, spectra)
+        factor(spectra, numbers, pivots, first, found)
+    for row in range(out.size // len(own)):
+        for run in range(len(own)):
+            flat(out)[row * len(own) + run] = flat(found)[row * len(seas) + own[run]]
 
 
-@kernel
+@shared_kernel
 def sea_of(seaway: Seaway, table: Array) -> Sea:
     """Where all runs have the same transfer functions, those of harmonics have one run only."""
     numbers, factors, waves = seaway.numbers, seaway.factors, seaway.cells[0][0]
     if not seaway.period:
-        return _meet(
-            seaway.hull, waves[0], amplitudes_of(waves, seaway.shapes, table), table, False
+        return meet_waves(
+            seaway.hull, waves[0], amplitudes(waves, seaway.shapes, table), table, False
         )
     if not factors.shape[3]:
-        factors = _own_factors(seaway, table)
-    scales, runs = _scales(table, factors.shape[1]), factors.shape[3]
+        factors = new_array((len(numbers), factors.shape[1], 2, table.shape[1]))
+        _own_factors(seaway, table, factors)
+    scales, runs = signal_scales(table, factors.shape[1]), factors.shape[3]
     for run in range(table.shape[1]):
         if scales[MOMENT, run] != scales[MOMENT, 0] or scales[-1, run] != scales[-1, 0]:
             runs = table.shape[1]

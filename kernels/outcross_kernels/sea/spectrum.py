@@ -2,7 +2,11 @@
 
 import math
 
-from outcross_kernels.jit import inline, routine
+from outcross_kernels.jit import (
+    inline,
+    routine,
+    routine_on_demand,
+)
 from outcross_kernels.simd.arrays import vectors
 from outcross_kernels.simd.elementary import exp, log
 from outcross_kernels.simd.vector import Array, Vector, floor, gather, maximum, minimum, sqrt
@@ -33,7 +37,7 @@ def _share_above(shape: Array, place: Vector) -> Vector:
     return low + (place - floor(place)) * (high - low)
 
 
-@routine
+@routine_on_demand
 def shaped_spectrum(
     shape: Array, omega: Array, spacing: Array, hs: Array, tz: Array, out: Array
 ) -> None:

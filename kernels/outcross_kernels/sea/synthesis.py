@@ -11,7 +11,11 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from outcross_kernels.cpu import TILE
-from outcross_kernels.jit import inline, shared_routine
+from outcross_kernels.jit import (
+    inline,
+    routine_on_demand,
+    shared_routine,
+)
 from outcross_kernels.simd.elementary import sincos
 from outcross_kernels.simd.precision import element_of, local_like, read, rounded, sincos_like
 from outcross_kernels.simd.vector import Array, Vectors
@@ -35,7 +39,7 @@ class Workspace(NamedTuple):
     waves: Vectors  # [component, re/im], for those too
 
 
-@shared_routine
+@routine_on_demand
 def take_frequencies(encounter: Array, column: int, spacing: float, room: Workspace) -> None:
     """Those of one register of runs, for instants so far apart."""
     like = element_of(room.work)
@@ -97,7 +101,7 @@ def _summation(name: str, count: int) -> Callable[..., None]:
             start += 2 * half
 
     add_up.__name__ = add_up.__qualname__ = name
-    return shared_routine(add_up)
+    return routine_on_demand(add_up)
 
 
 @inline

@@ -6,7 +6,11 @@ from typing import TypeAlias
 import numpy as np
 
 from outcross_kernels.cpu import WIDTH
-from outcross_kernels.jit import inline, inner_kernel, routine
+from outcross_kernels.jit import (
+    inline,
+    kernel_on_demand,
+    routine,
+)
 from outcross_kernels.layout import (
     GM,
     GRAVITY,
@@ -63,7 +67,7 @@ def _place(x: float, nodes: Array) -> float:
     return i + (max(x - nodes[i], 0.0) / (nodes[i + 1] - nodes[i]) if i + 1 < len(nodes) else 0.0)
 
 
-@inner_kernel
+@kernel_on_demand
 def tabulated(
     given: Table,
     frequencies: Array,

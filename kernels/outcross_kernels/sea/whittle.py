@@ -2,7 +2,11 @@
 
 import numpy as np
 
-from outcross_kernels.jit import inline, kernel, routine
+from outcross_kernels.jit import (
+    inline,
+    kernel,
+    routine,
+)
 from outcross_kernels.layout import DRIVING
 from outcross_kernels.simd.arrays import new_lanes, vectors
 from outcross_kernels.simd.elementary import sincos_turns

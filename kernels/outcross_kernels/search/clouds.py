@@ -7,13 +7,16 @@ and `SPREAD` is along those.
 import math
 
 from outcross_kernels.cpu import LANES
-from outcross_kernels.jit import inner_kernel, kernel, linked, routine
-from outcross_kernels.ship.seas import Seas, sea_at_normals
+from outcross_kernels.jit import (
+    routine,
+    shared_kernel,
+)
+from outcross_kernels.ship.seas import Seas, sea_at
 from outcross_kernels.simd.arrays import flat, new_array, new_indices, vectors
 from outcross_kernels.simd.elementary import exp
 from outcross_kernels.simd.vector import Array, lane_sum, splat
 
-from .groups import Bank, aim
+from .groups import Bank, aim_groups
 
 MEAN, SPREAD, AXES = range(3)
 
@@ -22,7 +25,7 @@ WIDE_SHARE, WIDE_SCALE = 0.15, 1.8
 _NARROWEST, _WIDEST = 0.45, 2.5  # variances
 
 
-@kernel
+@shared_kernel
 def clouds_about(y: Array, spread: float) -> Array:
     """Round ones, about each y[parameter, way]."""
     clouds = new_array((y.shape[1], AXES + len(y), len(y)))
@@ -34,7 +37,7 @@ def clouds_about(y: Array, spread: float) -> Array:
     return clouds
 
 
-@inner_kernel
+@shared_kernel
 def centres(clouds: Array) -> Array:
     """y[parameter, way]"""
     y = new_array((clouds.shape[2], len(clouds)))
@@ -53,7 +56,7 @@ def apart(clouds: Array, way: int, other: int) -> float:
     return total
 
 
-@kernel
+@shared_kernel
 def place_in_clouds(clouds: Array, ways: Array, z: Array, y: Array) -> None:
     """y from standard z, which is repeated if it is shorter. A run of way -1 stays as it is."""
     for run in range(len(ways)):
@@ -65,7 +68,7 @@ def place_in_clouds(clouds: Array, ways: Array, z: Array, y: Array) -> None:
             y[p, run] = total
 
 
-@kernel
+@shared_kernel
 def cloud_ratios(clouds: Array, normals: Array, out: Array) -> None:
     """out[way, run]: the density of a cloud with its wide share, over the standard normal one."""
     y, ratios = vectors(normals), vectors(out)
@@ -105,7 +108,7 @@ def _diagonalise(a: Array, v: Array) -> None:
                         a[p, k], a[q, k] = c * (a[p, k] - t * a[q, k]), c * (a[q, k] + t * a[p, k])
 
 
-@kernel
+@shared_kernel
 def refit_cloud(
     clouds: Array, way: int, y: Array, first: int, weights: Array, inertia: float
 ) -> None:
@@ -146,11 +149,7 @@ def refit_cloud(
         spread[p] = math.sqrt(min(max(shape[p, p], _NARROWEST), _WIDEST))
 
 
-new_clouds, refit = linked(clouds_about), linked(refit_cloud)
-_place = linked(place_in_clouds)
-
-
-@kernel
+@shared_kernel
 def fit_clouds(
     seas: Seas, bank: Bank, groups: Array, clouds: Array, points: Array, widening: float
 ) -> Array:
@@ -165,10 +164,10 @@ def fit_clouds(
     ways, y = new_indices((len(clouds) * count,)), new_array((len(z), len(clouds) * count))
     for i in range(len(ways)):
         ways[i] = i // count
-    _place(clouds, ways, z, y)
+    place_in_clouds(clouds, ways, z, y)
     for i in range(len(ways)):
         ways[i] = groups[i // count]
-    log_rates = aim(sea_at_normals(seas, y), bank, ways)[2][0]
+    log_rates = aim_groups(sea_at(seas, y), bank, ways)[2][0]
     logs, log_means = new_array((count,)), new_array((len(clouds),))
     for way in range(len(log_means)):
         top, total, gap = -math.inf, 0.0, 3.0
@@ -188,8 +187,5 @@ def fit_clouds(
         log_means[way] = top + math.log(total / count)
         for i in range(count):
             logs[i] = math.exp((logs[i] - top) * 3 / gap)  # so that the best sixth has a say
-        refit(clouds, way, y, way * count, logs, 0.0)
+        refit_cloud(clouds, way, y, way * count, logs, 0.0)
     return log_means
-
-
-fit = linked(fit_clouds)

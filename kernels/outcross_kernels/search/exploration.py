@@ -3,10 +3,14 @@
 import math
 from typing import NamedTuple, TypeAlias
 
-from outcross_kernels.jit import inline, kernel, linked, routine
+from outcross_kernels.jit import (
+    inline,
+    routine,
+    shared_kernel,
+)
 from outcross_kernels.ship.gradient import Instant, log_response_gradient, new_instant
 from outcross_kernels.ship.runs import Stepping
-from outcross_kernels.ship.seas import Seas, sea_of_table
+from outcross_kernels.ship.seas import Seas, sea_of
 from outcross_kernels.simd.arrays import new_array, new_indices
 from outcross_kernels.simd.picking import count_up, runs_of, sort_by
 from outcross_kernels.simd.vector import Array
@@ -40,9 +44,6 @@ _STALLED = 0.96  # of its distance two steps ago
 _SAME_POINT, _PATIENCE = 0.99, 12  # a cosine, and the steps before it is looked at
 _SAME_PLACE = 1.5  # in standard deviations of the parameters
 
-_gradient, _advance = linked(log_response_gradient), linked(advance_search)
-_new_instant, _new_searches = linked(new_instant), linked(new_searches)
-
 
 class Rivals(NamedTuple):
     """For each lane that takes part."""
@@ -73,7 +74,7 @@ def _product(u: Array, lane: int, other: int) -> float:
     return total
 
 
-@kernel
+@shared_kernel
 def start_exploring(
     seas: Seas,
     stepping: Stepping,
@@ -84,7 +85,7 @@ def start_exploring(
 ) -> Exploration:
     """At the grid's first sample. `how` is the searches' tolerance and memory."""
     (goal, u, table, clouds), (responses, levels) = starts, goals
-    sea = sea_of_table(seas[1], runs_of(table, count_up(len(goal) if clouds.shape[2] else 1)))
+    sea = sea_of(seas[1], runs_of(table, count_up(len(goal) if clouds.shape[2] else 1)))
     own = new_array((4, len(goal)))
     offsets, lengths, targets, farthest = own[0], own[1], own[2], own[3]
     for lane in range(len(goal)):
@@ -95,8 +96,8 @@ def start_exploring(
             max(REACH, 1.3 * lengths[lane]),
         )
     return Exploration(
-        _new_instant(sea, stepping, responses, goal, True),
-        _new_searches(u, targets, farthest, how[0], how[1]),
+        new_instant(sea, stepping, responses, goal, True),
+        new_searches(u, targets, farthest, how[0], how[1]),
         Rivals(goal, offsets, lengths, new_array(levels.shape), floor),
     )
 
@@ -128,15 +129,15 @@ def _give_up(rivals: Rivals, searches: Searches, values: Array, step: int) -> No
         earlier[lane] = beta[lane]
 
 
-@kernel
+@shared_kernel
 def follow_searches(exploration: Exploration, first: int, stop: int, steps: int) -> int:
     """The steps from one up to another, of so many in all. Returns how many blocks still run."""
     (instant, searches, rivals), busy = exploration, 1
     for step in range(first, stop):
-        _gradient(instant, searches.u, searches.state[STATUS])
+        log_response_gradient(instant, searches.u, searches.state[STATUS])
         if step >= 4 and step % 2 == 0:
             _give_up(rivals, searches, instant.values, step)
-        busy = _advance(searches, instant.values, instant.gradients, step, step + 1 == steps)
+        busy = advance_search(searches, instant.values, instant.gradients, step, step + 1 == steps)
         if not busy:
             break
     return busy
@@ -148,7 +149,7 @@ def is_near(ends: Array, lane: int, within: float) -> bool:
     return bool(abs(ends[VALUE, lane]) < within and ends[STEEPNESS, lane] > 0.0)
 
 
-@kernel
+@shared_kernel
 def distinct_ends(
     u: Array, ends: Array, goal: Array, clouds: Array, lanes: Array, likeness: float
 ) -> Array:

@@ -7,7 +7,10 @@ sum. So one search, at one value of the uncertain parameters, serves all the oth
 import math
 from typing import TypeAlias
 
-from outcross_kernels.jit import inline, kernel, linked
+from outcross_kernels.jit import (
+    inline,
+    shared_kernel,
+)
 from outcross_kernels.layout import DRIVING, ELEVATION, GM, GRAVITY, GYRADIUS
 from outcross_kernels.sea.meeting import Sea
 from outcross_kernels.simd.arrays import new_array, new_complex_singles, new_lanes, registers
@@ -61,7 +64,7 @@ def _filtered(
     return xx - sign * yy, yx + sign * xy
 
 
-@kernel
+@shared_kernel
 def aim_groups(sea: Sea, bank: Bank, which: Array) -> Aim:
     """The wave groups that make the filters largest, in each run's own sea.
 
@@ -113,9 +116,6 @@ def aim_groups(sea: Sea, bank: Bank, which: Array) -> Aim:
     return found
 
 
-aim = linked(aim_groups)
-
-
 @inline
 def stretched(size: int, ratio: float) -> int:
     """The bins that a filter of this size fills, if they are so many times as fine."""
@@ -128,7 +128,7 @@ def nearest_bin(place: int, ratio: float, size: int) -> int:
     return min(int(place * ratio + 0.5), size - 1)
 
 
-@kernel
+@shared_kernel
 def pick_groups(first: Bank, second: Bank, which: Array) -> Bank:
     """These of two banks, one after the other, on the finer bins."""
     bins, split = max(first[1], second[1]), first[0].shape[1]
@@ -147,6 +147,3 @@ def pick_groups(first: Bank, second: Bank, which: Array) -> Bank:
             for s in range(DRIVING):
                 filters[k, i, s] = own[place, group, s]
     return filters, bins, numbers
-
-
-groups_of = linked(pick_groups)

@@ -9,7 +9,11 @@ gradient at `u` between calls, so the surface may be a kernel or any Python func
 import math
 from typing import NamedTuple
 
-from outcross_kernels.jit import inline, kernel, routine
+from outcross_kernels.jit import (
+    inline,
+    routine,
+    shared_kernel,
+)
 from outcross_kernels.simd.arrays import flat, new_lanes, vectors
 from outcross_kernels.simd.picking import clear, count_up, runs_of
 from outcross_kernels.simd.vector import (
@@ -68,7 +72,7 @@ class Searches(NamedTuple):
     work: Array
 
 
-@kernel
+@shared_kernel
 def new_searches(
     starts: Array, targets: Array, farthest: Array, tolerance: float, memory: int
 ) -> Searches:
@@ -174,7 +178,7 @@ def _aim(
     state[_SLOPE, block] = where(accepted, slope, state[_SLOPE, block])
 
 
-@kernel
+@shared_kernel
 def advance_search(
     searches: Searches, values: Array, gradients: Array, iteration: int, last: bool
 ) -> int:
@@ -233,7 +237,7 @@ def advance_search(
     return busy
 
 
-@kernel
+@shared_kernel
 def measure_ends(searches: Searches, values: Array, gradients: Array) -> Array:
     """ends[row, lane]. The steepness is 0 where the gradient is not finite."""
     u, gradient, ends = vectors(searches.u), vectors(gradients), new_lanes((BETA + 1, len(values)))

@@ -4,16 +4,20 @@ import math
 
 import numpy as np
 
-from outcross_kernels.jit import inner_kernel, kernel, linked, routine
-from outcross_kernels.ship.seas import Seas, sea_at_normals, sea_of_table, table_at_normals
+from outcross_kernels.jit import (
+    kernel,
+    routine,
+    shared_kernel,
+)
+from outcross_kernels.ship.seas import Seas, sea_at, sea_of, table_at
 from outcross_kernels.simd.arrays import flat, new_array, new_indices, new_lanes
 from outcross_kernels.simd.normals import fill_normals
 from outcross_kernels.simd.picking import clear, count_up, rows_of
 from outcross_kernels.simd.vector import Array
 
-from .clouds import MEAN, apart, centres, fit, new_clouds
+from .clouds import MEAN, apart, centres, clouds_about, fit_clouds
 from .exploration import REACH, Starts
-from .groups import Bank, aim
+from .groups import Bank, aim_groups
 
 # The columns of guesses[group, column]. The negative of a FORCED guess is one too. One along the major
 # axis of a forced response IS_NEAR to the end of its search. The last goal is capsizing.
@@ -22,8 +26,6 @@ GOAL, FORCED, IS_NEAR = range(3)
 _FARTHEST_START = 10.0
 _LINE, _LINE_END = 24, 2.5  # the points of a line through a cloud, and the inverse sinh of its last
 _VALLEY, _FAINT = 0.7, 8.0  # in the logarithm of density × rate: to part two lobes, and to drop one
-
-_fill = linked(fill_normals)
 
 
 @routine
@@ -36,7 +38,7 @@ def _find_nearest(guesses: Array, groups: Array, distances: Array, nearest: Arra
         nearest[goal, forced] = min(nearest[goal, forced], distances[i])
 
 
-@inner_kernel
+@shared_kernel
 def _hopeful(
     guesses: Array, groups: Array, distances: Array, nearest: Array, floor: float
 ) -> Array:
@@ -71,7 +73,7 @@ def _mark_peaks(logs: Array, best: float, marks: Array) -> None:
                 marks[i] = marks[top] = 1
 
 
-@inner_kernel
+@shared_kernel
 def with_lobes(
     seas: Seas, bank: Bank, groups: Array, clouds: Array, lobed: Array
 ) -> tuple[Array, Array]:
@@ -89,7 +91,7 @@ def with_lobes(
         y[lobed[i % each // _LINE], i] = math.sinh(_LINE_END * (i % _LINE * 2 / (_LINE - 1) - 1))
     if not len(owners):
         return groups, clouds
-    logs, marks = aim(sea_at_normals(seas, y), bank, owners)[2][0], new_indices(owners.shape)
+    logs, marks = aim_groups(sea_at(seas, y), bank, owners)[2][0], new_indices(owners.shape)
     kept, own = count_up(count + len(owners)), new_indices((count + len(owners),))
     for way in range(len(groups)):
         best, own[way] = -math.inf, groups[way]
@@ -103,10 +105,10 @@ def with_lobes(
             p = lobed[i % each // _LINE]
             kept[count], own[count] = len(groups) + i, groups[way]
             count += marks[i] > 0 and abs(y[p, i] - clouds[way, MEAN, p]) > 0.5
-    return own[:count], rows_of(clouds, new_clouds(y, 0.6), kept[:count])
+    return own[:count], rows_of(clouds, clouds_about(y, 0.6), kept[:count])
 
 
-@inner_kernel
+@shared_kernel
 def _likeliest(
     seas: Seas,
     bank: Bank,
@@ -118,13 +120,13 @@ def _likeliest(
 ) -> tuple[Array, Array]:
     """The hopeful groups, with a cloud for each peak of their density × rate."""
     (points, lobed), groups = fitting, count_up(len(guesses))
-    fit(seas, bank, groups, clouds, points, 2.0)
-    distances = fit(seas, bank, groups, clouds, points, 1.5)
+    fit_clouds(seas, bank, groups, clouds, points, 2.0)
+    distances = fit_clouds(seas, bank, groups, clouds, points, 1.5)
     for i in range(len(groups)):
         distances[i] = math.sqrt(max(-2 * distances[i] - 6, 0.0))
     groups = _hopeful(guesses, groups, distances, nearest, floor)
     groups, clouds = with_lobes(seas, bank, groups, rows_of(clouds, clouds, groups), lobed)
-    fit(seas, bank, groups, clouds, points, 1.2)
+    fit_clouds(seas, bank, groups, clouds, points, 1.2)
     return groups, clouds
 
 
@@ -147,11 +149,11 @@ def choose_starts(
     nearest, is_fixed = new_array((guesses[-1, GOAL] + 1, 2)), len(fixed) > 0
     groups, medians = count_up(len(guesses)), new_array((len(fitting[0]), len(guesses)))
     clear(flat(medians))
-    clouds = new_clouds(medians, 1.0)
+    clouds = clouds_about(medians, 1.0)
     if not is_fixed:
         groups, clouds = _likeliest(seas, bank, guesses, clouds, nearest, floor, fitting)
-    table = fixed if is_fixed else table_at_normals(seas[0], centres(clouds))
-    directions, beta, _ = aim(sea_of_table(seas[1], table), bank, groups)
+    table = fixed if is_fixed else table_at(seas[0], centres(clouds))
+    directions, beta, _ = aim_groups(sea_of(seas[1], table), bank, groups)
     distances = new_array(groups.shape)
     for i in range(len(groups)):
         distances[i] = math.sqrt(beta[0, i] ** 2 + apart(clouds, i, -1))
@@ -172,7 +174,7 @@ def choose_starts(
                 places[count], signs[count], count = i, 1 - 2 * (turn % 2), count + 1
 
     normals = new_lanes((len(directions), 2, scattered))
-    _fill(np.uint64(0), random[1], 0, normals)
+    fill_normals(np.uint64(0), random[1], 0, normals)
     u, own = new_array((2 * len(directions), count)), new_array((len(table), count))
     goals, origins = new_indices((count,)), new_indices((count,))
     for lane in range(count):

@@ -4,7 +4,10 @@ import math
 from typing import TypeAlias
 
 from outcross_kernels.cpu import GROUPS, TEAM
-from outcross_kernels.jit import inline, inner_kernel, kernel
+from outcross_kernels.jit import (
+    inline,
+    shared_kernel,
+)
 from outcross_kernels.layout import DRIVING, GM, GRAVITY, GYRADIUS
 from outcross_kernels.sea.spline import LEAD, TAPS, gain
 from outcross_kernels.ship.gradient import Instant
@@ -38,7 +41,7 @@ def threshold_of(ends: Array, lane: int) -> float:
     return float(ends[ALONG, lane] + math.expm1(-min(max(ends[VALUE, lane], -50.0), 50.0)))
 
 
-@inner_kernel
+@shared_kernel
 def _unsmoothing(size: int, knot: float) -> Array:
     """[re/im, bin]: undoes the spline, back from this knot after the instant."""
     gains = new_lanes((2, size // 2 + 1))
@@ -55,7 +58,7 @@ def _unsmoothing(size: int, knot: float) -> Array:
     return gains
 
 
-@kernel
+@shared_kernel
 def tangent_groups(instant: Instant, ends: Array, lanes: Array, transform: Transform) -> Bank:
     """The response as it was last linearised in these lanes."""
     (places, radices, roots), grid, ship = transform, instant.stepping[2], instant.sea[2]

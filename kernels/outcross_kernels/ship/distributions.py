@@ -7,7 +7,11 @@ import math
 from typing import TypeAlias
 
 from outcross_kernels import layout
-from outcross_kernels.jit import inline, kernel, routine
+from outcross_kernels.jit import (
+    inline,
+    routine,
+    shared_kernel,
+)
 from outcross_kernels.layout import KIND, PLACE, SCALE, SHAPE
 from outcross_kernels.simd.arrays import new_lanes
 from outcross_kernels.simd.elementary import exp, log
@@ -86,7 +90,7 @@ def density_at(laws: Array, law: int, value: Vector) -> Vector:
     return where(inside, height / scale * exp(exponent), 0.0)
 
 
-@kernel
+@shared_kernel
 def table_at(given: Laws, y: Array) -> Array:
     """table[row, run] at y[law, run], whose last run is repeated into the padding."""
     fixed, laws, rows = given

@@ -7,7 +7,12 @@ Arrays are as in `runs`, but each run has its own responses[y/z, weight, run].
 import math
 from typing import NamedTuple
 
-from outcross_kernels.jit import inline, kernel, routine
+from outcross_kernels.jit import (
+    inline,
+    routine,
+    routine_on_demand,
+    shared_kernel,
+)
 from outcross_kernels.layout import (
     DRIVING,
     ROLL,
@@ -67,7 +72,7 @@ def _add_direct(transfer: Array, signal: int, bar: Vector, block: int, out: Vect
         out[n, 1, block] -= bar * read(bar, transfer, (n, signal, 1), block)
 
 
-@routine
+@routine_on_demand
 def _project(
     knots_bar: Vectors,
     origin: float,
@@ -112,7 +117,7 @@ class Instant(NamedTuple):
     direct: Array  # [signal, run]: by the further ones, which count only at the instant
 
 
-@kernel
+@shared_kernel
 def new_instant(
     sea: Sea, stepping: Stepping, responses: Array, which: Array, sensitivities: bool
 ) -> Instant:
@@ -143,7 +148,7 @@ def new_instant(
     )
 
 
-@kernel
+@shared_kernel
 def log_response_gradient(instant: Instant, u: Array, finished: Array) -> None:
     """At the normals u[2 · component + V/W, run]. Blocks whose runs are all `finished` are left."""
     encounter, transfer, coefficients = instant.sea

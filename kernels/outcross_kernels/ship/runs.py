@@ -13,7 +13,9 @@ See `layout` for the rows. Where the frequencies are `harmonics` of one period, 
 
 from typing import TypeAlias
 
-from outcross_kernels.jit import kernel
+from outcross_kernels.jit import (
+    shared_kernel,
+)
 from outcross_kernels.layout import TimeGrid
 from outcross_kernels.sea.harmonics import Harmonics
 from outcross_kernels.sea.meeting import Sea
@@ -32,7 +34,7 @@ Stepping: TypeAlias = tuple[Harmonics, float, TimeGrid, Array]
 Watch: TypeAlias = tuple[Array, int, Array, Array]
 
 
-@kernel
+@shared_kernel
 def count_crossings(
     sea: Sea, stepping: Stepping, normals: Array, watch: Watch
 ) -> tuple[Array, Array, Array]:
@@ -75,7 +77,7 @@ def count_crossings(
     return counts_out, largest_out, capsized_out[0]
 
 
-@kernel
+@shared_kernel
 def record_responses(
     sea: Sea, stepping: Stepping, normals: Array, responses: Array
 ) -> tuple[Array, Array]:

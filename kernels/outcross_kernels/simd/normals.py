@@ -3,7 +3,12 @@
 import numpy as np
 
 from outcross_kernels.cpu import LANES, TEAM
-from outcross_kernels.jit import inline, kernel, routine, shared_routine
+from outcross_kernels.jit import (
+    inline,
+    routine,
+    shared_kernel,
+    shared_routine,
+)
 
 from . import singles
 from .arrays import vectors
@@ -77,14 +82,14 @@ def draw_fours(seed: np.uint64, stream: int, first_run: int, first: int, out: Ve
             out[row, i], out[row, i + 1] = radius * cosine, radius * sine
 
 
-@kernel
+@shared_kernel
 def fill_normals(seed: np.uint64, stream: int, first_run: int, out: Array) -> None:
     """Fill out[pair, 2, run]."""
     for first in range(0, len(out), _PAIRS_AT_ONCE):
         draw_pairs(seed, stream, first_run, first, vectors(out)[first : first + _PAIRS_AT_ONCE])
 
 
-@kernel
+@shared_kernel
 def fill_rough_normals(seed: np.uint64, stream: int, first_run: int, out: Array) -> None:
     """The same in half the time, with singles. Each two runs share the counter of one of them."""
     fours = singles.table(_PAIRS_AT_ONCE, 4)

@@ -1,12 +1,15 @@
 """NumPy's `take`, `arange`, `zeros` and `argsort` for kernels, which take a tenth as long to compile."""
 
-from outcross_kernels.jit import inner_kernel, shared_routine
+from outcross_kernels.jit import (
+    shared_kernel,
+    shared_routine,
+)
 
 from .arrays import flat, new_array, new_indices, new_lanes, reshaped
 from .vector import Array
 
 
-@inner_kernel
+@shared_kernel
 def count_up(count: int) -> Array:
     out = new_indices((count,))
     for i in range(count):
@@ -27,7 +30,7 @@ def _copy_runs(values: Array, which: Array, out: Array) -> None:
             out[row, i] = values[row, which[min(i, len(which) - 1)]]
 
 
-@inner_kernel
+@shared_kernel
 def runs_of(values: Array, which: Array) -> Array:
     """values[..., which], with the last of them again in the padding."""
     out = new_lanes(values.shape[:-1] + (len(which),))  # noqa: RUF005
@@ -38,7 +41,7 @@ def runs_of(values: Array, which: Array) -> Array:
     return out
 
 
-@inner_kernel
+@shared_kernel
 def rows_of(first: Array, second: Array, which: Array) -> Array:
     """These rows of two arrays, one after the other."""
     out = new_array((len(which),) + first.shape[1:])  # noqa: RUF005

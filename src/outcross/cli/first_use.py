@@ -1,6 +1,6 @@
 """The first job on a ship compiles for half a minute. A second process takes a share of that.
 
-It fills the cache with the kernels of the searches, which the job needs last. Nothing depends on it.
+It only fills the cache. Nothing depends on it.
 """
 
 import atexit
@@ -11,11 +11,6 @@ import sys
 from outcross.runtime.threads import available_threads
 
 _FIRST_KERNEL = "table_at"  # of any job on a ship
-_SEARCHES = (
-    "import outcross as oc; case = oc.example('nielsen_a_fixed');"
-    "oc.crossing_rates(case, 'form', threads=1);"
-    "oc.crossing_rates(case, 'importance', runs=200, threads=1)"
-)
 
 
 def share_compiling(kernel: str) -> None:
@@ -23,7 +18,7 @@ def share_compiling(kernel: str) -> None:
     if kernel == _FIRST_KERNEL and available_threads() > 1:
         with contextlib.suppress(OSError):
             nowhere = subprocess.DEVNULL
-            command = [sys.executable, "-P", "-c", _SEARCHES]
+            command = [sys.executable, "-P", "-m", "outcross.cli.second_process"]
             second = subprocess.Popen(command, stdin=nowhere, stdout=nowhere, stderr=nowhere)
             atexit.register(second.wait)
             atexit.register(second.terminate)
