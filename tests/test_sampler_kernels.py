@@ -100,8 +100,8 @@ def test_tallies_and_their_measures(random):
     weights, capsized = random.lognormal(size=runs), (random.random(runs) < 0.1) * 1.0
     along, across = random.random((1, 3)), random.random((2, 4))
     rest = (np.array([1, 0]), fixed_axis(along), fixed_axis(across))
-    sums, y = np.zeros((14, tallies.COLUMNS)), np.empty((0, runs))
-    assert tallies.tally_runs(counts, capsized, weights, y, *rest, sums) == capsized.sum()
+    lost, sums = tallies.tally_runs(counts, capsized, weights, y := np.empty((0, runs)), *rest)
+    assert lost == capsized.sum()
     cells = np.einsum("i,sj,sr->ijr", along[0], across, counts[::-1]).reshape(12, runs)
     scores = np.vstack([counts, cells]) * weights
     np.testing.assert_allclose(sums[:, tallies.LARGEST], scores.max(axis=1))
@@ -127,9 +127,9 @@ def test_what_stopping_at_a_target_takes_from_skewed_scores_is_given_back():
     out = np.zeros((tallies.MEASURES, 2))
 
     def rate(scores, is_diluted):
-        sums, own = np.zeros((2, tallies.COLUMNS)), (np.array([0]), whole, whole)
+        own = np.array([0]), whole, whole
         ones, y = np.ones(len(scores)), np.empty((0, len(scores)))
-        tallies.tally_runs(ones[None], 0 * ones, scores, y, *own, sums)
+        _, sums = tallies.tally_runs(ones[None], 0 * ones, scores, y, *own)
         kind, rest = tallies.Scores(is_diluted=is_diluted), (np.ones(1), np.full(1, np.inf))
         tallies.measure(sums, len(scores), kind, *own, *rest, (cov, 1.0, 1.0), out)
         return out[tallies.RATE, 1]

@@ -7,11 +7,7 @@ potential of its own motion at the encounter frequency. Both vary linearly betwe
 
 import math
 
-from outcross_kernels.jit import (
-    inline,
-    kernel,
-    routine,
-)
+from outcross_kernels.jit import inline, kernel, routine
 from outcross_kernels.layout import GRAVITY
 from outcross_kernels.simd.arrays import new_table, vectors
 from outcross_kernels.simd.elementary import exp, sincos

@@ -8,11 +8,7 @@ along its wet edges, of a function that is 0 on the waterline, so nothing has to
 
 import math
 
-from outcross_kernels.jit import (
-    inline,
-    kernel,
-    routine,
-)
+from outcross_kernels.jit import inline, kernel, routine
 from outcross_kernels.simd.vector import Array
 
 #: Of a wet section: its area, the moments of that along u and v, its waterline's length and second

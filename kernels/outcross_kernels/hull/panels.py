@@ -7,11 +7,7 @@ direction (dy, dz) has the normal (dz, -dy) into the water.
 import math
 
 from outcross_kernels.cpu import LANES
-from outcross_kernels.jit import (
-    inline,
-    kernel,
-    routine,
-)
+from outcross_kernels.jit import inline, kernel, routine
 from outcross_kernels.simd.arrays import new_array
 from outcross_kernels.simd.vector import Array
 

@@ -13,11 +13,7 @@ import math
 
 import numpy as np
 
-from outcross_kernels.jit import (
-    inline,
-    kernel,
-    routine,
-)
+from outcross_kernels.jit import inline, kernel, routine
 from outcross_kernels.simd.arrays import new_table, reshaped, vectors
 from outcross_kernels.simd.elementary import exp, sincos
 from outcross_kernels.simd.vector import Array, Vector, Vectors, any_lane, minimum, splat, where

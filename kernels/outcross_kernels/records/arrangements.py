@@ -3,11 +3,7 @@
 import numpy as np
 
 from outcross_kernels.cpu import WIDTH
-from outcross_kernels.jit import (
-    inline,
-    kernel,
-    routine,
-)
+from outcross_kernels.jit import inline, kernel, routine
 from outcross_kernels.simd.arrays import registers
 from outcross_kernels.simd.vector import Array, lane_count
 

@@ -4,9 +4,7 @@ import math
 
 import numpy as np
 
-from outcross_kernels.jit import (
-    kernel,
-)
+from outcross_kernels.jit import kernel
 from outcross_kernels.simd.vector import Array
 
 

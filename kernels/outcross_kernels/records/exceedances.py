@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from outcross_kernels.jit import (
-    kernel,
-)
+from outcross_kernels.jit import kernel
 from outcross_kernels.simd.vector import Array
 
 _PIECE = 2048  # maxima that are worked on together, within the first cache

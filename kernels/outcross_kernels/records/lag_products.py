@@ -2,10 +2,7 @@
 
 import numpy as np
 
-from outcross_kernels.jit import (
-    inline,
-    kernel,
-)
+from outcross_kernels.jit import inline, kernel
 from outcross_kernels.simd.vector import Array
 
 

@@ -4,10 +4,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from outcross_kernels.cpu import LANES
-from outcross_kernels.jit import (
-    inline,
-    kernel,
-)
+from outcross_kernels.jit import inline, kernel
 from outcross_kernels.simd.arrays import vectors
 from outcross_kernels.simd.vector import Array, lane_bits, maximum
 

@@ -11,10 +11,7 @@ import math
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial, legendre
 
-from outcross_kernels.jit import (
-    inline,
-    kernel,
-)
+from outcross_kernels.jit import inline, kernel
 from outcross_kernels.simd.arrays import registers
 from outcross_kernels.simd.elementary import exp, horner
 from outcross_kernels.simd.vector import Array, lane_sum, minimum, splat_register

@@ -5,10 +5,7 @@ parts[measure, k] is what the account owner[k] adds to the entry entry[k].
 
 import math
 
-from outcross_kernels.jit import (
-    inline,
-    kernel,
-)
+from outcross_kernels.jit import inline, kernel
 from outcross_kernels.simd.arrays import new_array
 from outcross_kernels.simd.vector import Array
 

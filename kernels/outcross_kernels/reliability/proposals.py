@@ -2,10 +2,7 @@
 
 import math
 
-from outcross_kernels.jit import (
-    inline,
-    kernel,
-)
+from outcross_kernels.jit import inline, kernel
 from outcross_kernels.search.exploration import (
     NEAR,
     Exploration,

@@ -3,10 +3,7 @@
 import math
 from typing import NamedTuple
 
-from outcross_kernels.jit import (
-    kernel,
-    shared_kernel,
-)
+from outcross_kernels.jit import kernel, shared_kernel
 from outcross_kernels.search.clouds import refit_cloud
 from outcross_kernels.simd.arrays import flat, new_array, new_indices
 from outcross_kernels.simd.picking import clear, count_up, rows_of

@@ -5,10 +5,7 @@ A cell's share is that of its speed times that of its heading.
 
 from typing import NamedTuple
 
-from outcross_kernels.jit import (
-    kernel,
-    shared_kernel,
-)
+from outcross_kernels.jit import kernel, shared_kernel
 from outcross_kernels.ship.distributions import density_at, value_at
 from outcross_kernels.simd.arrays import new_array, new_lanes, vectors
 from outcross_kernels.simd.vector import Array, floor, splat, sqrt

@@ -2,9 +2,7 @@
 
 import math
 
-from outcross_kernels.jit import (
-    kernel,
-)
+from outcross_kernels.jit import kernel
 from outcross_kernels.layout import TimeGrid
 from outcross_kernels.search.clouds import clouds_about
 from outcross_kernels.search.exploration import Goals, follow_searches, is_near, start_exploring

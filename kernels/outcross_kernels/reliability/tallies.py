@@ -6,12 +6,9 @@ A run's score is its count of crossings, times its weight. sums[row] has the col
 import math
 from typing import NamedTuple
 
-from outcross_kernels.jit import (
-    inline,
-    kernel,
-    routine,
-)
-from outcross_kernels.simd.arrays import new_lanes, registers
+from outcross_kernels.jit import inline, kernel, routine
+from outcross_kernels.simd.arrays import flat, new_array, new_lanes, registers
+from outcross_kernels.simd.picking import clear
 from outcross_kernels.simd.vector import (
     Array,
     Vectors,
@@ -85,12 +82,11 @@ def tally_runs(
     sides: Array,
     speeds: Axis,
     headings: Axis,
-    sums: Array,
-) -> int:
-    """Add counts[level, run] to the first rows of `sums`, and each cell's share of them to the rest.
-
-    The levels `sides` count for the cells. Returns how many of the runs with `weights` capsized.
-    """
+) -> tuple[int, Array]:
+    """How many of the runs with `weights` capsized; and the sums of counts[level, run], and then of each
+    cell's share in those of the levels `sides`."""
+    sums = new_array((len(counts) + speeds.largest.shape[1] * headings.largest.shape[1], COLUMNS))
+    clear(flat(sums))
     levels, size, lost = len(counts), y.shape[1], 0
     padded = new_lanes((levels + 4, size))
     for run in range(padded.shape[1]):
@@ -112,7 +108,7 @@ def tally_runs(
                 column[k] += own[sides[side], k] * across[side, j, k]
         for i in range(along.shape[1]):
             _add(column, along[0, i], runs, sums[levels + i * columns + j])
-    return lost
+    return lost, sums
 
 
 @inline

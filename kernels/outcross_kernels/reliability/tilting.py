@@ -9,10 +9,7 @@ may share `encounter`, `directions` and `means`.
 import math
 
 from outcross_kernels.cpu import GROUPS, LANES, TEAM
-from outcross_kernels.jit import (
-    routine,
-    shared_kernel,
-)
+from outcross_kernels.jit import routine, shared_kernel
 from outcross_kernels.sea.harmonics import Harmonics, sum_harmonics
 from outcross_kernels.sea.seaway import new_workspace
 from outcross_kernels.sea.synthesis import OVERRUN, Workspace, sum_four_signals, take_frequencies
@@ -27,14 +24,7 @@ from outcross_kernels.simd.precision import (
     sincos_like,
     write,
 )
-from outcross_kernels.simd.vector import (
-    Array,
-    Vector,
-    Vectors,
-    maximum,
-    minimum,
-    where,
-)
+from outcross_kernels.simd.vector import Array, Vector, Vectors, maximum, minimum, where
 
 # A share of the pushes is shorter. It reaches the runs that fail by a route which the
 # group catches only in part, and which would otherwise have rare and very large weights.

@@ -3,9 +3,7 @@
 import math
 from typing import NamedTuple
 
-from outcross_kernels.jit import (
-    shared_kernel,
-)
+from outcross_kernels.jit import shared_kernel
 from outcross_kernels.search.clouds import centres, fit_clouds
 from outcross_kernels.search.groups import Bank, aim_groups, pick_groups
 from outcross_kernels.ship.seas import Seas, sea_at

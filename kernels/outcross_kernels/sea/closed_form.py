@@ -2,10 +2,7 @@
 
 import math
 
-from outcross_kernels.jit import (
-    inline,
-    shared_kernel,
-)
+from outcross_kernels.jit import inline, shared_kernel
 from outcross_kernels.layout import (
     ELEVATION,
     GM,

@@ -6,12 +6,7 @@ that are padded to whole registers. Bin k is centred where resolution · ν / (1
 
 import math
 
-from outcross_kernels.jit import (
-    inline,
-    routine,
-    shared_kernel,
-    shared_routine,
-)
+from outcross_kernels.jit import inline, routine, shared_kernel, shared_routine
 from outcross_kernels.layout import GRAVITY, HEADING, SPEED
 from outcross_kernels.simd.arrays import flat, new_array, registers
 from outcross_kernels.simd.picking import clear

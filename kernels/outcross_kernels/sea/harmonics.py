@@ -6,11 +6,7 @@ Two real signals share one complex transform, as its real and its imaginary part
 from typing import NamedTuple
 
 from outcross_kernels.cpu import GROUPS
-from outcross_kernels.jit import (
-    inline,
-    routine,
-    routine_on_demand,
-)
+from outcross_kernels.jit import inline, routine, routine_on_demand
 from outcross_kernels.layout import MOMENT
 from outcross_kernels.simd.arrays import registers
 from outcross_kernels.simd.fourier import inverse_transform

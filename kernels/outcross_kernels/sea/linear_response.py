@@ -1,8 +1,6 @@
 """The vertical motion of a point by heave and pitch, which is linear in the waves."""
 
-from outcross_kernels.jit import (
-    kernel,
-)
+from outcross_kernels.jit import kernel
 from outcross_kernels.layout import ELEVATION, HEAVE_ACCELERATION, PITCH_ACCELERATION
 from outcross_kernels.simd.arrays import vectors
 from outcross_kernels.simd.elementary import sincos

@@ -3,9 +3,7 @@
 from typing import TypeAlias
 
 from outcross_kernels import layout
-from outcross_kernels.jit import (
-    shared_kernel,
-)
+from outcross_kernels.jit import shared_kernel
 from outcross_kernels.layout import HEADING, HS, SHIP, SPEED, SWELL_HS, SWELL_TZ, TZ
 from outcross_kernels.simd.arrays import new_lanes, vectors
 from outcross_kernels.simd.picking import count_up, runs_of

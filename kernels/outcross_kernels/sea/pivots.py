@@ -9,12 +9,7 @@ import math
 import numpy as np
 
 from outcross_kernels import layout
-from outcross_kernels.jit import (
-    inline,
-    kernel,
-    routine,
-    shared_routine,
-)
+from outcross_kernels.jit import inline, kernel, routine, shared_routine
 from outcross_kernels.layout import DRIVING, GRAVITY, MOMENT, SIGNALS
 from outcross_kernels.simd.arrays import new_array, vectors
 from outcross_kernels.simd.vector import Array
@@ -163,6 +158,19 @@ def needed_pivots(spectrum: Array, filters: Array, allowed: float) -> Array:
         found[0, kept], found[1, kept] = found[0, i], found[1, i]
         kept += merits[i] > low
     return found[:, :kept]
+
+
+@kernel
+def energy_along(spectrum: Array, weights: Array) -> Array:
+    """[row, bin]: of the moment, and of the driving signals under these real weights."""
+    out = new_array((2, len(spectrum)))
+    for k in range(len(spectrum)):
+        total = 0.0
+        for i in range(DRIVING):
+            for j in range(DRIVING):
+                total += spectrum[k, i, j] * weights[i] * weights[j]
+        out[0, k], out[1, k] = spectrum[k, MOMENT, MOMENT], total
+    return out
 
 
 @kernel

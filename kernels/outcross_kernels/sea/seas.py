@@ -4,10 +4,7 @@ import math
 from typing import NamedTuple
 
 from outcross_kernels.cpu import WIDTH
-from outcross_kernels.jit import (
-    kernel_on_demand,
-    shared_kernel,
-)
+from outcross_kernels.jit import kernel_on_demand, shared_kernel
 from outcross_kernels.layout import GM, GYRADIUS, HS, MOMENT, SHIP, SWELL_HS
 from outcross_kernels.simd.arrays import flat, new_array, new_indices, new_lanes
 from outcross_kernels.simd.picking import clear

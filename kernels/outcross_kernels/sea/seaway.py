@@ -3,10 +3,7 @@
 from numba.extending import register_jitable
 
 from outcross_kernels.cpu import GROUPS
-from outcross_kernels.jit import (
-    routine,
-    shared_routine,
-)
+from outcross_kernels.jit import routine, shared_routine
 from outcross_kernels.layout import DRIVING, TimeGrid
 from outcross_kernels.simd.arrays import registers
 from outcross_kernels.simd.precision import (

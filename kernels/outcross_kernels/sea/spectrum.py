@@ -2,11 +2,7 @@
 
 import math
 
-from outcross_kernels.jit import (
-    inline,
-    routine,
-    routine_on_demand,
-)
+from outcross_kernels.jit import inline, routine, routine_on_demand
 from outcross_kernels.simd.arrays import vectors
 from outcross_kernels.simd.elementary import exp, log
 from outcross_kernels.simd.vector import Array, Vector, floor, gather, maximum, minimum, sqrt

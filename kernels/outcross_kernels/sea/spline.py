@@ -10,9 +10,7 @@ import math
 
 import numpy as np
 
-from outcross_kernels.jit import (
-    inline,
-)
+from outcross_kernels.jit import inline
 from outcross_kernels.simd.elementary import sinc
 from outcross_kernels.simd.vector import Array, Vector, Vectors, where
 

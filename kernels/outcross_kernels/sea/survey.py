@@ -9,9 +9,7 @@ from typing import Any
 from numba.extending import register_jitable
 
 from outcross_kernels import layout
-from outcross_kernels.jit import (
-    kernel,
-)
+from outcross_kernels.jit import kernel
 from outcross_kernels.layout import DRIVING, GM, GRAVITY, GYRADIUS, SIGNALS
 from outcross_kernels.simd.arrays import new_table, vectors
 from outcross_kernels.simd.vector import Array, any_lane, maximum, minimum, splat, sqrt, where

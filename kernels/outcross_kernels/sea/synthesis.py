@@ -11,11 +11,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from outcross_kernels.cpu import TILE
-from outcross_kernels.jit import (
-    inline,
-    routine_on_demand,
-    shared_routine,
-)
+from outcross_kernels.jit import inline, routine_on_demand, shared_routine
 from outcross_kernels.simd.elementary import sincos
 from outcross_kernels.simd.precision import element_of, local_like, read, rounded, sincos_like
 from outcross_kernels.simd.vector import Array, Vectors

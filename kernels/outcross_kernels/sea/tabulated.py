@@ -6,11 +6,7 @@ from typing import TypeAlias
 import numpy as np
 
 from outcross_kernels.cpu import WIDTH
-from outcross_kernels.jit import (
-    inline,
-    kernel_on_demand,
-    routine,
-)
+from outcross_kernels.jit import inline, kernel_on_demand, routine
 from outcross_kernels.layout import (
     GM,
     GRAVITY,

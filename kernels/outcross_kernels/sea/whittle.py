@@ -1,15 +1,12 @@
 """A vector autoregression from its covariances, and its spectrum; Whittle (1963)."""
 
-import numpy as np
+import math
 
-from outcross_kernels.jit import (
-    inline,
-    kernel,
-    routine,
-)
+from outcross_kernels.jit import inline, kernel, routine, shared_kernel
 from outcross_kernels.layout import DRIVING
-from outcross_kernels.simd.arrays import new_lanes, vectors
+from outcross_kernels.simd.arrays import flat, new_array, new_lanes, vectors
 from outcross_kernels.simd.elementary import sincos_turns
+from outcross_kernels.simd.picking import clear
 from outcross_kernels.simd.precision import local_like, new_like
 from outcross_kernels.simd.vector import Array, Vector, Vectors, splat
 
@@ -73,14 +70,14 @@ def _add_lag(
         _less_product(errors[way], gains[way], misfits[1 - way])
 
 
-@kernel
+@shared_kernel
 def whittle(covariance: Array, filters: Array, errors: Array) -> None:
     """Extend filters[forward/backward, lag, signal, signal] from lag 0 to their last.
 
     errors[forward/backward] start as covariance[0], and end as those of the filters' outputs.
     """
-    misfits, gains = np.empty((2, DRIVING, DRIVING)), np.empty((2, DRIVING, DRIVING))
-    rows, held = np.empty((DRIVING, 2 * DRIVING)), np.empty((DRIVING, DRIVING))
+    misfits, gains = new_array((2, DRIVING, DRIVING)), new_array((2, DRIVING, DRIVING))
+    rows, held = new_array((DRIVING, 2 * DRIVING)), new_array((DRIVING, DRIVING))
     for lag in range(1, filters.shape[1]):
         _add_lag(covariance, filters, errors, lag, (misfits, gains, rows, held))
 
@@ -94,7 +91,7 @@ def _less_multiple(rows: Vectors, i: int, k: int, x: Vector, y: Vector) -> None:
         rows[i, j, 1] -= x * imaginary + y * real
 
 
-@kernel
+@shared_kernel
 def filtered_spectrum(filters: Array, innovation: Array, turns: Array) -> Array:
     """[i, j, harmonic]: the real part of T Tᴴ, where F T is the `innovation`, and F the transform of
     filters[lag] at so many `turns` a lag. In doubles, the elimination needs no pivots."""
@@ -128,6 +125,42 @@ def filtered_spectrum(filters: Array, innovation: Array, turns: Array) -> Array:
                     total += rows[i, c, 0] * rows[j, c, 0] + rows[i, c, 1] * rows[j, c, 1]
                 vectors(out)[i, j, block] = total
     return out
+
+
+@routine
+def _cholesky(matrix: Array, lower: Array) -> None:
+    for i in range(DRIVING):
+        for j in range(DRIVING):
+            rest = matrix[i, j]
+            for k in range(min(i, j)):
+                rest -= lower[i, k] * lower[j, k]
+            lower[i, j] = 0.0 if j > i else math.sqrt(rest) if j == i else rest / lower[j, j]
+
+
+@kernel
+def yule_walker(covariance: Array, turns: Array, matrix: Array, spectrum: Array) -> None:
+    """Fill the `matrix` of singles that has these covariances up to its last lag, and its own real
+    spectrum[harmonic, signal, signal] at the first of the `turns`, which run up to a half."""
+    lags = len(matrix) // DRIVING - 1
+    filters, errors = new_array((2, lags + 1, DRIVING, DRIVING)), new_array((3, DRIVING, DRIVING))
+    clear(flat(filters))
+    for i in range(DRIVING):
+        filters[0, 0, i, i] = filters[1, 0, i, i] = 1.0
+        for j in range(DRIVING):
+            errors[0, i, j] = errors[1, i, j] = covariance[0, i, j]
+    whittle(covariance, filters, errors)
+    _cholesky(errors[0], errors[2])
+    for row in range(len(matrix)):
+        lag, j = lags - row // DRIVING, row % DRIVING
+        for i in range(DRIVING):
+            matrix[row, i] = -filters[0, lag, i, j] if lag else errors[2, i, j]
+            if lag:
+                filters[0, lag, i, j] = -matrix[row, i]
+    found, scale = filtered_spectrum(filters[0], errors[2], turns), 1 / (len(spectrum) - 1)
+    for k in range(len(spectrum)):
+        for i in range(DRIVING):
+            for j in range(DRIVING):
+                spectrum[k, i, j] = scale * found[i, j, k]
 
 
 @kernel

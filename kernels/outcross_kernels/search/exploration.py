@@ -3,11 +3,7 @@
 import math
 from typing import NamedTuple, TypeAlias
 
-from outcross_kernels.jit import (
-    inline,
-    routine,
-    shared_kernel,
-)
+from outcross_kernels.jit import inline, routine, shared_kernel
 from outcross_kernels.ship.gradient import Instant, log_response_gradient, new_instant
 from outcross_kernels.ship.runs import Stepping
 from outcross_kernels.ship.seas import Seas, sea_of

@@ -7,19 +7,12 @@ sum. So one search, at one value of the uncertain parameters, serves all the oth
 import math
 from typing import TypeAlias
 
-from outcross_kernels.jit import (
-    inline,
-    shared_kernel,
-)
+from outcross_kernels.jit import inline, shared_kernel
 from outcross_kernels.layout import DRIVING, ELEVATION, GM, GRAVITY, GYRADIUS
 from outcross_kernels.sea.meeting import Sea
 from outcross_kernels.simd.arrays import new_array, new_complex_singles, new_lanes, registers
 from outcross_kernels.simd.elementary import log
-from outcross_kernels.simd.precision import (
-    element_of,
-    new_like,
-    read,
-)
+from outcross_kernels.simd.precision import element_of, new_like, read
 from outcross_kernels.simd.vector import (
     Array,
     Vector,

@@ -9,11 +9,7 @@ gradient at `u` between calls, so the surface may be a kernel or any Python func
 import math
 from typing import NamedTuple
 
-from outcross_kernels.jit import (
-    inline,
-    routine,
-    shared_kernel,
-)
+from outcross_kernels.jit import inline, routine, shared_kernel
 from outcross_kernels.simd.arrays import flat, new_lanes, vectors
 from outcross_kernels.simd.picking import clear, count_up, runs_of
 from outcross_kernels.simd.vector import (

@@ -3,10 +3,7 @@
 A name that ends in `_bar` is the derivative of the response with respect to what it names.
 """
 
-from outcross_kernels.jit import (
-    inline,
-    routine,
-)
+from outcross_kernels.jit import inline, routine
 from outcross_kernels.layout import (
     ARM_TERMS,
     HEAVE_ACCELERATION,

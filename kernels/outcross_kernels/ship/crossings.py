@@ -5,10 +5,7 @@ slopes are five-point differences. Troughs count as much as peaks do, because a 
 above a low level at two samples may have been under it in between.
 """
 
-from outcross_kernels.jit import (
-    inline,
-    shared_routine,
-)
+from outcross_kernels.jit import inline, shared_routine
 from outcross_kernels.simd.vector import (
     Array,
     Vector,

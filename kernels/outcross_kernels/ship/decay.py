@@ -1,9 +1,6 @@
 """Free roll in still water, for fitting to a decay test."""
 
-from outcross_kernels.jit import (
-    inline,
-    kernel,
-)
+from outcross_kernels.jit import inline, kernel
 from outcross_kernels.simd.vector import Array
 
 

@@ -7,11 +7,7 @@ import math
 from typing import TypeAlias
 
 from outcross_kernels import layout
-from outcross_kernels.jit import (
-    inline,
-    routine,
-    shared_kernel,
-)
+from outcross_kernels.jit import inline, routine, shared_kernel
 from outcross_kernels.layout import KIND, PLACE, SCALE, SHAPE
 from outcross_kernels.simd.arrays import new_lanes
 from outcross_kernels.simd.elementary import exp, log

@@ -7,19 +7,8 @@ Arrays are as in `runs`, but each run has its own responses[y/z, weight, run].
 import math
 from typing import NamedTuple
 
-from outcross_kernels.jit import (
-    inline,
-    routine,
-    routine_on_demand,
-    shared_kernel,
-)
-from outcross_kernels.layout import (
-    DRIVING,
-    ROLL,
-    ROLL_ACCELERATION,
-    SIGNALS,
-    SINE_OF_ROLL,
-)
+from outcross_kernels.jit import inline, routine, routine_on_demand, shared_kernel
+from outcross_kernels.layout import DRIVING, ROLL, ROLL_ACCELERATION, SIGNALS, SINE_OF_ROLL
 from outcross_kernels.sea.harmonics import Harmonics, project_harmonics, ramp_moment
 from outcross_kernels.sea.meeting import Sea
 from outcross_kernels.sea.seaway import knots_for, new_knots, new_workspace, sum_signals

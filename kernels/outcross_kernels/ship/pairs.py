@@ -5,9 +5,7 @@ magnified back to its first size, as for a Lyapunov exponent (Benettin et al. 19
 """
 
 from outcross_kernels.cpu import TEAM
-from outcross_kernels.jit import (
-    kernel,
-)
+from outcross_kernels.jit import kernel
 from outcross_kernels.layout import DRIVING, TimeGrid
 from outcross_kernels.sea.harmonics import Harmonics
 from outcross_kernels.sea.seaway import new_knots, new_workspace, sum_signals

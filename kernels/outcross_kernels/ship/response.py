@@ -1,9 +1,6 @@
 """A response as two time series (y, z), from the roll motion and the linear signals."""
 
-from outcross_kernels.jit import (
-    inline,
-    shared_routine,
-)
+from outcross_kernels.jit import inline, shared_routine
 from outcross_kernels.layout import ROLL, ROLL_ACCELERATION, SIGNALS, SINE_OF_ROLL, TimeGrid
 from outcross_kernels.sea.spline import interpolate
 from outcross_kernels.simd.elementary import roll_sine

@@ -5,10 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outcross_kernels.jit import (
-    inline,
-    shared_routine,
-)
+from outcross_kernels.jit import inline, shared_routine
 from outcross_kernels.layout import (
     ARM_TERMS,
     CUBIC_DAMPING,

@@ -13,9 +13,7 @@ See `layout` for the rows. Where the frequencies are `harmonics` of one period, 
 
 from typing import TypeAlias
 
-from outcross_kernels.jit import (
-    shared_kernel,
-)
+from outcross_kernels.jit import shared_kernel
 from outcross_kernels.layout import TimeGrid
 from outcross_kernels.sea.harmonics import Harmonics
 from outcross_kernels.sea.meeting import Sea

@@ -7,9 +7,7 @@ import math
 
 import numpy as np
 
-from outcross_kernels.jit import (
-    inline,
-)
+from outcross_kernels.jit import inline
 
 from .vector import Vector, minimum, reinterpret, where
 

@@ -6,10 +6,7 @@ leaves as Σₖ zₖ e^(2πi jk/N) in the natural one. roots[j, re/im] is e^(2π
 
 import math
 
-from outcross_kernels.jit import (
-    inline,
-    shared_routine,
-)
+from outcross_kernels.jit import inline, shared_routine
 
 from .vector import Array, Vector, Vectors
 

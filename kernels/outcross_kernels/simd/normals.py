@@ -3,12 +3,7 @@
 import numpy as np
 
 from outcross_kernels.cpu import LANES, TEAM
-from outcross_kernels.jit import (
-    inline,
-    routine,
-    shared_kernel,
-    shared_routine,
-)
+from outcross_kernels.jit import inline, routine, shared_kernel, shared_routine
 
 from . import singles
 from .arrays import vectors

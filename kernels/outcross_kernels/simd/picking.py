@@ -1,9 +1,6 @@
 """NumPy's `take`, `arange`, `zeros` and `argsort` for kernels, which take a tenth as long to compile."""
 
-from outcross_kernels.jit import (
-    shared_kernel,
-    shared_routine,
-)
+from outcross_kernels.jit import shared_kernel, shared_routine
 
 from .arrays import flat, new_array, new_indices, new_lanes, reshaped
 from .vector import Array

@@ -14,9 +14,7 @@ from numba import types
 from numba.core import cgutils
 
 from outcross_kernels.cpu import GROUPS, LANES, TEAM
-from outcross_kernels.jit import (
-    inline,
-)
+from outcross_kernels.jit import inline
 
 from . import elementary, singles
 from .arrays import allocated, stacked

@@ -12,9 +12,7 @@ from numba import types
 from numba.extending import register_jitable
 
 from outcross_kernels.cpu import LANES, TEAM
-from outcross_kernels.jit import (
-    inline,
-)
+from outcross_kernels.jit import inline
 
 from .arrays import aligned, viewer
 from .elementary import ATANH, COSINE, EXP2, SINE, horner

@@ -11,7 +11,7 @@ from outcross.runtime.threads import Control, Progress
 from outcross.ship.case.case import Case
 from outcross.ship.model.model import Model
 from outcross.ship.model.warm_up import Use
-from outcross.ship.response.look import Look
+from outcross.ship.response.survey import Survey
 
 from .form.approximate import approximate
 from .results import Estimate, Rates, with_curve
@@ -37,7 +37,7 @@ def checked_method(
     return method, effort
 
 
-def model_for(case: Case, method: str, effort: Effort, earlier: Look | None = None) -> Model:
+def model_for(case: Case, method: str, effort: Effort, earlier: Survey | None = None) -> Model:
     """Laid out for the accuracy that the effort will reach. Crude runs are those of `simulate`."""
     cov = (_USUAL_VARIANCE / effort.runs) ** 0.5 if effort.runs else effort.cov
     if method in _USES:

@@ -113,7 +113,7 @@ class Ladder:
         if runs != _RUNS or model.settings != self._top.settings:
             if runs not in self._scouts:
                 y, normals = model.draw_to_count(self.seed, _FIRST_RUN, runs)
-                self._scouts[runs] = y, model.count(model.sea(y), normals, self._watch)
+                self._scouts[runs] = y, model.count_at(y, normals, self._watch)
                 self.runs += runs
             y, counts = self._scouts[runs]
         for account in accounts:

@@ -21,7 +21,7 @@ from outcross.runtime.plain import Array, to_plain
 from outcross.runtime.threads import Control
 from outcross.ship.case.case import Case
 from outcross.ship.case.editing import Editor, Path, UnknownKey, find, idle_keys, key_of
-from outcross.ship.response.look import Look
+from outcross.ship.response.survey import Survey
 
 from .keys import check_carried, in_case_units
 
@@ -165,11 +165,11 @@ class Task:
     def compute(self, rows: Mapping[int, Sequence[Any]], control: Control) -> list[Outcome]:
         """Small cells are solved together. Those that a stop cuts short are left out."""
         outcomes, group, begun = list[Outcome](), dict[int, Problem](), time.perf_counter()
-        look = None
+        survey = None
         for number, (cell, row) in enumerate(rows.items(), 1):
             try:
-                group[cell] = self._problem(row, look)
-                look = group[cell].model.survey.look
+                group[cell] = self._problem(row, survey)
+                survey = group[cell].model.survey
             except Exception as error:
                 outcomes.append(_failed(cell, error))
             has_room = self.request.effort.runs and time.perf_counter() < begun + _SET_UP
@@ -180,7 +180,7 @@ class Task:
                 outcomes, group, begun = outcomes + solved, {}, time.perf_counter()
         return outcomes
 
-    def _problem(self, row: Sequence[Any], earlier: Look | None) -> Problem:
+    def _problem(self, row: Sequence[Any], earlier: Survey | None) -> Problem:
         case = self.editor([math.nan if x == "NaN" else x for x in row])
         if case.limits.keys() != self.editor.case.limits.keys():
             raise InputError("a sweep may change a limit, but neither add nor remove one")

@@ -64,6 +64,7 @@ class Account:
         self.ceilings = np.array([math.inf] * len(targets))
         self.tally: Tally | None = None
         self.scouts: Tally | None = None
+        self.scouts_crossed = False
         self.aimed: Tally | None = None  # the last of weighted runs, even if it has been dropped
         self.method, self.scores = "mcs", Scores()
         # Weak, since a route holds its accounts, and a cycle would keep their models for long.
@@ -99,10 +100,7 @@ class Account:
         self, counts: Array, capsized: Array, weights: Array, y: Array, runs: int
     ) -> Tally:
         """From counts[level, run] of the first runs, which have `weights` and stand for `runs`."""
-        sums = np.zeros((len(self.levels) + len(self.entries), tallies.COLUMNS))
-        return Tally(
-            runs, tally_runs(counts, capsized, weights, y, self.sides, *self._axes, sums), sums
-        )
+        return Tally(runs, *tally_runs(counts, capsized, weights, y, self.sides, *self._axes))
 
     def worth(self, y: Array) -> Array:
         """[target, run]: how much a crossing at y[parameter, run] adds to the variances still sought."""
@@ -137,10 +135,6 @@ class Account:
         return math.inf not in self.ceilings.tolist()
 
     @property
-    def scouts_crossed(self) -> bool:
-        return bool(self.scouts and any(self.scouts.hits[side] for side in self.sides.tolist()))
-
-    @property
     def scouts_rate(self) -> float:
         assert self.scouts
         return float(self.scouts.total[self.sides].max()) / (self.scouts.runs * self.window)
@@ -150,9 +144,14 @@ class Account:
         """Whether so many of the scouts crossed that the weighted runs are all but ruled out."""
         if not (self.tally and self.scouts and self.scores.goals and self.scouts_crossed):
             return False
-        hits, most = self.scouts.hits[self.sides], self._intervals()[1, self.sides]
-        chances = special.pdtrc(hits - 1, most * self.scouts.runs * self.window)
-        return bool((chances[hits > 0] < _RULED_OUT).any())
+        time, rates = self.scouts.runs * self.window, self._measured()[tallies.RATE]
+        for side in self.sides.tolist():
+            # The rate is far quicker to find than the interval's end, and mostly explains them.
+            fewer = self.scouts.hits[side] - 1
+            is_odd = fewer >= 0 and special.pdtrc(fewer, rates[side] * time) < _RULED_OUT
+            if is_odd and special.pdtrc(fewer, self._intervals()[1, side] * time) < _RULED_OUT:
+                return True
+        return False
 
     @property
     def window(self) -> float:
@@ -229,10 +228,11 @@ class Account:
         if not (tally := self.tally):  # its case may have failed, and then it has no model
             return []
         model, name = self.model, self.targets[0].name
+        if not (model.start.needed and model.start.is_light and name in model.start.rolling):
+            return []
         uncertain = any(each.startswith("roll_damping") for each in model.parameters.names)
-        is_light = uncertain and model.start.is_light and name in model.start.rolling
         is_rare = 0 < tally.total[self.sides].sum() < _RARE * tally.runs
-        if not (is_light and is_rare and model.start.needed and self.method != "splitting"):
+        if not (uncertain and is_rare and self.method != "splitting"):
             return []
         return [
             f"{name}: a rare roll comes from the ship's lowest damping, where it may not settle within "

@@ -36,7 +36,7 @@ def confirmed_bound(
         y, normals = (
             float(inflation) * x for x in model.draw_to_count(seed, 4 * TRIALS + runs, runs)
         )
-        crossed = np.count_nonzero(model.count(model.sea(y), normals, watch).crossings[0, :runs])
+        crossed = np.count_nonzero(model.count_at(y, normals, watch).crossings[0, :runs])
         if not crossed:
             return crossings * float(special.ndtr(inflation * shown))
         if crossed > runs / 2:

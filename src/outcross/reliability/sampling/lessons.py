@@ -80,4 +80,4 @@ class HandedDown(Lessons):
     @staticmethod
     def _place(key: Any, model: Model) -> tuple[frozenset[Any], bool, int]:
         """Only a model with a long memory is searched for every way of parametric roll."""
-        return frozenset(key), model.start.is_slow, model.signals
+        return key, model.start.is_slow, model.signals

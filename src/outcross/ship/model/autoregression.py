@@ -14,7 +14,7 @@ from outcross.ship.seaway.quadrature import Bins
 from outcross.ship.seaway.settings import USABLE
 from outcross_kernels.layout import DRIVING, MOMENT, SHIP, TimeGrid
 from outcross_kernels.sea.spline import LEAD, TAPS
-from outcross_kernels.sea.whittle import filtered_spectrum, hand_back, whittle
+from outcross_kernels.sea.whittle import hand_back, yule_walker
 
 from .model import Model
 
@@ -113,16 +113,11 @@ def _covariance(spectrum: Array) -> Array:
 
 def _yule_walker(covariance: Array, lags: int) -> tuple[Array, Array]:
     """The matrix that has these covariances up to its last lag, and its own real spectrum."""
-    # [forward/backward, lag, signal, signal], and the covariances of their errors
-    filters, errors = np.zeros((2, lags + 1, DRIVING, DRIVING)), covariance[[0, 0]]
-    filters[:, 0] = np.eye(DRIVING)
-    whittle(covariance, filters, errors)
-    innovation = np.linalg.cholesky(errors[0])
-    forward = filters[0].astype(np.float32).astype(float)
-    fitted = filtered_spectrum(forward, innovation * math.sqrt(2 / POINTS), _PADDED_TURNS)
-    rows = np.concatenate([-forward[:0:-1], innovation[None]]).transpose(0, 2, 1)
-    matrix = np.ascontiguousarray(rows.reshape(-1, DRIVING), np.float32)
-    return matrix, fitted[..., : len(_TURNS)].transpose(2, 0, 1)
+    matrix = np.empty(((lags + 1) * DRIVING, DRIVING), np.float32)
+    yule_walker(
+        covariance, _PADDED_TURNS, matrix, fitted := np.empty((len(_TURNS), DRIVING, DRIVING))
+    )
+    return matrix, fitted
 
 
 def tuning_of(model: Model) -> Array:

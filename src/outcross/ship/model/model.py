@@ -15,7 +15,6 @@ from outcross.runtime.once import cached_property
 from outcross.runtime.seeds import Stream, normal_pairs, normal_rows, rough_pairs
 from outcross.ship.case.case import Case, checked_case
 from outcross.ship.response.components import Components
-from outcross.ship.response.look import Look
 from outcross.ship.response.parameters import Parameters
 from outcross.ship.response.responses import signals_used
 from outcross.ship.response.survey import Survey
@@ -30,7 +29,7 @@ from outcross_kernels.layout import TimeGrid
 from outcross_kernels.sea.spline import TAPS, spline_weights
 from outcross_kernels.ship.pairs import GAPS, follow_pairs
 from outcross_kernels.ship.runs import Stepping, count_crossings, record_responses
-from outcross_kernels.ship.seas import Seas, sea_at
+from outcross_kernels.ship.seas import Seas, count_at, sea_at
 
 from .doubts import doubts
 from .vertical import LinearSea
@@ -100,10 +99,12 @@ class Model:
         case: Case,
         use: Use = Use.SAMPLING,
         cov: float = USUAL_COV,
-        earlier: Look | None = None,
+        earlier: Survey | None = None,
     ) -> None:
         self.case, self.use = checked_case(case), use
-        self.parameters = Parameters(case)
+        self.parameters = (
+            earlier.parameters if earlier and earlier.parameters.serves(case) else Parameters(case)
+        )
         self.survey = survey = Survey(case, self.parameters, earlier)
         self.steps = steps = Steps(case, survey)
         self._is_for_roll = steps.roll_only
@@ -139,7 +140,7 @@ class Model:
         if not self.spectra:
             waves, (low, high) = self.case.waves, self.steps.band
             given = Components.even(waves, self.survey.table, low, high, waves.components or 0)
-            return self._take(grid, Given(self.case, given, signals_of(self.case)))
+            return self._take(grid, Given.of(self.case, given))
         spacing, warm_up = grid.stride * grid.step, grid.first * grid.step
         least = grid.last * grid.step
         if self.case.simulation.warm_up is None:
@@ -285,6 +286,11 @@ class Model:
         """Each run's upcrossings in the window."""
         normals = normals.astype(self.counting[-1].dtype, copy=False)
         return Counts(*count_crossings(sea[:], self.counting, normals, watch[:]))
+
+    def count_at(self, y: Array, normals: Array, watch: Watch) -> Counts:
+        """The same in the seas at y[parameter, run]."""
+        normals = normals.astype(self.counting[-1].dtype, copy=False)
+        return Counts(*count_at(self.seas, self.counting, y, normals, watch[:]))
 
     def record(self, sea: Sea, normals: Array, responses: Array) -> tuple[Array, Array]:
         """series[response, y/z, sample, run], and each run's number of upright samples."""

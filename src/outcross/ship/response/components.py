@@ -3,7 +3,7 @@
 import functools
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from scipy import special
@@ -19,6 +19,8 @@ SPREAD_FACTOR = 6  # how many more components a sea needs if they must cover its
 
 _FLATTER = 0.3
 _GOLDEN = (math.sqrt(5) - 1) / 2
+
+_Bands: TypeAlias = Callable[[float, float, int], tuple[Array, Array]]
 
 
 class Components(NamedTuple):
@@ -37,13 +39,13 @@ class Components(NamedTuple):
 
     @classmethod
     def even(cls, waves: Waves, table: Array, low: float, high: float, count: int) -> "Components":
-        return cls._laid(waves, table, count, functools.partial(_even_bands, low, high))
+        return cls._laid(waves, table, count, _even_bands, low, high)
 
     @classmethod
     def geometric(
         cls, waves: Waves, table: Array, low: float, high: float, count: int
     ) -> "Components":
-        return cls._laid(waves, table, count, functools.partial(_geometric_bands, low, high))
+        return cls._laid(waves, table, count, _geometric_bands, low, high)
 
     @classmethod
     def of_system(cls, system: int, omega: Array, spacing: Array) -> "Components":
@@ -54,22 +56,28 @@ class Components(NamedTuple):
 
     @classmethod
     def _laid(
-        cls, waves: Waves, table: Array, count: int, bands: Callable[[int], tuple[Array, Array]]
+        cls, waves: Waves, table: Array, count: int, bands: _Bands, low: float, high: float
     ) -> "Components":
         """The directions are those at the periods in the first column of the parameter table."""
+        if multiple(waves) == 1:
+            return cls(_long_crested(bands, low, high, count), count)
         tz, swell_tz = (table[row, 0] for _, row in SYSTEM_ROWS)
         own = max(count * (SPREAD_FACTOR if waves._is_spread() else 1) // multiple(waves), 1)
-        omega, spacing = bands(own)
+        omega, spacing = bands(low, high, own)
         rows = np.array([omega, spacing, *_directions(waves, omega, tz)])
         if not waves.swell:
             return cls(rows, own)
-        omega, spacing = bands(count - own)
+        omega, spacing = bands(low, high, count - own)
         more = np.array([omega, spacing, *_directions(waves.swell, omega, swell_tz)])
         more[meeting.OFFSET] += math.radians(waves.swell.offset_deg)
         return cls(np.hstack([rows, more]), own)
 
 
 @functools.lru_cache(maxsize=64)
+def _long_crested(bands: _Bands, low: float, high: float, count: int) -> Array:
+    return np.array([*bands(low, high, count), *_one_direction(count)])
+
+
 def _even_bands(low: float, high: float, count: int) -> tuple[Array, Array]:
     """Their middles and widths."""
     spacing = (high - low) / count

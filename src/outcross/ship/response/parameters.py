@@ -19,6 +19,7 @@ SYSTEM_ROWS = ((HS, TZ), (SWELL_HS, SWELL_TZ))
 
 # The model divides by these, so a draw that rounds to 0 is held just above it.
 _POSITIVE = {TZ: 1e-3, SWELL_TZ: 1e-3, SHIP + layout.GM: 1e-6, SHIP + layout.GYRADIUS: 1e-6}
+_NO_NORMALS = np.empty((0, 1))
 
 
 class Uncertain(NamedTuple):
@@ -85,7 +86,7 @@ class Parameters:
     """Maps standard normals y, one for each uncertain parameter, to the table."""
 
     def __init__(self, case: Case) -> None:
-        gz = case.ship.gz
+        gz, self._given = case.ship.gz, (case.ship, case.condition, case.waves)
         terms = max(map(len, gz._in_waves()))
         size = SHIP + (
             layout.SQUARE_ARM + 5 * max(terms, 1)
@@ -111,6 +112,11 @@ class Parameters:
         rows = np.array([each.row for each in self.uncertain], np.int64)
         self.laws: Laws = self._fixed, laws_of([x.distribution for x in self.uncertain]), rows
 
+    def serves(self, case: Case) -> bool:
+        """Whether it was made from these very tables, as in a sweep over a limit."""
+        ship, condition, waves = self._given
+        return ship is case.ship and condition is case.condition and waves is case.waves
+
     def __len__(self) -> int:
         return len(self.uncertain)
 
@@ -119,7 +125,7 @@ class Parameters:
         return table_at(self.laws, np.ascontiguousarray(y))
 
     def table_at_means(self) -> Array:
-        return self.table_at(self.means())
+        return self.table_at(self.means()) if self.uncertain else self.table(_NO_NORMALS)
 
     def table_at(self, values: Mapping[str, float]) -> Array:
         """The same for one run, from the parameters' values."""

@@ -1,4 +1,9 @@
-"""Each limit's response as weights on the roll motion and the linear signals."""
+"""Each limit's response as weights on the roll motion and the linear signals.
+
+Cases share these arrays, so none may be changed.
+"""
+
+import functools
 
 import numpy as np
 
@@ -14,19 +19,28 @@ def response_weights(limit: SimulatedLimit, ship: Ship, signals: int) -> Array:
     """weights[y/z, term] of the vector whose length is limited; Nielsen et al. (2009), (3.1)."""
     if isinstance(limit, RollLimit):
         return single_term(layout.ROLL)
-    weights, (x, y, z) = np.zeros((2, WEIGHTS)), limit._from_gravity(ship)
+    point, is_lateral = limit._from_gravity(ship), isinstance(limit, LateralLimit)
+    return _acceleration(*point, limit.gravity, is_lateral, signals)
+
+
+@functools.lru_cache(maxsize=64)
+def _acceleration(
+    x: float, y: float, z: float, gravity: bool, is_lateral: bool, signals: int
+) -> Array:
+    weights = np.zeros((2, WEIGHTS))
     weights[0, layout.ROLL_ACCELERATION] = -z
-    weights[0, layout.SINE_OF_ROLL] = layout.GRAVITY * limit.gravity
+    weights[0, layout.SINE_OF_ROLL] = layout.GRAVITY * gravity
     weights[1, layout.SIGNALS + layout.HEAVE_ACCELERATION] = 1.0
     weights[1, layout.ROLL_ACCELERATION] = y
     weights[1, layout.SIGNALS + layout.PITCH_ACCELERATION] = -x
     weights[0, layout.SIGNALS + layout.SWAY_ACCELERATION] = 1.0
     weights[0, layout.SIGNALS + layout.YAW_ACCELERATION] = x
     weights[:, layout.SIGNALS + signals :] = 0.0
-    weights[1] *= not isinstance(limit, LateralLimit)
+    weights[1] *= not is_lateral
     return weights
 
 
+@functools.cache
 def single_term(term: int) -> Array:
     weights = np.zeros((2, WEIGHTS))
     weights[0, term] = 1.0

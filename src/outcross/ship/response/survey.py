@@ -5,6 +5,7 @@ import functools
 import itertools
 import math
 from collections.abc import Collection
+from typing import NamedTuple
 
 import numpy as np
 
@@ -44,32 +45,47 @@ def _vanishing_angle(ship: tuple[float, ...]) -> float:
     return float(linear.vanishing_angle(np.array(ship)))
 
 
+class _Probed(NamedTuple):
+    parameters: Parameters
+    table: Array
+    hs: Array
+    coefficients: Array
+    ship: list[float]  # the first probe's coefficients, as plain numbers
+
+    @classmethod
+    def of(cls, parameters: Parameters) -> "_Probed":
+        y = _probes(len(parameters))
+        table, probes = parameters.table(y), y.shape[1]
+        hs, coefficients = unit_height(table)[:probes], table[SHIP:, :probes]
+        return cls(parameters, table, hs, coefficients, coefficients[:, 0].tolist())
+
+
 class Survey:
     """The last axis of each array is the probe; probe 0 is at the medians. Waves are 1 m high."""
 
-    def __init__(self, case: Case, parameters: Parameters, earlier: Look | None = None) -> None:
-        """An `earlier` look is kept if it serves, as where only a height or a level has changed."""
-        y, signals = _probes(len(parameters)), signals_of(case)
-        probes = y.shape[1]
-        self.table = parameters.table(y)
-        self.hs, self.coefficients = unit_height(self.table)[:probes], self.table[SHIP:, :probes]
-        #: The first probe's coefficients, as plain numbers.
-        self.ship: list[float] = self.coefficients[:, 0].tolist()
+    def __init__(self, case: Case, parameters: Parameters, earlier: "Survey | None" = None) -> None:
+        """What serves of an `earlier` one is kept, as where only a height or a level has changed."""
+        self._take(
+            earlier._probed
+            if earlier and earlier.parameters is parameters
+            else _Probed.of(parameters)
+        )
+        probes, signals = len(self.hs), signals_of(case)
         simulated = {n: x for n, x in case.limits.items() if isinstance(x, SimulatedLimit)}
         self.weights = {n: response_weights(x, case.ship, signals) for n, x in simulated.items()}
         self.levels = {name: limit.level for name, limit in simulated.items()}
         given = (case, self.table, probes, self.weights)
-        self.look = earlier if earlier and earlier.serves(*given) else Look(*given)
+        self.look = earlier.look if earlier and earlier.look.serves(*given) else Look(*given)
         self.tz, self.natural, self._direct = self.look.tz, self.look.natural, dict[str, float]()
         self.roll_of_interest = min([SMALL_ROLL, *(self.limiting_roll(n) / 4 for n in self.levels)])
+
+    def _take(self, probed: _Probed) -> None:
+        self.parameters, self.table, self.hs, self.coefficients, self.ship = self._probed = probed
 
     def scaled(self, parameters: Parameters) -> "Survey":
         """Of a sea that differs in its height alone. Her arms may have been fitted anew for it."""
         other = copy.copy(self)
-        other.table = parameters.table(_probes(len(parameters)))
-        other.hs = unit_height(other.table)[: len(self.hs)]
-        other.coefficients = other.table[SHIP:, : len(self.hs)]
-        other.ship = other.coefficients[:, 0].tolist()
+        other._take(_Probed.of(parameters))
         return other
 
     @property

@@ -44,8 +44,7 @@ def fan_of(system: _System, omega: Array, tz: float, step: float, tables: Sequen
     step *= min(1.0, 2 * reach / math.pi)
     if not coarse:
         return _even_fan(system.spreading, reach, step)
-    directions, widths, _ = _in_pairs(np.zeros(1), np.array([2 * reach]), coarse, step)
-    return _spread(system.spreading, directions, widths)
+    return _paired_fan(system.spreading, reach, step, np.concatenate(coarse).tobytes())
 
 
 def _spread(spreading: float, directions: Array, widths: Array) -> Fan:
@@ -58,6 +57,13 @@ def _even_fan(spreading: float, reach: float, step: float) -> Fan:
     count = math.ceil(reach / step)
     directions = np.arange(0.5 - count, count) * (reach / count)
     return _spread(spreading, directions, np.full(2 * count, reach / count))
+
+
+@functools.lru_cache(maxsize=64)
+def _paired_fan(spreading: float, reach: float, step: float, headings: bytes) -> Fan:
+    """It serves a map's cells at all speeds."""
+    pairs = _in_pairs(np.zeros(1), np.array([2 * reach]), [np.frombuffer(headings)], step)
+    return _spread(spreading, *pairs[:2])
 
 
 def _in_pairs(

@@ -7,10 +7,9 @@ from typing import Self
 import numpy as np
 
 from outcross.runtime.lanes import Array
-from outcross.runtime.once import cached_property
 from outcross.ship.case.case import Case
 from outcross.ship.response.components import Components
-from outcross.ship.response.transfer import Columns, Sea, hull_of, shapes_of
+from outcross.ship.response.transfer import Columns, Sea, hull_of, shapes_of, signals_of
 from outcross_kernels.layout import SHIP, TimeGrid
 from outcross_kernels.sea.harmonics import Harmonics
 from outcross_kernels.sea.seas import Seaway, sea_of
@@ -29,7 +28,14 @@ class Given:
     case: Case
     components: Components
     signals: int
+    seaway: Seaway
     extras: Extras | None = None
+
+    @classmethod
+    def of(cls, case: Case, components: Components) -> Self:
+        cells = Cells(components).plain
+        seaway = Seaway(hull_of(case), shapes_of(case), (cells, cells), 0.0, *_NO_FACTORS)
+        return cls(case, components, signals_of(case), seaway)
 
     def __len__(self) -> int:
         return len(self.components.omega)
@@ -42,11 +48,6 @@ class Given:
 
     def samples(self, first: float, spacing: float) -> Harmonics:
         return _NO_SAMPLES
-
-    @cached_property
-    def seaway(self) -> Seaway:
-        cells, case = Cells(self.components).plain, self.case
-        return Seaway(hull_of(case), shapes_of(case), (cells, cells), 0.0, *_NO_FACTORS)
 
     def sea(self, table: Array) -> Sea:
         if not self.extras:

@@ -12,6 +12,7 @@ from outcross_kernels.cpu import WIDTH
 from outcross_kernels.sea.cross_spectrum import SPARE_BINS, factor
 from outcross_kernels.sea.pivots import (
     SLIGHT,
+    energy_along,
     needed_pivots,
     resonant_variances,
     response_filters,
@@ -52,13 +53,7 @@ def choose_pivots(survey: Survey, width: float, spectrum: Array, cov: float) -> 
 
 def driving_energy(survey: Survey, spectrum: Array) -> Array:
     """[row, bin]: of the moment, and of the stiffness."""
-    own, stiffness = spectrum[:, :, : layout.DRIVING], survey.stiffness[0]
-    return np.array(
-        [
-            own[:, layout.MOMENT, layout.MOMENT],
-            own.reshape(len(own), -1) @ (stiffness[:, None] * stiffness).ravel(),
-        ]
-    )
+    return energy_along(np.ascontiguousarray(spectrum), survey.stiffness[0])
 
 
 def _centres(survey: Survey, sharpness: float) -> Array:

@@ -132,6 +132,7 @@ def _allowed_losses(given: bool, responses: int) -> Array:
     return allowed
 
 
+@functools.lru_cache(maxsize=64)
 def round_up(value: float, up: bool = True) -> float:
     """To two digits, so that a chosen setting is easy to copy into a file."""
     unit = 10.0 ** (math.floor(math.log10(value)) - 1)

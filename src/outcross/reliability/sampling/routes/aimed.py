@@ -59,7 +59,7 @@ class Aimed(Route):
     def __init__(self, patch: Patch, accounts: Sequence[Account], model: Model) -> None:
         self.targets, self.everyone = targets_in(accounts), list(accounts)
         super().__init__(patch, accounts, model.only([target.name for target in self.targets]))
-        self._key, self._round_start = ("importance", *self.targets), 0
+        self._key, self._round_start = frozenset(self.targets), 0
         self._sampler: Importance | None = None
         self._by_roll: dict[Account, float] = {}  # rough rates that the runs must account for
         self._has_slow_roll = False  # whether that may make a good part of some rate

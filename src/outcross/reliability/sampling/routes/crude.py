@@ -1,5 +1,6 @@
 """Crude Monte Carlo: draw runs as they come, and count. Its first runs scout for the other routes."""
 
+import functools
 from collections.abc import Sequence
 
 import numpy as np
@@ -14,6 +15,8 @@ from outcross.ship.model.model import Model, Watch
 SCOUTS = 128
 _SEARCH_COST = 700  # in crude runs, with its trials
 
+_unweighted = functools.lru_cache(maxsize=8)(np.ones)
+
 
 def _is_common(account: Account, scouts: Tally) -> bool:
     """Whether crude runs reach the target for less than the searches would cost."""
@@ -26,6 +29,7 @@ def take_as_scouts(account: Account, method: str) -> None:
     """Its crude runs so far are to choose its route."""
     assert account.tally
     account.scouts = account.tally
+    account.scouts_crossed = any(account.tally.hits.take(account.sides).tolist())
     account.crude_is_cheaper = method == "auto" and _is_common(account, account.tally)
 
 
@@ -39,6 +43,7 @@ class Crude(Route):
     def __init__(self, patch: Patch, accounts: Sequence[Account], model: Model) -> None:
         super().__init__(patch, accounts, model)
         self.is_ready, self._watches = True, dict[tuple[Account, ...], tuple[Model, Watch]]()
+        self._watching(tuple(accounts))  # before any run has pushed the case out of the caches
         # It does so once, when its first runs have scouted.
         self.must_think = patch.request.method != "mcs" and not accounts[0].scouts
         self.first_round = (
@@ -70,5 +75,5 @@ class Crude(Route):
     def work(self, accounts: Sequence[Account], first: int, runs: int) -> list[Tally]:
         model, watch = self._watching(tuple(accounts))
         y, normals = model.draw_to_count(self.seed, first, runs)
-        counts = model.count(model.sea(y), normals, watch)
-        return tallies_of(accounts, counts.crossings, counts.capsized, np.ones(runs), y, runs)
+        counts = model.count_at(y, normals, watch)
+        return tallies_of(accounts, counts.crossings, counts.capsized, _unweighted(runs), y, runs)

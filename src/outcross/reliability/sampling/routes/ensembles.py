@@ -197,11 +197,12 @@ class Ensembles:
 
     def _lessons_at(self, y: Array) -> tuple[Array, float]:
         """What a ship in each bin is worth, and the longest warm-up of each limit's nearest cloud."""
+        worth = np.exp(-_FLATTER * self.rarity.tail_at(y))
         if not len(y):
-            return np.exp(-_FLATTER * self.rarity.tails[0, 0, 0]), self.model.settings.warm_up
+            return worth, self.model.settings.warm_up
         nearest = np.square(y - self.rarity.clouds).sum(axis=2).argmin(axis=1)
         warm_up = float(self.warm_ups[np.arange(len(nearest)), nearest].max())
-        return np.exp(-_FLATTER * self.rarity.tail_at(y)), warm_up
+        return worth, warm_up
 
     def _chances(self) -> Array:
         """[ensemble, target]: logarithms. Past what was seen, the tail falls as Rayleigh's does."""

@@ -46,9 +46,13 @@ class Rarity(NamedTuple):
     @property
     def centres(self) -> Array:
         """[limit, parameter]: of each limit's greater cloud."""
+        if self.shares.shape[1] == 1:
+            return self.clouds[:, 0]
         return np.asarray(self.clouds[np.arange(len(self.clouds)), self.shares.argmax(axis=1)])
 
     def tail_at(self, y: Array) -> Array:
+        if not len(y):
+            return np.asarray(self.tails[0, 0, 0])
         offsets = y - self.clouds
         nearest = np.unravel_index(np.square(offsets).sum(axis=2).argmin(), self.shares.shape)
         tail = _terms(np.clip(offsets[nearest], -3, 3)) @ self.tails[nearest]

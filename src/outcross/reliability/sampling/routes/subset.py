@@ -53,7 +53,7 @@ class _Swarm:
         """How near each run comes to failing, and its counts with a last row for capsizing."""
         size, self.runs = len(self.model.parameters), self.runs + PARTICLES
         normals = z[size:].reshape(-1, 2, PARTICLES)
-        counts = self.model.count(self.model.sea(z[:size].astype(float)), normals, self.watch)
+        counts = self.model.count_at(z[:size].astype(float, order="C"), normals, self.watch)
         nearness = np.where(counts.capsized > 0, 1.0, (counts.largest / self.scales).max(axis=0))
         # The last term breaks ties, as between runs in which nothing moves.
         return nearness + 1e-12 * z[-1].astype(float), np.vstack(
