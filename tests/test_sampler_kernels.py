@@ -24,9 +24,10 @@ from outcross.ship.seaway.harmonics import NO_HARMONICS, in_singles
 from outcross_kernels import layout
 from outcross_kernels.reliability import allotment, ensemble, tallies, tilting
 from outcross_kernels.reliability.shares import axis_ratios, worth_of_runs
-from outcross_kernels.sea import pivots, survey
+from outcross_kernels.sea import pivots, resonances, survey
 from outcross_kernels.sea.cross_spectrum import SPARE_BINS
-from outcross_kernels.sea.whittle import filtered_spectrum, hand_back, whittle
+from outcross_kernels.sea.foresight import hand_back
+from outcross_kernels.sea.whittle import filtered_spectrum, whittle
 from outcross_kernels.search import clouds
 from outcross_kernels.search.groups import NUMBERS, pick_groups
 from outcross_kernels.ship import pairs
@@ -107,8 +108,8 @@ def test_tallies_and_their_measures(random):
     np.testing.assert_allclose(sums[:, tallies.LARGEST], scores.max(axis=1))
     np.testing.assert_allclose(sums[:, tallies.HITS], (scores > 0).sum(axis=1))
 
-    out, asked = np.zeros((tallies.MEASURES, 14)), (0.1, window, 1.0)
-    tallies.measure(sums, runs, tallies.Scores(), *rest, np.ones(2), np.full(2, np.inf), asked, out)
+    asked = np.ones(2), np.full(2, np.inf), (0.1, window, 1.0)
+    out = tallies.measure(sums, runs, tallies.Scores(), *rest, *asked)
     np.testing.assert_allclose(out[tallies.RATE], scores.mean(axis=1) / window)
     np.testing.assert_allclose(out[tallies.CAPSIZING], (scores * capsized).mean(axis=1) / window)
     np.testing.assert_allclose(out[tallies.VARIANCE], (stats.sem(scores, axis=1) / window) ** 2)
@@ -124,14 +125,13 @@ def test_tallies_and_their_measures(random):
 
 def test_what_stopping_at_a_target_takes_from_skewed_scores_is_given_back():
     random, cov, whole = np.random.default_rng(1), 0.1, fixed_axis(np.ones((1, 1)))
-    out = np.zeros((tallies.MEASURES, 2))
 
     def rate(scores, is_diluted):
         own = np.array([0]), whole, whole
         ones, y = np.ones(len(scores)), np.empty((0, len(scores)))
         _, sums = tallies.tally_runs(ones[None], 0 * ones, scores, y, *own)
         kind, rest = tallies.Scores(is_diluted=is_diluted), (np.ones(1), np.full(1, np.inf))
-        tallies.measure(sums, len(scores), kind, *own, *rest, (cov, 1.0, 1.0), out)
+        out = tallies.measure(sums, len(scores), kind, *own, *rest, (cov, 1.0, 1.0))
         return out[tallies.RATE, 1]
 
     found = []
@@ -340,9 +340,12 @@ def test_pairs_in_singles_drift_as_plain_ones_in_doubles(hs):
         model.stepping = harmonics, start, grid, weights
         rolls.append(model.record(sea, normals, angle)[0][0, 0])
     ends = grid.stride * (grid.last // grid.stride * np.arange(1, 7) // 6)
-    found, roll = np.empty((pairs.GAPS + 6, 48)), np.empty((ends[-1] + 1, 48))
-    harmonics, weights = in_singles(harmonics), weights.astype(np.float32)
-    pairs.follow_pairs(*sea, harmonics, normals, heel, grid, weights, ends, 40, found, roll)
+    stepping = in_singles(harmonics), heel, grid, weights.astype(np.float32)
+    found, roll = pairs.follow_pairs(model.seas, stepping, y, normals, ends, 40, ends[-1] + 1)
+    upright, means, squares = pairs.log_gaps(found)
+    logs = np.log(found + 1e-12)
+    np.testing.assert_allclose(means, logs.mean(axis=1))
+    assert squares == pytest.approx(upright * np.diff(logs[pairs.GAPS :], axis=0).var(axis=1).sum())
     last = ends[:, None] - np.arange(40)
     gaps = np.sqrt(2 * np.mean((rolls[1] - rolls[0])[last] ** 2, axis=1)) / pairs.NUDGE
     assert gaps[-1].min() < 1e-7
@@ -456,7 +459,7 @@ def test_a_tail_goes_on_past_the_last_bin_that_was_seen(bend):
 def test_resonant_variances_are_sums_of_coarse_bins_under_lorentzs_curves(random):
     energy, centres = random.random((2, 92)), random.uniform(0.2, 0.4, LANES)
     below, out = np.pad(energy.cumsum(axis=1), [(0, 0), (1, 0)]), np.zeros((2, LANES))
-    pivots.resonant_variances(below, 3.0, 0.03, centres, 25.0, out)
+    resonances.resonant_variances(below, 3.0, 0.03, centres, 25.0, out)
     coarse = np.pad(energy, [(0, 0), (1, 0)]).reshape(2, -1, 3).sum(axis=2)
     off = 0.03 * np.arange(31)[:, None] / [[[1]], [[2]]] - centres
     np.testing.assert_allclose(out, (coarse[..., None] / (1 + (25 * off) ** 2)).sum(axis=1))

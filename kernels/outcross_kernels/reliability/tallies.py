@@ -150,9 +150,8 @@ def measure(
     clusters: Array,
     ceilings: Array,
     asked: tuple[float, float, float],
-    out: Array,
-) -> None:
-    """out[measure, row], for a target cov, a window and a widening of the intervals that are `asked`.
+) -> Array:
+    """[measure, row], for a target cov, a window and a widening of the intervals that are `asked`.
 
     A level's run may have clusters[level] crossings, and its rate is under ceilings[level] if none has.
 
@@ -161,7 +160,12 @@ def measure(
     downward. All cells weigh the same runs, and share what is known.
     """
     (cov, window, widening), levels, columns = asked, len(clusters), headings.largest.shape[1]
-    scale, effective, capsizes = 1 / (runs * window), 0.0, 0.0
+    out, scale, effective, capsizes = (
+        new_array((MEASURES, len(sums))),
+        1 / (runs * window),
+        0.0,
+        0.0,
+    )
     for row in range(levels, len(sums)):
         total, squares = _rest(sums, row)
         effective = max(effective, total * total / (squares + 1e-300))
@@ -208,3 +212,4 @@ def measure(
         out[VARIANCE, row], out[UNSEEN, row] = scale * scale * variance, unseen
         out[FOR_INTERVAL, row] = max(widening * out[VARIANCE, row], largest * largest)
         out[WARY, row] = max(wary, (0.5 * unseen) ** 2) if scores.is_trial or hits < _FEW else wary
+    return out

@@ -6,15 +6,15 @@ spectrum is as in `cross_spectrum`, and is that of a ship whose GM / r² is 1.
 
 import math
 
-import numpy as np
-
 from outcross_kernels import layout
-from outcross_kernels.jit import inline, kernel, routine, shared_routine
+from outcross_kernels.cpu import WIDTH
+from outcross_kernels.jit import inline, kernel, routine, shared_kernel, shared_routine
 from outcross_kernels.layout import DRIVING, GRAVITY, MOMENT, SIGNALS
-from outcross_kernels.simd.arrays import new_array, vectors
+from outcross_kernels.simd.arrays import flat, new_array, new_indices, reshaped
+from outcross_kernels.simd.picking import clear
 from outcross_kernels.simd.vector import Array
 
-from .cross_spectrum import SPARE_BINS, fill_noise, hold_column, take_out
+from .cross_spectrum import SPARE_BINS, factor, fill_noise, hold_column, take_out
 
 SLIGHT = 30  # how much less the equivalent wave's short waves matter, which only add to its height
 
@@ -54,14 +54,15 @@ def _gain(ratio: float, part: int, is_resonant: int) -> float:
     return 1 / (1 + (off**4 if is_resonant else (ratio / 4) ** 2)) ** 2
 
 
-@kernel
+@shared_kernel
 def roll_filters(spectrum: Array, ratio: float, parts: Array) -> Array:
     """What drives the roll, each scaled to the variance by which it counts.
 
     parts[part, signal] are the moment, the relative stiffness at two amplitudes, and perhaps the two of
     the equivalent wave. A bin is this `ratio` of the roll's frequency.
     """
-    out = np.zeros((len(spectrum) - SPARE_BINS, len(parts), DRIVING, 2))
+    out = new_array((len(spectrum) - SPARE_BINS, len(parts), DRIVING, 2))
+    clear(flat(out))
     for part in range(len(parts)):
         broad = resonant = 0.0
         for k in range(len(out)):
@@ -79,10 +80,11 @@ def roll_filters(spectrum: Array, ratio: float, parts: Array) -> Array:
     return out
 
 
-@kernel
+@shared_kernel
 def response_filters(spectrum: Array, width: float, natural: float, responses: Array) -> Array:
     """The same for the y and z of responses[response, y/z, term], where a bin has this `width`."""
-    out = np.zeros((len(spectrum) - SPARE_BINS, 2 * len(responses), spectrum.shape[1], 2))
+    out = new_array((len(spectrum) - SPARE_BINS, 2 * len(responses), spectrum.shape[1], 2))
+    clear(flat(out))
     for r in range(len(responses)):
         variance = 0.0
         for k in range(len(out)):
@@ -117,15 +119,16 @@ def _worth(held: Array, filters: Array) -> float:
     return total
 
 
-@kernel
+@shared_kernel
 def needed_pivots(spectrum: Array, filters: Array, allowed: float) -> Array:
     """[bin/pivot, component]: those that leave out no more of the variance than is `allowed`.
 
     In each bin the pivot that takes the most goes first. The spectrum is used up.
     """
     bins, signals, count = len(filters), filters.shape[2], 0
-    held, noise = np.zeros((4, spectrum.shape[2])), new_array((spectrum.shape[1],))
-    found, sizes = np.empty((2, bins * signals), np.int64), new_array((2, bins * signals))
+    held, noise = new_array((4, spectrum.shape[2])), new_array((spectrum.shape[1],))
+    clear(flat(held))
+    found, sizes = new_indices((2, bins * signals)), new_array((2, bins * signals))
     worths, merits, spent = sizes[0], sizes[1], _SPENT * allowed / bins
     fill_noise(spectrum, noise)
     for k in range(bins):
@@ -160,36 +163,43 @@ def needed_pivots(spectrum: Array, filters: Array, allowed: float) -> Array:
     return found[:, :kept]
 
 
-@kernel
-def energy_along(spectrum: Array, weights: Array) -> Array:
-    """[row, bin]: of the moment, and of the driving signals under these real weights."""
-    out = new_array((2, len(spectrum)))
-    for k in range(len(spectrum)):
-        total = 0.0
-        for i in range(DRIVING):
-            for j in range(DRIVING):
-                total += spectrum[k, i, j] * weights[i] * weights[j]
-        out[0, k], out[1, k] = spectrum[k, MOMENT, MOMENT], total
+@shared_kernel
+def _corner(spectrum: Array, signals: int) -> Array:
+    """A copy for the first signals."""
+    out = new_array((len(spectrum), signals, -(-signals // WIDTH) * WIDTH))
+    for k in range(len(out)):
+        for i in range(signals):
+            for j in range(out.shape[2]):
+                out[k, i, j] = spectrum[k, i, j]
     return out
 
 
 @kernel
-def resonant_variances(
-    below: Array, fineness: float, width: float, centres: Array, sharpness: float, out: Array
-) -> None:
-    """Add to out[row, detuning] the energy of bins of this `width`, under Lorentz's curves about
-    centres[detuning], and about twice those for row 1. `sharpness` is over their half width.
-
-    below[row, k] is the energy under the k-th of bins that are `fineness` times as fine.
-    """
-    last, peaks, sums = below.shape[1] - 1, vectors(centres), vectors(out)
-    for row in range(2):
-        before = 0.0
-        for k in range(int(last / fineness) + 2):
-            place = min((k + 0.5) * fineness + 0.5, last)
-            i = min(int(place), last - 1)
-            under = below[row, i] + (place - i) * (below[row, i + 1] - below[row, i])
-            for block in range(len(peaks)):
-                off = (k * width / (row + 1) - peaks[block]) * sharpness
-                sums[row, block] += (under - before) / (1.0 + off * off)
-            before = under
+def chosen_pivots(
+    spectrum: Array, width: float, natural: float, parts: Array, responses: Array, allowed: float
+) -> Array:
+    """[bin/pivot, component]: first for the `parts` that drive the roll, and then for what those leave of
+    the responses. The bins have this `width`."""
+    found = needed_pivots(
+        _corner(spectrum, DRIVING), roll_filters(spectrum, width / natural, parts), allowed
+    )
+    first = new_indices((2, max(found.shape[1], 1)))
+    first[0, 0], first[1, 0] = 1, 0  # a calm sea has one component too
+    for n in range(found.shape[1]):
+        first[0, n], first[1, n] = found[0, n], found[1, n]
+    if not len(responses) or spectrum.shape[1] == DRIVING:
+        return first
+    rest = _corner(spectrum, spectrum.shape[1])
+    factor(
+        reshaped(rest, (1, len(rest), rest.shape[1], rest.shape[2])),
+        first[0],
+        first[1],
+        0,
+        new_array((0, 0, 2, 1)),
+    )
+    more = needed_pivots(rest, response_filters(spectrum, width, natural, responses), allowed)
+    both, count = new_indices((2, first.shape[1] + more.shape[1])), first.shape[1]
+    for n in range(both.shape[1]):
+        for row in range(2):
+            both[row, n] = first[row, n] if n < count else more[row, n - count]
+    return both

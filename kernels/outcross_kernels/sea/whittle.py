@@ -161,17 +161,3 @@ def yule_walker(covariance: Array, turns: Array, matrix: Array, spectrum: Array)
         for i in range(DRIVING):
             for j in range(DRIVING):
                 spectrum[k, i, j] = scale * found[i, j, k]
-
-
-@kernel
-def hand_back(matrix: Array, rows: Array) -> None:
-    """rows[knot · signal, column] weigh knots. From the last on, each knot that the autoregression with
-    this matrix foretells adds its weights to the knots that it is foretold from."""
-    history = len(matrix) - DRIVING
-    for first in range(len(rows) - len(matrix), -1, -DRIVING):
-        for i in range(history):
-            for signal in range(DRIVING):
-                for column in range(4):
-                    rows[first + i, column] += (
-                        matrix[i, signal] * rows[first + history + signal, column]
-                    )

@@ -4,16 +4,21 @@ The runs are in singles, which cannot hold a gap that has faded far. So after ea
 magnified back to its first size, as for a Lyapunov exponent (Benettin et al. 1980).
 """
 
+import math
+
 from outcross_kernels.cpu import TEAM
 from outcross_kernels.jit import kernel
-from outcross_kernels.layout import DRIVING, TimeGrid
-from outcross_kernels.sea.harmonics import Harmonics
+from outcross_kernels.layout import DRIVING
 from outcross_kernels.sea.seaway import new_knots, new_workspace, sum_signals
 from outcross_kernels.simd import singles
+from outcross_kernels.simd.arrays import new_array, new_lanes
+from outcross_kernels.simd.picking import clear
 from outcross_kernels.simd.precision import new_like, write
 from outcross_kernels.simd.vector import Array, maximum, minimum, sqrt, where
 
 from .roll import ANGLE, ARM_COLUMNS, ARM_ROWS, RATE, advance, lifetimes, load_ship
+from .runs import Stepping
+from .seas import Seas, sea_at
 
 NUDGE = 1e-4  # rad, between the starts of a pair
 LARGEST, LATE, UPRIGHT, GAPS = range(4)  # the rows of what is found
@@ -24,25 +29,25 @@ _MOST_GAIN = 1e15
 
 @kernel
 def follow_pairs(
-    encounter: Array,
-    transfer: Array,
-    coefficients: Array,
-    harmonics: Harmonics,
+    seas: Seas,
+    stepping: Stepping,
+    y: Array,
     normals: Array,
-    heel: float,
-    grid: TimeGrid,
-    weights: Array,
     ends: Array,
     period: int,
-    out: Array,
-    roll_out: Array,
-) -> None:
-    """The arrays are as in `runs`. The stretches end at the samples `ends`, which lie on knots.
+    recorded: int,
+) -> tuple[Array, Array]:
+    """The stretches end at the samples `ends`, which lie on knots.
 
-    out[row, pair] takes the first run's largest |φ|, its rms over the last `period` samples, whether
-    both stay upright, and the gap's rms over as many at each end, where a steady one has 1.
-    roll_out[sample, pair] takes the first run, for as many samples as it has room.
+    out[row, pair] has the first run's largest |φ|, its rms over the last `period` samples, whether both
+    stay upright, and the gap's rms over as many at each end, where a steady one has 1. roll[sample,
+    pair] has so many `recorded` samples of the first run.
     """
+    (encounter, transfer, coefficients), (harmonics, heel, grid, weights) = (
+        sea_at(seas, y),
+        stepping,
+    )
+    out, roll_out = new_lanes((GAPS + len(ends), y.shape[1])), new_lanes((recorded, y.shape[1]))
     zero, samples = singles.splat(0.0), ends[-1] + 1
     room = new_workspace(zero, len(transfer), DRIVING, len(harmonics.places))
     knots, arm = new_knots(zero, samples, grid, DRIVING), new_like(zero, (ARM_ROWS, ARM_COLUMNS))
@@ -80,3 +85,22 @@ def follow_pairs(
         write(where(upright, 1.0, zero), out, (UPRIGHT,), team)
         for sample in range(min(len(roll_out), samples)):
             write(first[sample, ANGLE], roll_out, (sample,), team)
+    return out, roll_out
+
+
+@kernel
+def log_gaps(found: Array) -> tuple[int, Array, float]:
+    """Over the pairs that stay upright: their number, the mean logarithm of each row, and the summed
+    squares of how each gap's logarithm changes from end to end beside their mean."""
+    means, logs, upright, squares = new_array((len(found),)), new_array(found.shape), 0, 0.0
+    clear(means)
+    for pair in range(found.shape[1]):
+        for row in range(len(found) if found[UPRIGHT, pair] else 0):
+            logs[row, upright] = math.log(found[row, pair] + 1e-12)
+            means[row] += logs[row, upright]
+        upright += found[UPRIGHT, pair] > 0.0
+    for row in range(len(found)):
+        means[row] /= max(upright, 1)
+        for pair in range(upright if row > GAPS else 0):
+            squares += (logs[row, pair] - logs[row - 1, pair] - means[row] + means[row - 1]) ** 2
+    return upright, means, squares

@@ -35,6 +35,7 @@ class Control:
     progress: Progress | None = None
     stop_at: float = math.inf  # on the clock of time.perf_counter
     cancel: threading.Event | None = None
+    errors: Sequence[BaseException] = ()  # of the work that this is a part of, such as Ctrl-C
 
     @classmethod
     def checked(
@@ -54,7 +55,12 @@ class Control:
 
     @property
     def stopped(self) -> bool:
-        return time.perf_counter() >= self.stop_at or bool(self.cancel and self.cancel.is_set())
+        is_late = time.perf_counter() >= self.stop_at
+        return bool(is_late or self.errors or (self.cancel and self.cancel.is_set()))
+
+    @property
+    def may_stop(self) -> bool:
+        return bool(self.cancel) or self.stop_at < math.inf
 
     def report(self, share: float) -> None:
         if self.progress:
@@ -99,12 +105,14 @@ def run_chunks(
     fold: Callable[[T], object],
     control: Control,
     share_done: Callable[[], float] | None = None,
+    errors: list[BaseException] | None = None,
 ) -> None:
     """Call fold(work(0)), fold(work(1)), ... in this order, whichever thread did the work.
 
-    A stop leaves a whole prefix of the chunks folded.
+    A stop leaves a whole prefix of the chunks folded. What is raised goes into `errors` at once.
     """
     job, helpers = _Job(work, count, fold), []
+    job.errors = job.errors if errors is None else errors
     try:
         for _ in range(min(control.threads, count) - 1):
             helper = threading.Thread(target=job.assist, args=(control,), daemon=True)
@@ -145,7 +153,6 @@ def run_jobs(
         done[0] += 1
 
     report = (lambda own: control.report(share(own))) if len(jobs) == 1 else None
-    inner = Control(
-        max(control.threads // max(len(jobs), 1), 1), report, control.stop_at, control.cancel
-    )
-    run_chunks(lambda i: jobs[i](inner), len(jobs), fold, control, share)
+    threads, errors = max(control.threads // max(len(jobs), 1), 1), list[BaseException]()
+    inner = Control(threads, report, control.stop_at, control.cancel, errors)
+    run_chunks(lambda i: jobs[i](inner), len(jobs), fold, control, share, errors)

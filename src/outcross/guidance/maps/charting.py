@@ -1,7 +1,6 @@
 """Fills a map: a first look at every cell if time may run out, and then block by block."""
 
 import contextlib
-import itertools
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -15,7 +14,7 @@ from outcross.guidance.cells import cell_case, is_even, mirror_images
 from outcross.guidance.figures import Figures, figures_of
 from outcross.reliability.rates import model_for, solve
 from outcross.reliability.sampling.lessons import Lessons
-from outcross.reliability.sampling.rounds import Rounds
+from outcross.reliability.sampling.rounds import Found, Rounds
 from outcross.reliability.sampling.route import Request
 from outcross.reliability.sampling.single import Problem
 from outcross.reliability.targets import targets_of
@@ -27,11 +26,27 @@ from outcross.ship.case.limits import SimulatedLimit
 from .first_look import FirstLook
 from .priority import ranks
 from .results import RiskMap
-from .tiles import MIRRORED, Tiling
+from .tiles import MIRRORED, Block, Tiling
 
 Ranked = list[tuple[float, Job]]
 
 _MOST_LESSONS = 250  # tiles, of about a fifth of a megabyte each
+_BATCH = 8  # tiles
+
+
+def _places(block: Block, limits: Array) -> Array:
+    """[limit/row/column/entry, place]"""
+    places = np.empty((4, *block.entry_of.shape), np.int64)
+    places[0], places[1] = limits[:, None, None], block.rows[:, None]
+    places[2], places[3] = block.columns, block.entry_of
+    return places.reshape(4, -1)
+
+
+def _warnings(block: Block) -> list[str]:
+    patches = [tile.patch for tile in block.tiles]
+    texts = [text for patch in patches if patch.model for text in patch.model.warnings]
+    texts += [text for patch in patches for each in patch.accounts for text in each.blind_spots]
+    return [text.replace(MIRRORED, "") for text in texts]
 
 
 class Chart:
@@ -51,11 +66,11 @@ class Chart:
         #: By the cell that they are from, so that their order does not depend on that of the work.
         self.warnings: dict[tuple[int, ...], Sequence[str]] = {}
         self.errors: dict[tuple[int, ...], Exception] = {}
-        self.lessons: dict[Any, Lessons] = {}
+        self._ranked: dict[Any, tuple[float, Lessons]] = {}
 
     def fill(self, control: Control, previous: RiskMap | None = None) -> None:
         sampling, looked = self.request.method not in ("form", "sorm"), 0
-        if sampling and (control.cancel or control.stop_at < math.inf):
+        if sampling and control.may_stop:
             with contextlib.suppress(InputError):
                 look = FirstLook(self.case, self.speeds, self.headings, self.seed)
                 look.run(control)
@@ -67,45 +82,76 @@ class Chart:
         ]
         self._left = np.ones_like(self.unfinished)
         self._left[stepped] = False
-        jobs = self._one_by_one() + self._blocks(np.flatnonzero(stepped))
+        jobs = self._one_by_one() + self._blocks(np.flatnonzero(stepped), control)
         self._do(jobs, control)
         self._do(self._one_by_one(), replace(control, progress=None))
         if control.stopped:
             self.runs += looked
-            self._remember({k: each for k, each in self._earlier.items() if k not in self.lessons})
+            self._remember(
+                {k: (math.inf, x) for k, x in self._earlier.items() if k not in self._ranked}
+            )
 
-    def _remember(self, lessons: Mapping[Any, Lessons]) -> None:
-        """Blocks end in the order of their ranks, so the cells that matter most are kept."""
-        self.lessons.update(itertools.islice(lessons.items(), _MOST_LESSONS - len(self.lessons)))
+    def _remember(self, lessons: Mapping[Any, tuple[float, Lessons]]) -> None:
+        """Of the tiles that matter most, by their ranks."""
+        self._ranked |= lessons
+        if len(self._ranked) > _MOST_LESSONS:
+            self._ranked = dict(sorted(self._ranked.items(), key=lambda x: x[1][0])[:_MOST_LESSONS])
+
+    @property
+    def lessons(self) -> dict[Any, Lessons]:
+        return {motion: lessons for motion, (_, lessons) in self._ranked.items()}
 
     def _do(self, jobs: Ranked, control: Control) -> None:
         self._left[:] = False
         if not control.stopped:
             run_jobs([job for _, job in sorted(jobs, key=lambda each: each[0])], control)
 
-    def _blocks(self, limits: Array) -> Ranked:
+    def _blocks(self, limits: Array, control: Control) -> Ranked:
         if not len(limits):
             return []
         own = {n: each for n, each in self.case.limits.items() if isinstance(each, SimulatedLimit)}
         case = self.case.model_copy(update={"limits": own})
         tiling = Tiling(case, self.request, self.seed, self.speeds, self.headings)
-        return [
-            (self.ranks[np.ix_(*tiling.cells_of(i))].min(), partial(self._block, tiling, i, limits))
-            for i in range(len(tiling))
-        ]
+        ranks = [self.ranks[np.ix_(*tiling.cells_of(i))].min() for i in range(len(tiling))]
+        left, jobs = sorted(range(len(tiling)), key=ranks.__getitem__), Ranked()
+        while left:
+            # Small blocks share their rounds' bookkeeping, unless a stop is to find the first ones done.
+            # A batch takes them from all over the map, and the last are small, so that threads end
+            # together.
+            most = min(_BATCH // tiling.size_of(left[0]), len(left) // (3 * control.threads))
+            batch = left[:1] if control.may_stop or most < 2 else left[:: len(left) // most][:most]
+            jobs.append((ranks[batch[0]], partial(self._batch, tiling, batch, limits)))
+            left = [number for number in left if number not in batch]
+        return jobs
 
-    def _block(
-        self, tiling: Tiling, number: int, limits: Array, control: Control
+    def _batch(
+        self, tiling: Tiling, numbers: list[int], limits: Array, control: Control
     ) -> Callable[[], None]:
-        block = tiling.block(number)
-        for patch, motion, cells in block.tiles:
+        blocks, entries = dict[int, Block](), 0
+        for number in numbers:
+            blocks[number] = block = tiling.block(number, entries)
+            entries = int(block.entry_of.max()) + 1
+        tiles = [tile for block in blocks.values() for tile in block.tiles]
+        for patch, motion, cells in tiles:
             patch.rank, patch.lessons = self.ranks[cells].min(), Lessons(self._earlier.get(motion))
-        rounds = Rounds([tile.patch for tile in block.tiles], block.entry_of.max() + 1, control)
+        rounds = Rounds([tile.patch for tile in tiles], entries, control)
         rounds.run()
         found, runs = rounds.found(), rounds.runs
-        rate, cov, lower, upper, capsizing, below, finished, stuck = (
-            x[block.entry_of] for x in found
-        )
+        warnings = {(number,): _warnings(block) for number, block in blocks.items()}
+        lessons = {tile.motion: (tile.patch.rank, tile.patch.lessons) for tile in tiles}
+        places = [_places(block, limits) for block in blocks.values()]
+        *where, own = np.concatenate(places, axis=1)
+
+        def keep() -> None:
+            self._put(tuple(where), Found(*(each[own] for each in found)), control.stopped)
+            self.runs += runs
+            self.warnings |= warnings
+            self._remember(lessons)
+
+        return keep
+
+    def _put(self, where: tuple[Array, ...], found: Found, stopped: bool) -> None:
+        rate, cov, lower, upper, capsizing, below, finished, stuck = found
         bound, upper = below | (rate == 0), np.where(below, self.request.floor, upper)
         figures = (
             np.where(bound, upper, rate),
@@ -115,27 +161,13 @@ class Chart:
             bound,
             capsizing / (rate + 1e-300),
         )
-        models = [tile.patch.model for tile in block.tiles if tile.patch.model]
-        texts = [text for model in models for text in model.warnings]
-        texts += [text for account in rounds.accounts for text in account.blind_spots]
-        warnings = [text.replace(MIRRORED, "") for text in texts]
-        lessons = {tile.motion: tile.patch.lessons for tile in block.tiles}
-        where = np.ix_(limits, block.rows, block.columns)
-
-        def keep() -> None:
-            # What a stop has cut short may know less than the first look did.
-            better = (
-                (upper < self.figures.upper[where])
-                | finished
-                | (np.isfinite(upper) & (not control.stopped))
-            )
-            pairs = zip(figures, self.figures, strict=True)
-            self.figures.put(where, [np.where(better, new, old[where]) for new, old in pairs])
-            self.unfinished[where], self._left[where] = ~finished, stuck
-            self.runs, self.warnings[(number,)] = self.runs + runs, warnings
-            self._remember(lessons)
-
-        return keep
+        # What a stop has cut short may know less than the first look did.
+        better = (
+            (upper < self.figures.upper[where]) | finished | (np.isfinite(upper) & (not stopped))
+        )
+        pairs = zip(figures, self.figures, strict=True)
+        self.figures.put(where, [np.where(better, new, old[where]) for new, old in pairs])
+        self.unfinished[where], self._left[where] = ~finished, stuck
 
     def _one_by_one(self) -> Ranked:
         """For the entries that are left. Those that are mirror images share one job."""

@@ -38,6 +38,8 @@ class Stratum(NamedTuple):
 
     @property
     def main_cells(self) -> Array:
+        if not self.is_shared:
+            return self.cells
         most = self.axis.largest.max(axis=0)
         return np.asarray(self.cells[most > 0.3 * most.max()])
 

@@ -111,10 +111,13 @@ class Tiling:
         )
         return rows, columns
 
-    def block(self, number: int) -> Block:
+    def size_of(self, block: int) -> int:
+        return math.prod(map(len, self._strata[block]))
+
+    def block(self, number: int, first_entry: int) -> Block:
         (speeds, headings), (rows, columns) = self._strata[number], self.cells_of(number)
         shape = (len(self.case.limits), len(rows), len(columns))
-        entry_of, tiles = np.arange(math.prod(shape)).reshape(shape), []
+        entry_of, tiles = np.arange(first_entry, first_entry + math.prod(shape)).reshape(shape), []
         for count, (heading, speed) in enumerate(product(headings, speeds)):
             if speed.is_shared or heading.is_shared:
                 place = np.ix_(rows.searchsorted(speed.cells), columns.searchsorted(heading.cells))
@@ -123,14 +126,14 @@ class Tiling:
                     for k, each in enumerate(entry_of)
                 ]
             else:
-                accounts, own = self._own(heading)
+                accounts, own = self._own(heading, first_entry)
                 entry_of[:] = own[:, None, np.argsort(heading.cells)]
             # Tiles that add to one cell must be independent. All others draw the same random
             # numbers, which makes the map smooth.
             seed = (self.seed + count * _SEED_STRIDE) % 2**64
             names = [target.name for account in accounts for target in account.targets]
             build = partial(self._model, speed.value, heading.value, names)
-            main = np.ix_(speed.main_cells, heading.main_cells)
+            main = speed.main_cells[:, None], heading.main_cells
             tiles.append(
                 Tile(Patch(self.request, seed, accounts, build), (speed.value, heading.value), main)
             )
@@ -144,7 +147,7 @@ class Tiling:
     def _target(self, name: str) -> Target:
         return Target(name, self.limits[name].level, ())
 
-    def _own(self, heading: Stratum) -> tuple[list[Account], Array]:
+    def _own(self, heading: Stratum, first: int) -> tuple[list[Account], Array]:
         """An account for each limit that some cell sees, and entries[limit, cell]."""
         seen = [
             [self.names[side][k] for side in heading.axis.largest.argmax(axis=0)]
@@ -153,9 +156,9 @@ class Tiling:
         names = list(dict.fromkeys(name for each in seen for name in each))
         cov = self.request.effort.cov
         accounts = [
-            Account([self._target(name)], np.array([i]), cov) for i, name in enumerate(names)
+            Account([self._target(x)], np.array([i]), cov) for i, x in enumerate(names, first)
         ]
-        return accounts, np.array([list(map(names.index, each)) for each in seen])
+        return accounts, np.array([[first + names.index(name) for name in each] for each in seen])
 
     def _shared(self, limit: int, entries: Array, speed: Stratum, heading: Stratum) -> Account:
         """A limit that is its own mirror image takes both sides through one target."""

@@ -20,8 +20,6 @@ from .tally import Tally, fixed_axis, gamma_interval, student_widening
 
 TRIALS = 2**44  # run numbers from here on are for trials, beyond any that an estimate uses
 SLOW_HITS = 1200  # aimed runs that cross, of which enough go by a slow roll
-#: What `tally_of` takes after the counts, for one score of many runs.
-ONE_SCORE = np.zeros(1), np.ones(1), np.empty((0, 1)), 1
 
 _UNSEEN_ROLL = 1 / 8  # of the bound on what that roll adds
 _RULED_OUT = 1e-4  # the chance of the scouts' crossings, at which they contradict an estimate
@@ -33,7 +31,7 @@ _UNKNOWN = np.where(np.arange(tallies.MEASURES) < tallies.WARY, 0.0, np.inf)[:, 
 def cluster_size(model: Model, name: str) -> float:
     """How many crossings a run that crosses at all may be expected to have, on the high side."""
     survey, window = model.survey, model.settings.window
-    if name not in survey.weights or not survey.roll_driven(name):
+    if name not in survey.rolling:
         return min(max(2 * window / survey.tz[0], 1.0), 3.0)
     group = 2 * survey.time_constant(survey.limiting_roll(name))
     return float(
@@ -60,8 +58,8 @@ class Account:
         self.levels = [(target, level) for target in targets for level in target.levels]
         #: The row of each target's own level.
         self.sides = np.array([self.levels.index((target, target.level)) for target in targets])
-        #: For each target, a rate that it is under if no run crosses.
-        self.ceilings = np.array([math.inf] * len(targets))
+        #: For each level, a rate that it is under if no run crosses; and whether all have one.
+        self._ceilings, self.is_bounded = np.array([math.inf] * len(self.levels)), False
         self.tally: Tally | None = None
         self.scouts: Tally | None = None
         self.scouts_crossed = False
@@ -94,7 +92,6 @@ class Account:
             self._axes = along, across
         clusters = {target.name: cluster_size(model, target.name) for target in self.targets}
         self._clusters = np.array([clusters[target.name] for target, _ in self.levels])
-        self._target_of = np.array([self.targets.index(target) for target, _ in self.levels])
 
     def tally_of(
         self, counts: Array, capsized: Array, weights: Array, y: Array, runs: int
@@ -126,13 +123,10 @@ class Account:
         return self.tally.runs if self.tally and counts else 0
 
     def bound(self, target: Target, rate: float, method: str) -> None:
-        self.ceilings[self.targets.index(target)], self._measures = rate, None
+        self._ceilings[[own == target for own, _ in self.levels]], self._measures = rate, None
+        self.is_bounded = math.inf not in self._ceilings.tolist()
         if self.is_bounded:
             self.method = method
-
-    @property
-    def is_bounded(self) -> bool:
-        return math.inf not in self.ceilings.tolist()
 
     @property
     def scouts_rate(self) -> float:
@@ -164,14 +158,13 @@ class Account:
 
     def _measured(self) -> Array:
         if self._measures is None:
-            rows = len(self.levels) + len(self.entries)
-            out = self._measures = _UNKNOWN.repeat(rows, axis=1)
-            if tally := self.tally:
-                asked = (self.cov, self.window, student_widening(tally.runs))
-                rest = (*self._axes, self._clusters, self.ceilings[self._target_of], asked)
-                measure(tally.sums, tally.runs, self.scores, self.sides, *rest, out)
-                if missed := self._missed(tally):
-                    out[tallies.UNSEEN] = np.maximum(out[tallies.UNSEEN], missed)
+            if not (tally := self.tally):
+                return _UNKNOWN.repeat(len(self.levels) + len(self.entries), axis=1)
+            asked = (self.cov, self.window, student_widening(tally.runs))
+            rest = (self.sides, *self._axes, self._clusters, self._ceilings, asked)
+            out = self._measures = measure(tally.sums, tally.runs, self.scores, *rest)
+            if missed := self._missed(tally):
+                out[tallies.UNSEEN] = np.maximum(out[tallies.UNSEEN], missed)
         return self._measures
 
     def _missed(self, tally: Tally) -> float:
@@ -228,7 +221,7 @@ class Account:
         if not (tally := self.tally):  # its case may have failed, and then it has no model
             return []
         model, name = self.model, self.targets[0].name
-        if not (model.start.needed and model.start.is_light and name in model.start.rolling):
+        if not (model.start.needed and model.start.is_light and name in model.survey.rolling):
             return []
         uncertain = any(each.startswith("roll_damping") for each in model.parameters.names)
         is_rare = 0 < tally.total[self.sides].sum() < _RARE * tally.runs

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from outcross.runtime.plain import Array
+from outcross.ship.case.case import Case
 from outcross.ship.model.model import Model
 from outcross_kernels.layout import HEADING, SPEED
 
@@ -18,23 +19,31 @@ _NEAR = 0.1  # by which any number of a case may have changed since its search
 class Origin(NamedTuple):
     """The case in which a lesson was first learnt."""
 
-    numbers: Array
-    kind: tuple[Any, ...]  # what must be the same
+    case: Case
+    table: Array  # of its survey
+    hs: Array
+    names: list[str]  # of its uncertain parameters
 
     @classmethod
     def of(cls, model: Model) -> "Origin":
-        case, survey = model.case, model.survey
-        table = survey.table[:, : len(survey.natural)].copy()
-        table[[HEADING, SPEED]] = 0.0  # these are the patch's own
-        waves = case.waves.model_copy(update={"swell": None})
+        return cls(model.case, model.survey.table, model.survey.hs, model.parameters.names)
+
+    def _kind(self) -> tuple[Any, ...]:
+        """What must be the same."""
+        case, waves = self.case, self.case.waves.model_copy(update={"swell": None})
         swell = case.waves.swell and case.waves.swell.model_copy(update={"hs": 1, "tz": 1, "tp": 1})
-        given = (case.ship, waves, swell, case.simulation, case.limits)
-        return cls(np.vstack([table, survey.hs]), (*given, model.parameters.names))
+        return case.ship, waves, swell, case.simulation, case.limits, self.names, self.table.shape
+
+    def _numbers(self) -> Array:
+        numbers = np.vstack([self.table[:, : len(self.hs)], self.hs])
+        numbers[[HEADING, SPEED]] = 0.0  # these are the patch's own
+        return numbers
 
     def is_near(self, other: "Origin") -> bool:
-        if self.kind != other.kind or self.numbers.shape != other.numbers.shape:
+        if self._kind() != other._kind():
             return False
-        return bool((np.abs(self.numbers - other.numbers) <= _NEAR * np.abs(self.numbers)).all())
+        own = self._numbers()
+        return bool((np.abs(own - other._numbers()) <= _NEAR * np.abs(own)).all())
 
 
 class Lessons:

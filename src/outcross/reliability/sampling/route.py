@@ -1,5 +1,6 @@
 """A patch, which is one case to make runs of, and what the rounds ask of any route through it."""
 
+import itertools
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -7,7 +8,6 @@ from typing import Any, NamedTuple
 
 from outcross.reliability.targets import Target
 from outcross.runtime.checks import Range
-from outcross.runtime.plain import Array
 from outcross.runtime.threads import Control
 from outcross.ship.model.model import Model
 from outcross_kernels.reliability.tallies import Scores
@@ -106,10 +106,7 @@ def targets_in(accounts: Sequence[Account]) -> list[Target]:
     return [target for account in accounts for target in account.targets]
 
 
-def tallies_of(accounts: Sequence[Account], counts: Array, *rest: Any) -> list[Tally]:
-    """counts[level, run] has the levels of the accounts in a row; `rest` is as in `tally_of`."""
-    found, first = [], 0
-    for account in accounts:
-        found.append(account.tally_of(counts[first : first + len(account.levels)], *rest))
-        first += len(account.levels)
-    return found
+def rows_of(accounts: Sequence[Account]) -> list[slice]:
+    """Each one's among the levels of all in a row."""
+    ends = itertools.accumulate((len(account.levels) for account in accounts), initial=0)
+    return [*itertools.starmap(slice, itertools.pairwise(ends))]

@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,6 +29,16 @@ class Tally:
     runs: int
     capsized: int
     sums: Array
+
+    @classmethod
+    def of_ensemble(
+        cls, scores: Iterable[float], crossings: Iterable[float], lost: float, capsized: int
+    ) -> "Tally":
+        """One score for each row, of which so much is `lost` to capsizing."""
+        pairs = zip(scores, crossings, strict=True)
+        return cls(
+            1, capsized, np.array([(x, x * x, x > 0, n, lost * (x > 0), 0, x) for x, n in pairs])
+        )
 
     def __add__(self, other: "Tally") -> "Tally":
         sums = self.sums + other.sums
@@ -59,10 +70,11 @@ class Tally:
 
     def effective_size(self, row: int, rest: bool = False) -> float:
         """As many equal scores would be as accurate (Kish 1965). The `rest` lack the largest."""
+        sums = self.sums[row].tolist()
         total, squares, largest = (
-            self.total[row],
-            self.sums[row, tallies.SQUARES],
-            rest * self.largest[row],
+            sums[tallies.TOTAL],
+            sums[tallies.SQUARES],
+            rest * sums[tallies.LARGEST],
         )
         return float((total - largest) ** 2 / max(squares - largest**2, 1e-12 * squares + 1e-300))
 

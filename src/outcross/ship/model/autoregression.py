@@ -13,8 +13,9 @@ from outcross.ship.seaway.pivots import driving_energy, resonance_error
 from outcross.ship.seaway.quadrature import Bins
 from outcross.ship.seaway.settings import USABLE
 from outcross_kernels.layout import DRIVING, MOMENT, SHIP, TimeGrid
-from outcross_kernels.sea.spline import LEAD, TAPS
-from outcross_kernels.sea.whittle import hand_back, yule_walker
+from outcross_kernels.sea.foresight import foresee
+from outcross_kernels.sea.spline import TAPS
+from outcross_kernels.sea.whittle import yule_walker
 
 from .model import Model
 
@@ -60,30 +61,11 @@ class Autoregression(NamedTuple):
     def foresight(
         self, natural: float, stiffness: Array, moment: float, decay: float
     ) -> tuple[Array, Array]:
-        """G and F in z + G z̄ + F, the complex roll amplitude that is to be expected: as weights
-        [history, 4] on the signals so far, and [knot, normal, 4] on the normals of the next knots.
-
-        It is the first order of the roll equation under the mean of the signals to come. The present
-        is the last instant that the spline reaches, and what lies ahead fades by `decay` a second.
-        The signals vary the stiffness by these weights, and the moment is this multiple of its signal.
-        """
-        lags, ahead = (
-            self.lags,
-            math.ceil(_HORIZON * math.tau / natural / self.spacing),
-        )
-        time = self.spacing * np.arange(ahead + LEAD + 1)
-        weights = self.spacing * np.exp(-decay * time) * np.where(time, 1.0, 0.5)
-        frequencies = natural * np.array([[2], [1]])
-        smoothing = np.sinc(frequencies * self.spacing / math.tau) ** TAPS
-        turned = smoothing * weights * np.exp(-1j * frequencies * time)
-        # [G/F, knot, signal]. Each knot to come hands its weights back to those that foretell it.
-        sums = np.zeros((2, lags + ahead, DRIVING), dtype=complex)
-        sums[0, -len(time) :] = 0.5j * natural * np.outer(turned[0], stiffness)
-        sums[1, -len(time) :, MOMENT] = -1j * moment / natural * turned[1]
-        rows = sums.reshape(2, -1).T.copy().view(float)
-        hand_back(self.matrix, rows)
-        news = self.matrix[-DRIVING:] @ rows[DRIVING * lags :].reshape(ahead, DRIVING, 4)
-        return rows[: DRIVING * lags].astype(np.float32), news
+        """As from `foresee`, in singles."""
+        ahead = math.ceil(_HORIZON * math.tau / natural / self.spacing)
+        history, news = (np.empty((DRIVING * x, 4), np.float32) for x in (self.lags, ahead))
+        foresee(self.matrix, self.spacing, (natural, decay), stiffness, moment, history, news)
+        return history, news
 
 
 def _knot_spectrum(model: Model, spacing: float) -> Array:

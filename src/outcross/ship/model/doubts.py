@@ -37,7 +37,7 @@ def doubts(steps: Steps, settings: Settings) -> Iterator[str]:
                 f"waves.omega leaves out {1 - inside / (yy + zz):.0%} of the variance of {name}, so its "
                 "rate is too low. Widen the band, or leave it out."
             )
-    for name in filter(survey.roll_driven, survey.weights):
+    for name in survey.rolling:
         constant = survey.time_constant(survey.limiting_roll(name) / 2)
         if settings.warm_up < 2 * constant:
             yield (

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from outcross.runtime.lanes import TEAM, Array, empty_lanes, keep_work_space
+from outcross.runtime.lanes import TEAM, Array, keep_work_space
 from outcross.runtime.once import cached_property
 from outcross.runtime.seeds import Stream, normal_pairs, normal_rows, rough_pairs
 from outcross.ship.case.case import Case, checked_case
@@ -27,7 +27,7 @@ from outcross.ship.seaway.settings import MOST_STEPS, MOST_TERMS, Settings, Step
 from outcross_kernels import layout
 from outcross_kernels.layout import TimeGrid
 from outcross_kernels.sea.spline import TAPS, spline_weights
-from outcross_kernels.ship.pairs import GAPS, follow_pairs
+from outcross_kernels.ship.pairs import follow_pairs
 from outcross_kernels.ship.runs import Stepping, count_crossings, record_responses
 from outcross_kernels.ship.seas import Seas, count_at, sea_at
 
@@ -81,6 +81,13 @@ def _drawn(
 
 
 _last_drawn = functools.lru_cache(maxsize=1)(_drawn)  # a sweep's cells all have the same seed
+
+
+@functools.lru_cache(maxsize=4)
+def _pilots(parameters: int, components: int) -> tuple[Array, Array]:
+    """The same in all cases. Those of more components begin with those of fewer."""
+    y, normals = _drawn(0, _PILOT_RUNS, PAIRS, parameters, components)
+    return y, normals.astype(np.float32)
 
 
 def _in_singles(stepping: Stepping) -> Stepping:
@@ -203,18 +210,18 @@ class Model:
             span, 0.9 * step * min(MOST_STEPS, MOST_TERMS / (self.case.waves.components or 1))
         )
         pilot._use(self.steps.grid(span - step, step, True), layout.DRIVING, math.inf)
-        y, normals = pilot.draw(0, _PILOT_RUNS, PAIRS)
-        sea, grid = pilot.sea(y if at is None else 0 * y + at[:, None]), pilot.grid
-        heel, knots = min(abs(self.initial_roll), _SMALL_HEEL), grid.last // grid.stride
-        samples = max(round(period / grid.step), 1)
+        y, normals = _pilots(len(self.parameters), 1 << pilot.components.bit_length())
+        harmonics, heel, grid, weights = _in_singles(pilot.stepping)
+        knots, samples = grid.last // grid.stride, max(round(period / grid.step), 1)
         first = min(math.ceil(samples / grid.stride), knots // 2)
-        ends = grid.stride * (first + np.arange(STRETCHES + 1) * (knots - first) // STRETCHES)
-        found = empty_lanes(GAPS + len(ends), PAIRS)
-        roll = empty_lanes(0 if at is None else ends[-1] + 1, PAIRS)
-        harmonics, *_, weights = _in_singles(pilot.stepping)
-        normals = normals.astype(np.float32)
-        follow_pairs(*sea, harmonics, normals, heel, grid, weights, ends, samples, found, roll)
-        return Followed(found, ends * grid.step - period / 2, roll, grid.step)
+        ends = [
+            grid.stride * (first + k * (knots - first) // STRETCHES) for k in range(STRETCHES + 1)
+        ]
+        stepping = harmonics, min(abs(heel), _SMALL_HEEL), grid, weights
+        runs = y if at is None else 0 * y + at[:, None], normals[: pilot.components]
+        recorded = 0 if at is None else ends[-1] + 1
+        found, roll = follow_pairs(pilot.seas, stepping, *runs, np.array(ends), samples, recorded)
+        return Followed(found, [end * grid.step - period / 2 for end in ends], roll, grid.step)
 
     def only(self, names: Collection[str]) -> "Model":
         """For these limits. Roll alone needs fewer signals, components and steps."""

@@ -11,7 +11,7 @@ from outcross.ship.case.distributions import mean_of
 from outcross.ship.case.limits import AccelerationLimit, TableLimit, VerticalLimit
 from outcross.ship.case.ship import Ship
 from outcross.ship.case.waves import Waves
-from outcross.ship.response.survey import Survey
+from outcross.ship.response.survey import LARGE_ROLL, Survey
 from outcross_kernels import layout
 from outcross_kernels.layout import HEADING
 
@@ -19,7 +19,6 @@ from .vertical import roll_lever, rolls
 
 _NIELSENS_SHIP = (284.7, 32.2, 10.5, 0.61)
 _NAMES = {"jonswap": "JONSWAP", "pierson-moskowitz": "Pierson-Moskowitz"}
-_LARGE_ROLL = math.radians(45)
 _NEAR_THE_ENDS = math.sin(math.radians(30))
 
 
@@ -99,13 +98,13 @@ def basis_of(case: Case, method: str = "") -> Basis:
 def omission_doubts(case: Case, survey: Survey) -> Iterator[str]:
     ship, limits = case.ship, case.limits
     yield from ship.from_hull.warnings if ship.from_hull else ()
-    rolling = list(filter(survey.roll_driven, survey.weights))
+    rolling = survey.rolling
     off_centre = [
         name
         for name, each in limits.items()
         if isinstance(each, VerticalLimit)
         and rolls(each)
-        and np.abs(roll_lever(each, survey.natural[:1]))[0] * _LARGE_ROLL > each.level
+        and np.abs(roll_lever(each, survey.natural[:1]))[0] * LARGE_ROLL > each.level
     ]
     if rolling and not _has_arms_in_waves(ship):
         yield (

@@ -20,7 +20,7 @@ from outcross.ship.response import linear
 from outcross.ship.response.survey import Survey
 from outcross.ship.seaway.settings import MOST_STEPS, linear_warm_up, round_up
 from outcross_kernels import layout
-from outcross_kernels.ship.pairs import GAPS, LARGEST, LATE, UPRIGHT
+from outcross_kernels.ship.pairs import GAPS, LARGEST, LATE, UPRIGHT, log_gaps
 
 PAIRS, STRETCHES = 48, 6  # each stretch is long enough to be taken as independent
 
@@ -41,7 +41,7 @@ class Followed(NamedTuple):
     """Pairs of runs."""
 
     found: Array  # [row, pair], as from `follow_pairs`
-    times: Array  # at which the gaps were measured
+    times: list[float]  # at which the gaps were measured
     roll: Array  # [sample, pair], if their parameters were given
     step: float
 
@@ -62,23 +62,18 @@ class Memory(NamedTuple):
 
     @classmethod
     def of(cls, pairs: Followed) -> "Memory":
-        found, times, early = pairs.found, pairs.times.tolist(), STRETCHES // 4
-        upright = int(found[UPRIGHT].sum())
+        found, times, early = pairs.found, pairs.times, STRETCHES // 4
+        upright, means, squares = log_gaps(found)
         if upright < PAIRS / 4:
             return cls(0.0, math.inf, 0.0, math.inf, math.inf, 1.0)
-        logs = np.log((found if upright == PAIRS else found[:, found[UPRIGHT] > 0]) + 1e-12)
-        means = logs.sum(axis=1, keepdims=True) / upright
-        gaps, strays = means[GAPS:, 0].tolist(), (logs - means)[GAPS:]
-        drift, changes = (
-            (gaps[early] - gaps[-1]) / (times[-1] - times[early]),
-            strays[1:] - strays[:-1],
-        )
+        gaps = means[GAPS:].tolist()
+        drift = (gaps[early] - gaps[-1]) / (times[-1] - times[early])
         return cls(
             gaps[early] + drift * times[early],
             drift,
-            float(np.vdot(changes, changes)) / (upright - 1) / (times[-1] - times[0]),
-            math.exp(means[LATE, 0]),
-            float(found[LARGEST].max()) if upright == PAIRS else math.inf,
+            squares / (upright - 1) / (times[-1] - times[0]),
+            math.exp(means[LATE]),
+            max(found[LARGEST].tolist()) if upright == PAIRS else math.inf,
             1 - upright / PAIRS,
         )
 
@@ -116,7 +111,7 @@ class Start:
     def __init__(self, case: Case, survey: Survey, use: Use, cov: float, pairs: Pairs) -> None:
         self.case, self.survey, self.use, self.pairs = case, survey, use, pairs
         self.linear, self.heel = linear_warm_up(survey), abs(case.simulation.initial_roll_deg)
-        self.rolling = list(filter(survey.roll_driven, survey.weights))
+        self.rolling = survey.rolling
         #: The warm-up after which the start moves no rate by a third of `cov`; 0 if none is sought.
         self.needed = 0.0
         if case.simulation.warm_up is None and survey.weights and self._is_stationary:

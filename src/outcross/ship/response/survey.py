@@ -12,7 +12,7 @@ import numpy as np
 from outcross.runtime.lanes import Array
 from outcross.runtime.once import cached_property
 from outcross.ship.case.case import Case
-from outcross.ship.case.limits import SimulatedLimit
+from outcross.ship.case.limits import RollLimit, SimulatedLimit
 from outcross_kernels import layout
 from outcross_kernels.layout import SHIP
 from outcross_kernels.sea.survey import SMALL_ROLL
@@ -22,6 +22,8 @@ from .look import Look
 from .parameters import Parameters, unit_height
 from .responses import response_weights
 from .transfer import signals_of
+
+LARGE_ROLL = math.radians(45)
 
 _CORNER = 2.0  # standard deviations
 _ROUND_OFF = 1e-6  # rad of static heel for each metre of wave height
@@ -77,7 +79,11 @@ class Survey:
         given = (case, self.table, probes, self.weights)
         self.look = earlier.look if earlier and earlier.look.serves(*given) else Look(*given)
         self.tz, self.natural, self._direct = self.look.tz, self.look.natural, dict[str, float]()
-        self.roll_of_interest = min([SMALL_ROLL, *(self.limiting_roll(n) / 4 for n in self.levels)])
+        angles = {name: self.limiting_roll(name) for name in simulated}
+        self.roll_of_interest = min(SMALL_ROLL, min(angles.values(), default=math.inf) / 4)
+        self._angles = {name for name, x in simulated.items() if isinstance(x, RollLimit)}
+        #: The limits that roll can reach well before the ship would capsize.
+        self.rolling = [n for n, angle in angles.items() if n in self._angles or angle < LARGE_ROLL]
 
     def _take(self, probed: _Probed) -> None:
         self.parameters, self.table, self.hs, self.coefficients, self.ship = self._probed = probed
@@ -100,6 +106,8 @@ class Survey:
 
     def direct(self, name: str) -> float:
         """The standard deviation of the part of a response that is not in step with the roll angle."""
+        if name in self._angles:
+            return 0.0
         if name not in self._direct:
             weights = self.weights[name]
             own = weights[:, layout.SIGNALS :].copy()
@@ -132,6 +140,16 @@ class Survey:
         )
 
     @cached_property
+    def driving(self) -> Array:
+        """[part, signal]: the moment, the stiffness, and the equivalent wave if its height matters too."""
+        arm, units = self.coefficients, np.eye(layout.DRIVING)
+        has_mean = (
+            arm[layout.WAVE_ARM : layout.HIGHEST_WAVE : 3].any() or arm[layout.SQUARE_ARM :].any()
+        )
+        waves = units[layout.WAVE_COS : layout.WAVE_SIN + 1 if has_mean else 0]
+        return np.concatenate([units[layout.MOMENT, None], self.stiffness, waves])
+
+    @cached_property
     def unforced(self) -> bool:
         """Whether the waves exert no roll moment, beyond the round-off of a table."""
         variance = self.look.energy[:, layout.MOMENT, : len(self.natural)].sum(axis=0)
@@ -139,9 +157,4 @@ class Survey:
 
     def roll_only(self, names: Collection[str]) -> bool:
         """Whether these limits are all on the angle of roll."""
-        return bool(names) and all(self.weights[name][0, layout.ROLL] for name in names)
-
-    def roll_driven(self, name: str) -> bool:
-        """Whether roll can reach the level well before the ship would capsize."""
-        weights = self.weights[name]
-        return bool(weights[0, layout.ROLL]) or self.limiting_roll(name) < math.radians(45)
+        return bool(names) and self._angles.issuperset(names)

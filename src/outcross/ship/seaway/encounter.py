@@ -23,8 +23,8 @@ from outcross_kernels.sea.cross_spectrum import factor
 from outcross_kernels.sea.harmonics import Harmonics
 from outcross_kernels.sea.seas import BATCH_CELLS, Seaway, distinct_seas, sea_of, signal_scales
 
-from .harmonics import harmonics_of, samples_of, transform_size
-from .pivots import Resonances, choose_pivots
+from .harmonics import harmonics_of, samples_of, transform_size, transform_sizes
+from .pivots import choose_pivots, driving_energy, shortest_period
 from .quadrature import Bins, Cells, Extras, Met, Quadrature, hermitian
 from .settings import USABLE
 
@@ -67,25 +67,25 @@ class Spectra:
         return np.asarray(hermitian(self.summed(bins, signals)) * np.outer(own, own))
 
     @cached_property
-    def _resonances(self) -> Resonances:
-        resolution = 30 / self.survey.width
+    def _driving(self) -> tuple[Array, float]:
+        """What drives the roll in fine bins, and their number to 1 rad/s."""
+        resolution, hs = 30 / self.survey.width, self.survey.hs
         size = math.ceil(resolution * 4 * self.survey.natural[0])
-        spectrum = self.summed(Bins(size, resolution), layout.DRIVING)
-        scale = np.mean(self.survey.hs**2) / self.probes.shape[1]
-        return Resonances(self.survey, resolution, scale * spectrum)
+        energy = driving_energy(
+            self.survey, self.summed(Bins(size, resolution), layout.DRIVING)[:size]
+        )
+        return energy * (hs @ hs / len(hs) / self.probes.shape[1]), resolution
 
     def period(self, least: float, spacing: float, cov: float, run: float) -> float:
         """The shortest that is quick to transform, and resolves the resonances of a `run` so long."""
-        points = transform_size(least / spacing)
         if math.isinf(cov):
-            return points * spacing
-        resonances = self._resonances
-        most = min(math.tau * resonances.resolution / _FINEST / spacing, _MOST_POINTS)
+            return transform_size(least / spacing) * spacing
+        energy, resolution = self._driving
+        most = min(math.tau * resolution / _FINEST / spacing, _MOST_POINTS)
         # Where the parameters make a rate, it depends less on any one sea's variance.
         allowed = max(_RESOLVED * cov, _RESOLVED_AT_MOST) * (1 if self.fixed else 3)
-        while points < most and resonances.error(points * spacing, run) > allowed:
-            points = transform_size(points + 1)
-        return points * spacing
+        periods = spacing * transform_sizes(least / spacing, most)
+        return shortest_period(self.survey, energy, resolution, periods, run, allowed)
 
 
 @dataclass(frozen=True)
@@ -129,9 +129,13 @@ class Encounter:
     def samples(self, first: float, spacing: float) -> Harmonics:
         return samples_of(self.numbers, self.period, first, spacing)
 
+    @cached_property
+    def _bins(self) -> int:
+        return int(self.numbers.max()) + 1
+
     def quick_spacing(self, about: float) -> float:
         """One that `samples` can take: at most a little longer, unless finer ones tell no more."""
-        least = 2 * int(self.numbers.max()) + 2
+        least = 2 * self._bins
         return self.period / transform_size(min(max(0.8 * self.period / about, least), 4 * least))
 
     def _factors(self, seas: Array) -> Array:
@@ -140,7 +144,7 @@ class Encounter:
         if self.summed is not None:
             factor(self.summed[None].copy(), self.numbers, self.pivots, 0, out)
         elif self.extras:
-            bins = Bins(int(self.numbers.max()) + 1, self.period / math.tau)
+            bins = Bins(self._bins, self.period / math.tau)
             batch = max(BATCH_CELLS // max(cells.size, 4 * bins.size), 1)
             for first in range(0, seas.shape[1], batch):
                 some = seas[:, first : first + batch]

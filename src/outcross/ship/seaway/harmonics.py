@@ -21,6 +21,12 @@ def transform_size(least: float) -> int:
     return _SIZES[bisect.bisect_left(_SIZES, least - 1e-6)]
 
 
+def transform_sizes(least: float, most: float) -> Array:
+    """From that for `least` up to that for `most`."""
+    first, last = (bisect.bisect_left(_SIZES, each - 1e-6) for each in (least, most))
+    return np.array(_SIZES[first : max(first, last) + 1], float)
+
+
 @functools.lru_cache(maxsize=32)
 def _transform(points: int) -> tuple[Array, Array, Array]:
     """The places, radices and roots."""

@@ -8,23 +8,16 @@ import numpy as np
 from outcross.runtime.lanes import Array, in_lanes
 from outcross.ship.response.survey import Survey
 from outcross_kernels import layout
-from outcross_kernels.cpu import WIDTH
-from outcross_kernels.sea.cross_spectrum import SPARE_BINS, factor
-from outcross_kernels.sea.pivots import (
-    SLIGHT,
-    energy_along,
-    needed_pivots,
-    resonant_variances,
-    response_filters,
-    roll_filters,
-)
+from outcross_kernels.sea.pivots import SLIGHT, chosen_pivots
+from outcross_kernels.sea.resonances import energy_along, resolving_period
 
 # Of the variances that matter, summed, over the cov. Rates fall by about ten times as much.
 _LEFT_OUT, _LEAST_COV, _MOST_COV = 0.01, 0.03, 0.1
 _DETUNINGS = np.linspace(-1, 1, 9)
 _DETUNING = 0.15  # by which the roll's frequency may change with its amplitude
+_DETUNED = in_lanes(1 + _DETUNING * _DETUNINGS)
 _SHARPNESS = 4.0
-_UNIT = np.eye(layout.DRIVING).tolist()
+_NO_RESPONSES = np.empty((0, 0, 0))
 
 
 def choose_pivots(survey: Survey, width: float, spectrum: Array, cov: float) -> tuple[Array, Array]:
@@ -33,21 +26,9 @@ def choose_pivots(survey: Survey, width: float, spectrum: Array, cov: float) -> 
     The spectrum is that of a ship whose GM / r² is 1.
     """
     natural, allowed = float(survey.natural[0]), _LEFT_OUT * min(max(cov, _LEAST_COV), _MOST_COV)
-    parts, arm = [_UNIT[layout.MOMENT], *survey.stiffness.tolist()], survey.coefficients
-    if arm[layout.WAVE_ARM : layout.HIGHEST_WAVE : 3].any() or arm[layout.SQUARE_ARM :].any():
-        parts += [_UNIT[layout.WAVE_COS], _UNIT[layout.WAVE_SIN]]
-    filters = roll_filters(spectrum, width / natural, np.array(parts))
-    driving = spectrum[:, : layout.DRIVING, : max(layout.DRIVING, WIDTH)].copy()
-    found = needed_pivots(driving, filters, allowed)
-    found = found if found.size else np.array([[1], [0]])
-    accelerations = [each for each in survey.weights.values() if not each[0, layout.ROLL]]
-    if accelerations and spectrum.shape[1] > layout.DRIVING:
-        filters, rest = (
-            response_filters(spectrum, width, natural, np.array(accelerations)),
-            spectrum.copy(),
-        )
-        factor(rest[None], found[0], found[1], 0, np.empty((0, 0, 2, 1)))
-        found = np.concatenate([found, needed_pivots(rest, filters, allowed)], axis=1)
+    accelerations = [x for name, x in survey.weights.items() if not survey.roll_only([name])]
+    responses = np.array(accelerations) if accelerations else _NO_RESPONSES
+    found = chosen_pivots(spectrum, width, natural, survey.driving, responses, allowed)
     return found[0], found[1]
 
 
@@ -56,15 +37,9 @@ def driving_energy(survey: Survey, spectrum: Array) -> Array:
     return energy_along(np.ascontiguousarray(spectrum), survey.stiffness[0])
 
 
-def _centres(survey: Survey, sharpness: float) -> Array:
-    """Of the roll's resonance, at each detuning."""
-    return np.asarray(survey.natural[0] * (1 + _DETUNING / math.sqrt(sharpness) * _DETUNINGS))
-
-
-def _scale(survey: Survey, exact: Array) -> Array:
-    # A stiffness that varies by under a third of the damping cannot drive the roll.
-    least = np.array([[[1e-24]], [[(survey.width / survey.natural[0] / 3) ** 2]]])
-    return np.asarray(np.maximum(np.maximum(exact, 0.5 * exact.max(axis=1, keepdims=True)), least))
+def _least_variances(survey: Survey) -> Array:
+    """A stiffness that varies by under a third of the damping cannot drive the roll."""
+    return np.array([1e-24, (survey.width / survey.natural[0] / 3) ** 2])
 
 
 def resonance_error(
@@ -74,13 +49,13 @@ def resonance_error(
 
     Roll that builds up slowly is sharply tuned, and feels even a ripple.
     """
-    off = frequency / [[[1]], [[2]]] - _centres(survey, _SHARPNESS)[:, None]
+    centres = survey.natural[0] * (1 + _DETUNING / math.sqrt(_SHARPNESS) * _DETUNINGS)
+    off = frequency / [[[1]], [[2]]] - centres[:, None]
     weights = (_SHARPNESS * gain) / (1 + np.square(off * (_SHARPNESS / survey.width)))
     variances = weights @ driving_energy(survey, exact)[..., None]
-    scale, height = (
-        _scale(survey, variances),
-        gain @ exact[:, layout.WAVE_COS, layout.WAVE_COS] + 1e-30,
-    )
+    least = np.maximum(0.5 * variances.max(axis=(1, 2)), _least_variances(survey))
+    scale = np.maximum(variances, least[:, None, None])
+    height = gain @ exact[:, layout.WAVE_COS, layout.WAVE_COS] + 1e-30
 
     def error(found: Array) -> float:
         off = np.abs(weights @ driving_energy(survey, found)[..., None] - variances) / scale
@@ -90,34 +65,11 @@ def resonance_error(
     return error
 
 
-class Resonances:
-    """The variances of the roll, forced and parametric, as harmonics of some period would give them.
-
-    Where the waves' energy piles up at one encounter frequency, as in following seas, moving it to
-    the nearest harmonic may move it well along a resonance.
-    """
-
-    def __init__(self, survey: Survey, resolution: float, spectrum: Array) -> None:
-        energy = driving_energy(survey, spectrum[:-SPARE_BINS])
-        self.below = np.zeros((2, energy.shape[1] + 1))
-        np.cumsum(energy, axis=1, out=self.below[:, 1:])
-        self.survey, self.resolution = survey, resolution
-        self._centres, self._exact = (
-            in_lanes(_centres(survey, 1.0)),
-            dict[float, tuple[Array, Array]](),
-        )
-
-    def _variances(self, resolution: float, sharpness: float) -> Array:
-        """[row, detuning, 1], over the sharpness."""
-        out, fineness = np.zeros((2, len(self._centres))), self.resolution / resolution
-        curves = (self._centres, sharpness / self.survey.width)
-        resonant_variances(self.below, fineness, 1 / resolution, *curves, out)
-        return out[..., None]
-
-    def error(self, period: float, run: float) -> float:
-        """A resonance is no sharper than a `run` so long lets it become."""
-        if (sharpness := min(self.survey.width * run / 4, 1.0)) not in self._exact:
-            exact = self._variances(self.resolution, sharpness)
-            self._exact[sharpness] = exact, _scale(self.survey, sharpness * exact) / sharpness
-        exact, scale = self._exact[sharpness]
-        return float((np.abs(self._variances(period / math.tau, sharpness) - exact) / scale).max())
+def shortest_period(
+    survey: Survey, energy: Array, resolution: float, periods: Array, run: float, allowed: float
+) -> float:
+    """As from `resolving_period`. A resonance is no sharper than a `run` so long lets it become."""
+    sharpness = min(survey.width * run / 4, 1.0)
+    centres = survey.natural[0] * _DETUNED
+    curves = centres, sharpness / survey.width, _least_variances(survey) / sharpness
+    return resolving_period(energy, resolution, *curves, periods, allowed)

@@ -9,7 +9,7 @@ import numpy as np
 
 from outcross.reliability.sampling.account import SLOW_HITS, Account
 from outcross.reliability.sampling.bounds import confirmed_bound
-from outcross.reliability.sampling.route import Patch, Route, tallies_of, targets_in
+from outcross.reliability.sampling.route import Patch, Route, rows_of, targets_in
 from outcross.reliability.sampling.tally import Tally
 from outcross.reliability.targets import Target
 from outcross.runtime.lanes import Array, padded
@@ -60,6 +60,7 @@ class Aimed(Route):
         self.targets, self.everyone = targets_in(accounts), list(accounts)
         super().__init__(patch, accounts, model.only([target.name for target in self.targets]))
         self._key, self._round_start = frozenset(self.targets), 0
+        self._rows = dict(zip(accounts, rows_of(accounts), strict=True))
         self._sampler: Importance | None = None
         self._by_roll: dict[Account, float] = {}  # rough rates that the runs must account for
         self._has_slow_roll = False  # whether that may make a good part of some rate
@@ -121,7 +122,7 @@ class Aimed(Route):
         point shows, and so may any roll of a light, uncertain ship. Ensembles say how often, so that
         runs which miss it can be told. Returns whether the account is to be split at once."""
         survey, names = self.model.survey, [target.name for target in account.targets]
-        start, rolling = self.model.start, list(filter(survey.roll_driven, names))
+        start, rolling = self.model.start, [x for x in names if x in survey.rolling]
         is_light = start.is_light and start.needed and not survey.unforced
         is_slow = start.is_slow and not survey.roll_only(names)
         if not (rolling and (is_light or is_slow)):
@@ -153,8 +154,9 @@ class Aimed(Route):
         return account.is_led_by_roll
 
     def _is_led_by_roll(self, account: Account) -> bool:
-        is_open = account.growth > 1 and account.method == self.method
-        lead = over_linear(account, float(account.part[RATE].max())) * account.cov if is_open else 0
+        if account.growth <= 1 or account.method != self.method or not over_linear(account, 1.0):
+            return False
+        lead = over_linear(account, float(account.part[RATE].max())) * account.cov
         if is_led := lead > _LEAD and self._hand_over(account):
             account.forget()
         return is_led
@@ -200,13 +202,15 @@ class Aimed(Route):
                     or account.is_contradicted
                     or account in self._by_roll
                 ):
-                    hits = tally.hits[account.sides]
-                    is_aimed = is_plain and not ((hits > 0) & (hits < _WELL_AIMED)).any()
+                    hits = tally.hits.take(account.sides).tolist()
+                    is_aimed = is_plain and not any(0 < each < _WELL_AIMED for each in hits)
                     surprise = _PROVISIONAL if is_aimed else _GUESSING
                     doubted = self.scores._replace(surprise=surprise, is_trial=True)
                     account.record(self, self.method, doubted, tally)
                     if is_first and not account.scouts_crossed:
-                        for target in itertools.compress(account.targets, hits == 0):
+                        for target in itertools.compress(
+                            account.targets, (not each for each in hits)
+                        ):
                             self._bound(account, target)
             return self._to_split(going) if sampler.trials >= _FAIR_TRIALS else []
         self.is_ready, free = True, self.patch.request.method == "auto"
@@ -259,14 +263,13 @@ class Aimed(Route):
 
     def _should_split(self, account: Account, tally: Tally) -> bool:
         """Wild weights may have missed parametric roll, and then put the rate far under the floor."""
-        rate = account.part[RATE].max()
-        if rate < _OUT_OF_REACH * self.floor:
+        if not can_split(self.patch, account):
+            return False
+        if (rate := account.part[RATE].max()) < _OUT_OF_REACH * self.floor:
             return False
         side, is_under = account.sides[0], rate < self.floor
         variance = tally.runs / max(tally.effective_size(side, rest=not is_under), 0.1)
-        return variance > (HEAVY if is_under else _SPLITTING_VARIANCE) and can_split(
-            self.patch, account
-        )
+        return variance > (HEAVY if is_under else _SPLITTING_VARIANCE)
 
     def _is_hopeless(self, account: Account) -> bool:
         """Whether the scouts contradict its runs, or another route would be quicker by half."""
@@ -275,9 +278,9 @@ class Aimed(Route):
         is_early = account.growth > 1 and tally.runs < _FAIR_RUNS
         if account.is_contradicted or (not is_early and self._should_split(account, tally)):
             return True
-        crossed = tally.hits[account.sides].any()
         if account.growth <= 1 or account.is_shared:
-            return account.growth > 1 and not crossed and tally.runs >= _PATIENCE
+            is_late = account.growth > 1 and tally.runs >= _PATIENCE
+            return is_late and not tally.hits[account.sides].any()
         # One high score is soon outweighed, so it is left out.
         variance = tally.runs / max(tally.effective_size(account.sides[0], rest=True), 0.1)
 
@@ -291,8 +294,7 @@ class Aimed(Route):
 
     def _tallies(self, accounts: Sequence[Account], draw: Draw) -> list[Tally]:
         rest = (draw.capsized, draw.weights, draw.y, draw.runs)
-        found = tallies_of(self.everyone, draw.crossings, *rest)
-        return [found[self.everyone.index(account)] for account in accounts]
+        return [each.tally_of(draw.crossings[self._rows[each]], *rest) for each in accounts]
 
     def work(self, accounts: Sequence[Account], first: int, runs: int) -> list[Tally]:
         assert self._sampler

@@ -2,11 +2,12 @@
 
 import functools
 from collections.abc import Sequence
+from typing import TypeAlias
 
 import numpy as np
 
 from outcross.reliability.sampling.account import Account
-from outcross.reliability.sampling.route import Patch, Route, tallies_of, targets_in
+from outcross.reliability.sampling.route import Patch, Route, rows_of, targets_in
 from outcross.reliability.sampling.tally import Tally
 from outcross.reliability.targets import watch_of
 from outcross.runtime.threads import Control
@@ -15,6 +16,7 @@ from outcross.ship.model.model import Model, Watch
 SCOUTS = 128
 _SEARCH_COST = 700  # in crude runs, with its trials
 
+_Watching: TypeAlias = tuple[Model, Watch, list[slice]]
 _unweighted = functools.lru_cache(maxsize=8)(np.ones)
 
 
@@ -42,7 +44,7 @@ class Crude(Route):
 
     def __init__(self, patch: Patch, accounts: Sequence[Account], model: Model) -> None:
         super().__init__(patch, accounts, model)
-        self.is_ready, self._watches = True, dict[tuple[Account, ...], tuple[Model, Watch]]()
+        self.is_ready, self._watches = True, dict[tuple[Account, ...], _Watching]()
         self._watching(tuple(accounts))  # before any run has pushed the case out of the caches
         # It does so once, when its first runs have scouted.
         self.must_think = patch.request.method != "mcs" and not accounts[0].scouts
@@ -64,16 +66,19 @@ class Crude(Route):
             return self.accounts
         return [account for account in self.accounts if not account.crude_is_cheaper]
 
-    def _watching(self, accounts: tuple[Account, ...]) -> tuple[Model, Watch]:
+    def _watching(self, accounts: tuple[Account, ...]) -> _Watching:
         if accounts not in self._watches:
             targets = targets_in(accounts)
             # Where the runs are counted, they are those of `simulate`.
             own = self.model if self.effort.runs else self.model.only([t.name for t in targets])
-            self._watches[accounts] = own, watch_of(own, targets)
+            self._watches[accounts] = own, watch_of(own, targets), rows_of(accounts)
         return self._watches[accounts]
 
     def work(self, accounts: Sequence[Account], first: int, runs: int) -> list[Tally]:
-        model, watch = self._watching(tuple(accounts))
+        model, watch, rows = self._watching(tuple(accounts))
         y, normals = model.draw_to_count(self.seed, first, runs)
-        counts = model.count_at(y, normals, watch)
-        return tallies_of(accounts, counts.crossings, counts.capsized, _unweighted(runs), y, runs)
+        crossings, _, capsized = model.count_at(y, normals, watch)
+        rest = (capsized, _unweighted(runs), y, runs)
+        return [
+            each.tally_of(crossings[own], *rest) for each, own in zip(accounts, rows, strict=True)
+        ]

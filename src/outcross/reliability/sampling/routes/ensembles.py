@@ -109,7 +109,7 @@ class Ensembles:
         decay = 2 * natural * float(linear.equivalent_damping(ship, self._top / 2))
         stiffness = linear.stiffness_weights(ship, self._top / 2, layout.DRIVING) * scales
         foresight, news = sea.foresight(natural, stiffness, scales[layout.MOMENT], decay)
-        news = news[: self._knots].reshape(-1, 4).astype(np.float32)
+        news = news[: layout.DRIVING * self._knots]
         bins = (self._lowest, _BINS)
         levers = np.array([lever(each, natural) for each in self._weights])
         return Plan(sea.matrix, foresight, news, self._knots, natural, *bins, scales), levers

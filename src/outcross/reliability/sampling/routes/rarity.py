@@ -39,8 +39,9 @@ class Rarity(NamedTuple):
     @classmethod
     def guessed(cls, tail: Array, limits: int, tuning: Array) -> "Rarity":
         shape = (limits, 2 if tuning.any() else 1, len(tuning))
-        tails = np.vstack([tail, np.zeros((2 * len(tuning), len(tail)))])
-        shares, tails = np.full(shape[:2], 1 / shape[1]), np.tile(tails, (*shape[:2], 1, 1))
+        shares = np.full(shape[:2], 1 / shape[1])
+        tails = np.zeros((*shape[:2], 1 + 2 * len(tuning), len(tail)))
+        tails[:, :, 0] = tail
         return cls(tuning, np.zeros(shape), np.ones(shape), shares, tails)
 
     @property

@@ -35,8 +35,9 @@ def _is_resultant(survey: Survey, name: str) -> bool:
 
 def follows_roll(survey: Survey, target: Target) -> bool:
     """A resultant gets half the allowance: a larger roll hardly helps its vertical part."""
-    allowed = _DIRECT * target.levels[0] / (1 + _is_resultant(survey, target.name))
-    return survey.roll_driven(target.name) and survey.direct(target.name) <= allowed
+    if target.name not in survey.rolling or not (direct := survey.direct(target.name)):
+        return target.name in survey.rolling
+    return direct <= _DIRECT * target.levels[0] / (1 + _is_resultant(survey, target.name))
 
 
 def over_linear(account: Account, rate: float) -> float:
@@ -47,7 +48,7 @@ def over_linear(account: Account, rate: float) -> float:
     model, (target, *others) = account.model, account.targets
     if others or target.curve or len(model.parameters) or not model.start.is_slow:
         return 0.0
-    if target.name not in model.start.rolling or follows_roll(model.survey, target):
+    if target.name not in model.survey.rolling or follows_roll(model.survey, target):
         return 0.0
     return rate / (model.survey.linear_rate(target.name, target.level) + 1e-300)
 

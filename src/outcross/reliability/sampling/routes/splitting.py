@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from outcross.reliability.sampling.account import ONE_SCORE, Account
+from outcross.reliability.sampling.account import Account
 from outcross.reliability.sampling.route import Patch, Route, targets_in
 from outcross.reliability.sampling.tally import Tally
 from outcross.runtime.threads import Control
@@ -159,7 +159,7 @@ class Splitting(Route):
         counts, under = np.zeros(len(going)), max(self.floor, self.patch.request.decisive[0])
         for trial, batch in enumerate(ensembles.trials()):
             self.trial_runs, highest = ensembles.trial_runs, ensembles.first_level[1:] - 1
-            crossings += np.sum([each.crossings[highest] for each in batch], axis=0)
+            crossings += sum(each.crossings[highest] for each in batch)
             counts += (batch[0].counts[highest] - counts) * _LATEST
             moved, centres = np.abs(ensembles.rarity.centres - centres), ensembles.rarity.centres
             if control.stopped:
@@ -204,13 +204,10 @@ class Splitting(Route):
 
     def work(self, accounts: Sequence[Account], first: int, runs: int) -> list[Tally]:
         found = self._found[first] = self.ensembles.run(first, self.windows, self.scores.runs_each)
-        return [self._tally(account, found) for account in accounts]
-
-    def _tally(self, account: Account, found: Counted) -> Tally:
-        k = self._served.index(account)
-        own = slice(*self.ensembles.first_level[k : k + 2])
-        counts = found.counts[own].reshape(-1, 1)
-        tally = account.tally_of(counts, *ONE_SCORE)
-        tally.crossings[: len(counts)], tally.capsized = found.crossings[own], found.capsized
-        tally.sums[:, tallies.LOST] = found.lost * (tally.total > 0)
-        return tally
+        counts, crossings, made = found.counts.tolist(), found.crossings.tolist(), list[Tally]()
+        for account in accounts:
+            first = int(self.ensembles.first_level[self._served.index(account)])
+            rows = [first + row for row in (*range(len(account.levels)), *account.sides.tolist())]
+            own = [counts[row] for row in rows], [crossings[row] for row in rows]
+            made.append(Tally.of_ensemble(*own, found.lost, found.capsized))
+        return made
