@@ -270,18 +270,17 @@ def roll_ensemble(
     stream: int,
     first_run: int,
     size: int,
-    scores_out: Array,
-    mass_out: Array,
-) -> None:
+) -> tuple[Array, Array]:
     """Follow `size` ships from rest, over a grid whose first and last count in stretches.
 
-    Over the window, scores_out[weighted/plain, level] takes the upcrossings, with a last level for
-    capsizes, and mass_out[bin] the weight that was there. The spline's `weights` are singles. A ship
+    Returns the upcrossings [weighted/plain, level] in the window, with a last level for
+    capsizes, and the weight that was in each bin. The spline's `weights` are singles. A ship
     will add about worth[bin] to the count.
     """
     stretch, zero = plan.stretch, min(size, 0)  # a literal 0 would compile twice
     length, samples = len(plan.foresight) // DRIVING + stretch, stretch * grid.stride + 1
     levels, groups = watched.levels, len(watched.direct)
+    scores_out, mass_out = np.zeros((2, len(levels) + 1)), np.zeros(len(worth))
     history = watched.direct.shape[1] // 4 - watched.normals
     fleet = reshaped(
         singles.new(size // TEAM * (length + 4), DRIVING * TEAM),
@@ -356,6 +355,7 @@ def roll_ensemble(
         _copy_parents(whole, stretch, work[_PARENTS][:born], work[_CHILDREN][:born])
         for i in range(size):
             placed[0, work[_ORDER, i]] = i
+    return scores_out, mass_out
 
 
 @kernel

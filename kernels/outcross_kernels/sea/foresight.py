@@ -35,13 +35,13 @@ def foresee(
     history: Array,
     news: Array,
 ) -> None:
-    """G and F in z + G z̄ + F, the complex roll amplitude that is to be expected: as weights history[knot ·
-    signal, 4] on the signals so far, and news[knot · normal, 4] on the normals of the knots ahead.
+    """G and F in z + G z̄ + F, the complex roll amplitude that is to be expected.
 
-    It is the first order of the roll equation under the mean of the signals to come. The present is the
-    last instant that the spline reaches. The `roll` has a frequency, and a rate at which what lies
-    ahead fades. The signals vary the stiffness by these weights, and the moment is this multiple of its
-    signal.
+    They are weights history[knot · signal, 4] on the signals so far, and news[knot · normal, 4] on the
+    normals of the knots ahead. It is the first order of the roll equation under the mean of the signals
+    to come. The present is the last instant that the spline reaches. The `roll` has a frequency, and a
+    rate at which what lies ahead fades. The signals vary the stiffness by these weights, and the moment
+    is this multiple of its signal.
     """
     (natural, decay), rows = roll, new_array((len(history) + len(news), 4))
     clear(flat(rows))

@@ -178,8 +178,10 @@ def _corner(spectrum: Array, signals: int) -> Array:
 def chosen_pivots(
     spectrum: Array, width: float, natural: float, parts: Array, responses: Array, allowed: float
 ) -> Array:
-    """[bin/pivot, component]: first for the `parts` that drive the roll, and then for what those leave of
-    the responses. The bins have this `width`."""
+    """[bin/pivot, component], where the bins have this `width`.
+
+    They are first for the `parts` that drive the roll, and then for what those leave of the responses.
+    """
     found = needed_pivots(
         _corner(spectrum, DRIVING), roll_filters(spectrum, width / natural, parts), allowed
     )

@@ -58,7 +58,7 @@ def resolving_period(
     periods: Array,
     allowed: float,
 ) -> float:
-    """The first of the `periods` whose variances have a relative error that is `allowed`, or else the last.
+    """The first of the `periods` with a relative error that is `allowed`, or else the last.
 
     energy[row, bin] has `resolution` bins to 1 rad/s. An error is relative to half the largest variance
     at least, and to least[row].

@@ -47,5 +47,7 @@ def rough_pairs(seed: int, stream: int, first_run: int, pairs: int, runs: int) -
 
 def normal_rows(seed: int, stream: int, first_run: int, rows: int, runs: int) -> Array:
     """Those of `normal_pairs` as [row, run]."""
+    if not rows:
+        return empty_lanes(0, runs)
     pairs = normal_pairs(seed, stream, first_run, (rows + 1) // 2, runs)
     return pairs.reshape(2 * len(pairs), pairs.shape[-1])[:rows]

@@ -111,6 +111,9 @@ def run_chunks(
 
     A stop leaves a whole prefix of the chunks folded. What is raised goes into `errors` at once.
     """
+    if count == 1 and not share_done:
+        fold(work(0))
+        return
     job, helpers = _Job(work, count, fold), []
     job.errors = job.errors if errors is None else errors
     try:

@@ -37,12 +37,14 @@ class Tally:
         """One score for each row, of which so much is `lost` to capsizing."""
         pairs = zip(scores, crossings, strict=True)
         return cls(
-            1, capsized, np.array([(x, x * x, x > 0, n, lost * (x > 0), 0, x) for x, n in pairs])
+            1,
+            capsized,
+            np.array([(x, x * x, x and 1.0, n, x and lost, 0.0, x) for x, n in pairs], float),
         )
 
     def __add__(self, other: "Tally") -> "Tally":
         sums = self.sums + other.sums
-        sums[:, tallies.LARGEST] = np.maximum(self.largest, other.largest)
+        np.maximum(self.largest, other.largest, out=sums[:, tallies.LARGEST])
         return Tally(self.runs + other.runs, self.capsized + other.capsized, sums)
 
     @property
@@ -87,7 +89,7 @@ class Tally:
         )
 
 
-@functools.lru_cache(maxsize=256)
+@functools.lru_cache(maxsize=4096)
 def student_widening(runs: int) -> float:
     """Of a variance, so that a normal interval is as wide as Student's."""
     return float(special.stdtrit(max(runs - 1, 1), _TAIL) / special.ndtri(_TAIL)) ** 2

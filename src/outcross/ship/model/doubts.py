@@ -63,7 +63,7 @@ def doubts(steps: Steps, settings: Settings) -> Iterator[str]:
             )
     yield from _unresolved(case, survey, steps.band)
     terms = any(survey.ship[layout.WAVE_ARM :])
-    if terms and case.simulation.initial_roll_deg == 0 and survey.unforced:
+    if terms and case.simulation.initial_roll_deg == 0 and survey.look.is_unforced:
         yield (
             "simulation.initial_roll_deg is 0 and these waves exert no roll moment, so parametric "
             "roll can never start. Give a small angle, such as 0.5."

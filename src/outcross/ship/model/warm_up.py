@@ -164,7 +164,7 @@ class Start:
 
     @cached_property
     def _dies_out(self) -> bool:
-        return self.survey.unforced and self.memory.typical < max(
+        return self.survey.look.is_unforced and self.memory.typical < max(
             math.radians(min(self.heel, 0.5)), 1e-9
         )
 
@@ -227,7 +227,7 @@ class Start:
         if (
             self.heel
             and parametric
-            and self.survey.unforced
+            and self.survey.look.is_unforced
             and any(map(self._hangs_on_heel, self.rolling))
         ):
             yield (

@@ -18,6 +18,7 @@ from .responses import WEIGHTS
 from .transfer import Columns
 
 _POINTS = 128
+_ROUND_OFF = 1e-6  # rad of static heel for each metre of wave height
 
 
 def lever(weights: Array, natural: float) -> float:
@@ -54,8 +55,8 @@ class Look:
         self.components = Components.geometric(case.waves, table, low, high, count)
         #: The speeds at which the ship meets the waves that she meets fastest and slowest.
         offsets = self.components.offsets[: None if count > _POINTS else 1]
-        closing = (-table[SPEED, 0] * np.cos(table[HEADING, 0] + offsets)).tolist()
-        self.closing: tuple[float, float] = max(closing), min(closing)
+        closing = -table[SPEED, 0] * np.cos(table[HEADING, 0] + offsets)
+        self.closing = float(closing[closing.argmax()]), float(closing[closing.argmin()])
         sea = Columns.of(case, self.components, table).meet(elevation=True)
         self._transfer, self.encounter = sea.transfer, sea.encounter
         #: [component, row, probe], padded as `encounter` is. The responses have a well damped roll.
@@ -67,6 +68,13 @@ class Look:
         self.ellipses = dict(zip(weights, ellipses[..., 0].tolist(), strict=True))
         self.levers = {name: lever(each, float(self.natural[0])) for name, each in weights.items()}
         self._bands: dict[tuple[float, ...], tuple[Array, Array]] = {}
+
+    @cached_property
+    def is_unforced(self) -> bool:
+        """Whether the waves exert no roll moment, beyond the round-off of a table."""
+        variances = np.add.reduce(self.energy[:, layout.MOMENT]).tolist()
+        pairs = zip(variances, self.natural.tolist(), strict=False)
+        return all(variance < (_ROUND_OFF * natural**2) ** 2 for variance, natural in pairs)
 
     def serves(self, case: Case, table: Array, probes: int, weights: Mapping[str, Array]) -> bool:
         """Whether a look at these would be this one, bit for bit."""

@@ -26,7 +26,6 @@ from .transfer import signals_of
 LARGE_ROLL = math.radians(45)
 
 _CORNER = 2.0  # standard deviations
-_ROUND_OFF = 1e-6  # rad of static heel for each metre of wave height
 _LEAST_DAMPING = 0.005
 _PEAKS = 2.5  # of a response's size in a wave's period
 
@@ -45,6 +44,16 @@ def _probes(parameters: int) -> Array:
 @functools.lru_cache(maxsize=32)
 def _vanishing_angle(ship: tuple[float, ...]) -> float:
     return float(linear.vanishing_angle(np.array(ship)))
+
+
+@functools.lru_cache(maxsize=32)
+def _driving(ship: tuple[float, ...], has_mean: bool) -> Array:
+    """[part, signal]: the moment; the relative change of the stiffness at a small and at a large roll; and
+    the equivalent wave, if the arm has a mean change with its height."""
+    units, own = np.eye(layout.DRIVING), np.array(ship)
+    stiffness = [linear.stiffness_weights(own, angle, layout.DRIVING) for angle in (0.05, 0.3)]
+    waves = [units[layout.WAVE_COS], units[layout.WAVE_SIN]] * has_mean
+    return np.array([units[layout.MOMENT], *stiffness, *waves])
 
 
 class _Probed(NamedTuple):
@@ -132,28 +141,11 @@ class Survey:
         return 1 / self.time_constant(2 * self.roll_of_interest)
 
     @cached_property
-    def stiffness(self) -> Array:
-        """[amplitude, signal]: the relative change of the roll stiffness, at small and at large roll."""
-        ship = self.coefficients[:, 0]
-        return np.array(
-            [linear.stiffness_weights(ship, angle, layout.DRIVING) for angle in (0.05, 0.3)]
-        )
-
-    @cached_property
     def driving(self) -> Array:
-        """[part, signal]: the moment, the stiffness, and the equivalent wave if its height matters too."""
-        arm, units = self.coefficients, np.eye(layout.DRIVING)
-        has_mean = (
-            arm[layout.WAVE_ARM : layout.HIGHEST_WAVE : 3].any() or arm[layout.SQUARE_ARM :].any()
-        )
-        waves = units[layout.WAVE_COS : layout.WAVE_SIN + 1 if has_mean else 0]
-        return np.concatenate([units[layout.MOMENT, None], self.stiffness, waves])
-
-    @cached_property
-    def unforced(self) -> bool:
-        """Whether the waves exert no roll moment, beyond the round-off of a table."""
-        variance = self.look.energy[:, layout.MOMENT, : len(self.natural)].sum(axis=0)
-        return bool((variance < (_ROUND_OFF * self.natural**2) ** 2).all())
+        """What drives the roll, as from `_driving`."""
+        arm = self.coefficients
+        means = arm[layout.WAVE_ARM : layout.HIGHEST_WAVE : 3], arm[layout.SQUARE_ARM :]
+        return _driving(tuple(self.ship), any(map(np.count_nonzero, means)))
 
     def roll_only(self, names: Collection[str]) -> bool:
         """Whether these limits are all on the angle of roll."""

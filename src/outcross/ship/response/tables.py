@@ -28,7 +28,8 @@ class Variation:
 
 class Nodes(NamedTuple):
     table: Table
-    headings: Array  # in degrees
+    headings: Array  # rad
+    widest: float  # of the gaps between those
     variation: Variation
     misfits: tuple[str, ...] = ()  # of a table's roll to the ship's
 
@@ -74,8 +75,11 @@ def _kept(
     table[:, -1] = table[:, -2]
     bins = np.searchsorted(headings, np.arange(360 * BINS_A_DEGREE) / BINS_A_DEGREE, "right") - 1
     omega = np.append(rao.omega, rao.omega[-1] * (1 + 1e-6))
+    angles = np.radians(headings)
     whole = table, np.array(headings, float), bins, omega, np.array(rao.speeds, float)
-    nodes = Nodes(whole, headings, Variation(omega, _variation(signals)), misfits)
+    nodes = Nodes(
+        whole, angles, np.diff(angles).max(), Variation(omega, _variation(signals)), misfits
+    )
     rao._prepared = dict([*rao._prepared.items(), (key, nodes)][-_KEPT:])
     return nodes
 

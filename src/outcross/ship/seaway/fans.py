@@ -12,7 +12,6 @@ from outcross.sea.spectra import Spectrum
 from outcross.ship.case.waves import _System
 
 _FAINTEST = 1e-6  # direction that is kept, as a share of the mean one's density
-_CLOSE = 0.7  # of a step: a table whose headings lie closer has no scallops that matter
 _GAUSS = np.array([-0.5, 0.5]) / math.sqrt(3)
 _SLIVER = 1e-9
 
@@ -30,21 +29,20 @@ def fan_of(system: _System, omega: Array, tz: float, step: float, tables: Sequen
     Between a table's headings the square of a response dips, and even steps would beat with those
     scallops. So each stretch between two of them gets Gauss's pair of directions, which is exact for it.
     """
-    coarse = [each for each in tables if np.diff(each).max() > _CLOSE * step]
     if isinstance(spectrum := system.spectrum, Spectrum) and system._has_directions():
         omega = omega * (tz / spectrum.tz)
-        if not coarse:
+        if not tables:
             return Fan(*spectrum._fan(omega, step))
         middles, sectors, shares = spectrum._fan(omega, math.tau)
-        directions, widths, own = _in_pairs(middles, sectors, coarse, step)
+        directions, widths, own = _in_pairs(middles, sectors, tables, step)
         return Fan(directions, widths, shares[:, own] * (widths / sectors[own]))
     if system.spreading is None:
         return Fan(np.zeros(1), np.zeros(1), np.ones((1, 1)))
     reach = 2 * math.acos(_FAINTEST ** (0.5 / system.spreading))
     step *= min(1.0, 2 * reach / math.pi)
-    if not coarse:
+    if not tables:
         return _even_fan(system.spreading, reach, step)
-    return _paired_fan(system.spreading, reach, step, np.concatenate(coarse).tobytes())
+    return _paired_fan(system.spreading, reach, step, np.concatenate(tables).tobytes())
 
 
 def _spread(spreading: float, directions: Array, widths: Array) -> Fan:

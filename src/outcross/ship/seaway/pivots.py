@@ -34,7 +34,7 @@ def choose_pivots(survey: Survey, width: float, spectrum: Array, cov: float) -> 
 
 def driving_energy(survey: Survey, spectrum: Array) -> Array:
     """[row, bin]: of the moment, and of the stiffness."""
-    return energy_along(np.ascontiguousarray(spectrum), survey.stiffness[0])
+    return energy_along(np.ascontiguousarray(spectrum), survey.driving[1])
 
 
 def _least_variances(survey: Survey) -> Array:

@@ -31,6 +31,7 @@ _LONG_CRESTED = (
     3  # how much finer the frequencies are where neither directions nor runs smooth them
 )
 _WANDERING = 1.4  # steps: a heading with a wider range averages out the error of even directions
+_CLOSE = 0.7  # of a step: a table whose headings lie closer has no scallops that matter
 _MARKS = np.linspace(0, 1, 200)
 
 
@@ -101,18 +102,18 @@ class Quadrature:
             for limit in case.limits.values()
             if isinstance(limit, TableLimit)
         ]
-        tables, heading = tuple(each.variation for each in nodes), survey.table[HEADING]
+        tables, heading = tuple(each.variation for each in nodes), survey.table[HEADING].tolist()
         step = _ANGLE / fineness
-        stays = np.ptp(heading) < _WANDERING * step
-        headings = [np.radians(each.headings) - heading[0] for each in nodes if stays]
+        stays = max(heading) - min(heading) < _WANDERING * step
+        coarse = [each.headings for each in nodes if stays and each.widest > _CLOSE * step]
         for i, system in enumerate(case.waves._systems()):
-            tz = survey.table[SYSTEM_ROWS[i][1]]
-            peak = math.tau * system._shape().tz_over_tp / tz.min()
+            tz = survey.table[SYSTEM_ROWS[i][1]].tolist()
+            peak = math.tau * system._shape().tz_over_tp / min(tz)
             own = fineness * (1 if system._is_spread() or fineness < 1 else _LONG_CRESTED)
             omega, spacing = _bands(*band, float(peak), tables, own)
             offset = math.radians(system.offset_deg) if isinstance(system, Swell) else 0.0
             waves = Components.of_system(i, omega, spacing)
-            about = [each - offset for each in headings]
+            about = [each - heading[0] - offset for each in coarse]
             directions, widths, shares = fan_of(system, omega, tz[0], step, about)
             self.cells.append(Cells(waves, directions + offset, widths, np.sqrt(shares, order="C")))
         self.size = sum(len(each.waves.omega) * len(each.directions) for each in self.cells)

@@ -139,15 +139,20 @@ def round_up(value: float, up: bool = True) -> float:
     return float(f"{(math.ceil if up else math.floor)(value / unit) * unit:.2g}")
 
 
-def _band(look: Look) -> tuple[float, float]:
-    """Wide enough for every signal that moves the ship, and for 99 % of the waves themselves."""
-    order = np.argsort(look.components.omega, kind="stable")
-    omega = look.components.omega[order]
-    tails = np.full((look.energy.shape[1], 2), _LEFT_OUT)
+@functools.cache
+def _tails(rows: int) -> Array:
+    tails = np.full((rows, 2), _LEFT_OUT)
     tails[layout.ELEVATION : RESPONSES] = 2.0
     # The equivalent wave has a long tail of short waves, far above the roll's frequencies.
     tails[layout.WAVE_COS : layout.WAVE_SIN + 1, 1] = 0.01
-    first, last = band_ends(look.energy, order, tails)
+    return tails
+
+
+def _band(look: Look) -> tuple[float, float]:
+    """Wide enough for every signal that moves the ship, and for 99 % of the waves themselves."""
+    order = look.components.omega.argsort(kind="stable")
+    omega = look.components.omega[order]
+    first, last = band_ends(look.energy, order, _tails(look.energy.shape[1]))
     high = max(omega[last or -1], _SHORTEST / look.tz[0])
     return round_up(omega[max(first - 1, 0)], up=False), round_up(high)
 

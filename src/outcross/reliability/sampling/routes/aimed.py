@@ -49,7 +49,8 @@ _PATIENCE = 2000  # runs without a crossing, after which a shared account is giv
 
 
 def _worth(accounts: Sequence[Account], y: Array) -> Array:
-    return np.concatenate([each.worth(y) for each in accounts])
+    first, *others = (each.worth(y) for each in accounts)
+    return np.concatenate([first, *others]) if others else first
 
 
 class Aimed(Route):
@@ -123,7 +124,7 @@ class Aimed(Route):
         runs which miss it can be told. Returns whether the account is to be split at once."""
         survey, names = self.model.survey, [target.name for target in account.targets]
         start, rolling = self.model.start, [x for x in names if x in survey.rolling]
-        is_light = start.is_light and start.needed and not survey.unforced
+        is_light = start.is_light and start.needed and not survey.look.is_unforced
         is_slow = start.is_slow and not survey.roll_only(names)
         if not (rolling and (is_light or is_slow)):
             return False

@@ -130,8 +130,7 @@ class Ensembles:
         settling = _TRIAL_SETTLING if number >= TRIALS else _SETTLING
         first = math.ceil(warm_up * settling / stretch)
         counted = math.ceil(windows * warm_up / stretch)
-        scores, mass = np.zeros((2, self.first_level[-1] + 1)), np.zeros(len(self.amplitudes))
-        roll_ensemble(
+        scores, mass = roll_ensemble(
             plan,
             worth,
             table[SHIP:],
@@ -142,16 +141,13 @@ class Ensembles:
             int(Stream.ENSEMBLES),
             number * SHIPS,
             ships,
-            scores,
-            mass,
         )
         scale, (capsizing, capsized) = weight / (counted * stretch), scores[:, -1].tolist()
         # As in any other run, a capsize counts in the warm-up too.
         lost = scale * capsizing * (settings.warm_up + settings.window)
-        counts, crossings = (
-            scores[0, :-1] * (scale * settings.window) + lost,
-            scores[1, :-1] + capsized,
-        )
+        counts, crossings = scores[0, :-1] * (scale * settings.window), scores[1, :-1]
+        if capsized:
+            counts, crossings = counts + lost, crossings + capsized
         return Counted(counts, lost, crossings, int(capsized), mass, y, levers)
 
     def trials(self) -> Iterator[list[Counted]]:

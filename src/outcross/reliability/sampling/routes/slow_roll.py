@@ -26,7 +26,9 @@ _LARGE = 0.6
 def can_follow(model: Model) -> bool:
     """Whether the roll is stationary, and its sea known but for its height, or else the ship light."""
     start, sea = model.start, model.spectra and (model.spectra.fixed or model.start.is_light)
-    return bool(sea and start.needed and not model.survey.unforced and not start.memory.capsized)
+    return bool(
+        sea and start.needed and not model.survey.look.is_unforced and not start.memory.capsized
+    )
 
 
 def _is_resultant(survey: Survey, name: str) -> bool:

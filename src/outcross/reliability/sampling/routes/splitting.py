@@ -88,7 +88,7 @@ class Splitting(Route):
     def _may_be_missed(self, account: Account) -> bool:
         """Aimed runs seldom find the roll of an uncertain ship at her lowest damping."""
         hinted = self._hinted.get(account, -math.inf)
-        return bool(len(self.model.parameters) and hinted > math.log(self.floor * _CROSSING))
+        return hinted > math.log(self.floor * _CROSSING)
 
     def _is_in_vain(self, account: Account) -> bool:
         """Whether the ensembles never cross, or seldom do and find no more than aimed runs did.
@@ -153,34 +153,34 @@ class Splitting(Route):
 
     def _try(self, ensembles: Ensembles, control: Control) -> list[Account]:
         """Those whose every level the trials reach. They end early on a bound far under the floor."""
-        going, crossings = dict(enumerate(self.accounts)), np.zeros(len(self.accounts))
-        centres, is_fixed = ensembles.rarity.centres, not len(self.model.parameters)
-        lowest = np.zeros(len(going))
-        counts, under = np.zeros(len(going)), max(self.floor, self.patch.request.decisive[0])
+        going, is_fixed = dict(enumerate(self.accounts)), not len(self.model.parameters)
+        firsts, under = ensembles.first_level, max(self.floor, self.patch.request.decisive[0])
+        crossings, counts = np.zeros((2, firsts[-1]))
+        lowest, highest, centres = firsts[:-1], firsts[1:] - 1, ensembles.rarity.centres
         for trial, batch in enumerate(ensembles.trials()):
-            self.trial_runs, highest = ensembles.trial_runs, ensembles.first_level[1:] - 1
-            crossings += sum(each.crossings[highest] for each in batch)
-            counts += (batch[0].counts[highest] - counts) * _LATEST
-            moved, centres = np.abs(ensembles.rarity.centres - centres), ensembles.rarity.centres
+            self.trial_runs = ensembles.trial_runs
+            for each in batch:
+                crossings += each.crossings
+            counts += (batch[0].counts - counts) * _LATEST
+            earlier, centres = centres, ensembles.rarity.centres
             if control.stopped:
                 return []
-            rarities, added = ensembles.outlook()
-            for k, account in list(going.items()) if trial else ():
-                rate = (
-                    self._lower_rate(batch[0], ensembles.first_level[k]) if is_fixed else math.inf
-                )
-                is_sure = added[k] <= _MOST_ADDED and not account.scouts_crossed
-                if rate * _FAR_UNDER < under and is_sure:
-                    bound = max(rate * _FAR_UNDER, self.floor) / 3
-                    account.bound(account.targets[0], bound, "splitting")
+            for k, account in list(going.items()) if trial and is_fixed else ():
+                rate = _FAR_UNDER * self._lower_rate(batch[0], firsts[k])
+                is_under = rate < under and not account.scouts_crossed
+                if is_under and ensembles.outlook().added[k] <= _MOST_ADDED:
+                    account.bound(account.targets[0], max(rate, self.floor) / 3, "splitting")
                     del going[k]
-            own, lowest = [*going], lowest + batch[0].crossings[ensembles.first_level[:-1]]
-            if is_fixed and not lowest[own].any() and ensembles.trial_time * self.floor > _IN_VAIN:
+            is_late = is_fixed and ensembles.trial_time * self.floor > _IN_VAIN
+            if is_late and not any(crossings[lowest[k]] for k in going):
                 break
-            if trial and (crossings[own] >= _SEEN).all() and moved[own].max(initial=0) < SETTLED:
+            is_seen = trial and all(crossings[highest[k]] >= _SEEN for k in going)
+            if is_seen and np.abs(centres - earlier)[[*going]].max(initial=0) < SETTLED:
                 break
-        self._hinted = dict(zip(self.accounts, ensembles.likeliest().tolist(), strict=True))
-        fits = (crossings > 0) & (rarities <= _RAREST) & (added <= _MOST_ADDED)
+        if not is_fixed:
+            self._hinted = dict(zip(self.accounts, ensembles.likeliest().tolist(), strict=True))
+        (rarities, added), counts = ensembles.outlook(), counts[highest]
+        fits = (crossings[highest] > 0) & (rarities <= _RAREST) & (added <= _MOST_ADDED)
         for k, account in going.items():
             if account.is_led_by_roll:
                 fits[k] &= self._is_led(account, counts[k] / self.model.settings.window)
@@ -189,8 +189,11 @@ class Splitting(Route):
     def _lower_rate(self, found: Counted, first: int) -> float:
         """The least among the lower levels that a trial has crossed often enough."""
         lower = slice(first, first + len(_LOWER))
-        seen = found.counts[lower][found.crossings[lower] >= _SEEN]
-        return float(seen.min(initial=math.inf)) / self.model.settings.window
+        pairs = zip(found.counts[lower].tolist(), found.crossings[lower].tolist(), strict=True)
+        return (
+            float(min((x for x, seen in pairs if seen >= _SEEN), default=math.inf))
+            / self.model.settings.window
+        )
 
     @property
     def cap(self) -> int:
