@@ -18,7 +18,7 @@ from outcross.ship.model.autoregression import Fitting
 from outcross.ship.model.model import Model
 from outcross_kernels.cpu import LANES, TEAM
 from outcross_kernels.layout import SHIP
-from outcross_kernels.sea.spline import TAPS, spline_weights
+from outcross_kernels.series.spline import TAPS, spline_weights
 from outcross_kernels.ship.crossings import count_upcrossings
 from outcross_kernels.ship.roll import ARM_COLUMNS, ARM_ROWS, advance, lifetimes, load_ship
 from outcross_kernels.simd.arrays import vectors

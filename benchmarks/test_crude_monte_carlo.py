@@ -9,7 +9,7 @@ import pytest
 import baselines
 import outcross as oc
 from outcross.ship.model.model import Model, Watch
-from outcross_kernels.sea.spline import TAPS
+from outcross_kernels.series.spline import TAPS
 
 CASE = oc.example("nielsen_a")
 RUNS = 50_000

@@ -26,10 +26,10 @@ from outcross_kernels.reliability import allotment, ensemble, tallies, tilting
 from outcross_kernels.reliability.shares import axis_ratios, worth_of_runs
 from outcross_kernels.sea import pivots, resonances, survey
 from outcross_kernels.sea.cross_spectrum import SPARE_BINS
-from outcross_kernels.sea.foresight import hand_back
-from outcross_kernels.sea.whittle import filtered_spectrum, whittle
 from outcross_kernels.search import clouds
 from outcross_kernels.search.groups import NUMBERS, pick_groups
+from outcross_kernels.series.foresight import hand_back
+from outcross_kernels.series.whittle import filtered_spectrum, whittle
 from outcross_kernels.ship import pairs
 from outcross_kernels.simd import singles
 from outcross_kernels.simd.normals import draw_fours, fill_rough_normals

@@ -13,7 +13,7 @@ import outcross as oc
 import ships
 from outcross.ship.model.autoregression import Fitting
 from outcross.ship.model.model import Model
-from outcross_kernels.sea.spline import spline_weights
+from outcross_kernels.series.spline import spline_weights
 from references import STORM, agree
 
 RANDOM_SEAS = json.loads((Path(__file__).parents[1] / "benchmarks/random_seas.json").read_text())

@@ -1,1 +1,1 @@
-"""Design-point searches, importance sampling and splitting."""
+"""Importance sampling, splitting, and the sums over their runs."""

@@ -7,12 +7,12 @@ import numpy as np
 
 from outcross_kernels.cpu import LANES, TEAM
 from outcross_kernels.jit import kernel, routine, shared_kernel
-from outcross_kernels.sea.harmonics import Harmonics
 from outcross_kernels.sea.meeting import Sea
 from outcross_kernels.search.clouds import WIDE_SCALE, WIDE_SHARE, cloud_ratios, place_in_clouds
 from outcross_kernels.search.groups import Aim, Bank, aim_groups
+from outcross_kernels.series.harmonics import Harmonics
+from outcross_kernels.ship.parameters import Seas, sea_at
 from outcross_kernels.ship.runs import Stepping, Watch, count_crossings
-from outcross_kernels.ship.seas import Seas, sea_at
 from outcross_kernels.simd.arrays import (
     new_array,
     new_indices,

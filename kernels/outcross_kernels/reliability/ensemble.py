@@ -18,7 +18,7 @@ import numpy as np
 from outcross_kernels.cpu import LANES, TEAM
 from outcross_kernels.jit import inline, kernel, routine
 from outcross_kernels.layout import DRIVING, ROLL, ROLL_ACCELERATION, SINE_OF_ROLL, TimeGrid
-from outcross_kernels.sea.spline import TAPS
+from outcross_kernels.series.spline import TAPS
 from outcross_kernels.ship.crossings import MARGIN, count_upcrossings
 from outcross_kernels.ship.roll import (
     ACCELERATION,

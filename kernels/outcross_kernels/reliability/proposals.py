@@ -15,7 +15,7 @@ from outcross_kernels.search.groups import Bank, pick_groups
 from outcross_kernels.search.search import BETA, STEEPNESS, measure_ends
 from outcross_kernels.search.starts import FORCED
 from outcross_kernels.search.tangents import Transform, tangent_groups, threshold_of
-from outcross_kernels.ship.seas import Seas
+from outcross_kernels.ship.parameters import Seas
 from outcross_kernels.simd.arrays import new_array, new_indices
 from outcross_kernels.simd.vector import Array
 

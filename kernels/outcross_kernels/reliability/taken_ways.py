@@ -7,8 +7,8 @@ from outcross_kernels.layout import TimeGrid
 from outcross_kernels.search.clouds import clouds_about
 from outcross_kernels.search.exploration import Goals, follow_searches, is_near, start_exploring
 from outcross_kernels.search.tangents import Transform
+from outcross_kernels.ship.parameters import Seas, sea_at, table_at
 from outcross_kernels.ship.runs import Stepping, record_responses
-from outcross_kernels.ship.seas import Seas, sea_at, table_at
 from outcross_kernels.simd.arrays import new_array, new_indices, new_lanes
 from outcross_kernels.simd.picking import rows_of
 from outcross_kernels.simd.vector import Array

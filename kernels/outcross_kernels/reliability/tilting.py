@@ -10,9 +10,9 @@ import math
 
 from outcross_kernels.cpu import GROUPS, LANES, TEAM
 from outcross_kernels.jit import routine, shared_kernel
-from outcross_kernels.sea.harmonics import Harmonics, sum_harmonics
-from outcross_kernels.sea.seaway import new_workspace
-from outcross_kernels.sea.synthesis import OVERRUN, Workspace, sum_four_signals, take_frequencies
+from outcross_kernels.series.harmonics import Harmonics, sum_harmonics
+from outcross_kernels.series.signals import new_workspace
+from outcross_kernels.series.synthesis import OVERRUN, Workspace, sum_four_signals, take_frequencies
 from outcross_kernels.simd import singles
 from outcross_kernels.simd.arrays import new_lanes, registers, vectors
 from outcross_kernels.simd.elementary import exp

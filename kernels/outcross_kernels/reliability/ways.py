@@ -6,7 +6,7 @@ from typing import NamedTuple
 from outcross_kernels.jit import shared_kernel
 from outcross_kernels.search.clouds import centres, fit_clouds
 from outcross_kernels.search.groups import Bank, aim_groups, pick_groups
-from outcross_kernels.ship.seas import Seas, sea_at
+from outcross_kernels.ship.parameters import Seas, sea_at
 from outcross_kernels.simd.arrays import new_array
 from outcross_kernels.simd.picking import count_up, rows_of, sort_by
 from outcross_kernels.simd.vector import Array

@@ -1,1 +1,1 @@
-"""From spectra and transfer functions to the signals that a ship feels."""
+"""The waves as a ship meets them: spectra, transfer functions, and the components that are chosen."""

@@ -8,7 +8,7 @@ import math
 
 from outcross_kernels.cpu import LANES
 from outcross_kernels.jit import routine, shared_kernel
-from outcross_kernels.ship.seas import Seas, sea_at
+from outcross_kernels.ship.parameters import Seas, sea_at
 from outcross_kernels.simd.arrays import flat, new_array, new_indices, vectors
 from outcross_kernels.simd.elementary import exp
 from outcross_kernels.simd.vector import Array, lane_sum, splat

@@ -6,7 +6,7 @@ from typing import TypeAlias
 from outcross_kernels.cpu import GROUPS, TEAM
 from outcross_kernels.jit import inline, shared_kernel
 from outcross_kernels.layout import DRIVING, GM, GRAVITY, GYRADIUS
-from outcross_kernels.sea.spline import LEAD, TAPS, gain
+from outcross_kernels.series.spline import LEAD, TAPS, gain
 from outcross_kernels.ship.gradient import Instant
 from outcross_kernels.simd.arrays import (
     new_array,

@@ -12,7 +12,7 @@ from outcross_kernels.layout import (
     WAVE_SIN,
     TimeGrid,
 )
-from outcross_kernels.sea.spline import scatter_step
+from outcross_kernels.series.spline import scatter_step
 from outcross_kernels.simd.vector import Array, Vector, Vectors, splat, sqrt, where
 
 from .roll import (

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 from outcross_kernels.jit import inline, routine, routine_on_demand, shared_kernel
 from outcross_kernels.layout import DRIVING, ROLL, ROLL_ACCELERATION, SIGNALS, SINE_OF_ROLL
-from outcross_kernels.sea.harmonics import Harmonics, project_harmonics, ramp_moment
 from outcross_kernels.sea.meeting import Sea
-from outcross_kernels.sea.seaway import knots_for, new_knots, new_workspace, sum_signals
-from outcross_kernels.sea.spline import LEAD, TAPS, gain, interpolate, scatter
+from outcross_kernels.series.harmonics import Harmonics, project_harmonics, ramp_moment
+from outcross_kernels.series.signals import knots_for, new_knots, new_workspace, sum_signals
+from outcross_kernels.series.spline import LEAD, TAPS, gain, interpolate, scatter
 from outcross_kernels.simd.arrays import flat, new_array, new_lanes, new_table, reshaped, vectors
 from outcross_kernels.simd.elementary import log, sincos
 from outcross_kernels.simd.picking import clear

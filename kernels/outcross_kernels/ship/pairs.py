@@ -9,16 +9,16 @@ import math
 from outcross_kernels.cpu import TEAM
 from outcross_kernels.jit import kernel
 from outcross_kernels.layout import DRIVING
-from outcross_kernels.sea.seaway import new_knots, new_workspace, sum_signals
+from outcross_kernels.series.signals import new_knots, new_workspace, sum_signals
 from outcross_kernels.simd import singles
 from outcross_kernels.simd.arrays import new_array, new_lanes
 from outcross_kernels.simd.picking import clear
 from outcross_kernels.simd.precision import new_like, write
 from outcross_kernels.simd.vector import Array, maximum, minimum, sqrt, where
 
+from .parameters import Seas, sea_at
 from .roll import ANGLE, ARM_COLUMNS, ARM_ROWS, RATE, advance, lifetimes, load_ship
 from .runs import Stepping
-from .seas import Seas, sea_at
 
 NUDGE = 1e-4  # rad, between the starts of a pair
 LARGEST, LATE, UPRIGHT, GAPS = range(4)  # the rows of what is found

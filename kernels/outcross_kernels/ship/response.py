@@ -2,7 +2,7 @@
 
 from outcross_kernels.jit import inline, shared_routine
 from outcross_kernels.layout import ROLL, ROLL_ACCELERATION, SIGNALS, SINE_OF_ROLL, TimeGrid
-from outcross_kernels.sea.spline import interpolate
+from outcross_kernels.series.spline import interpolate
 from outcross_kernels.simd.elementary import roll_sine
 from outcross_kernels.simd.precision import element_of
 from outcross_kernels.simd.vector import Array, Vectors

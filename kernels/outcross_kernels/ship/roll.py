@@ -24,7 +24,7 @@ from outcross_kernels.layout import (
     WAVE_SIN,
     TimeGrid,
 )
-from outcross_kernels.sea.spline import interpolate_step
+from outcross_kernels.series.spline import interpolate_step
 from outcross_kernels.simd.precision import element_of, read
 from outcross_kernels.simd.vector import (
     Array,

@@ -15,9 +15,9 @@ from typing import TypeAlias
 
 from outcross_kernels.jit import shared_kernel
 from outcross_kernels.layout import TimeGrid
-from outcross_kernels.sea.harmonics import Harmonics
 from outcross_kernels.sea.meeting import Sea
-from outcross_kernels.sea.seaway import new_knots, new_workspace, sum_signals
+from outcross_kernels.series.harmonics import Harmonics
+from outcross_kernels.series.signals import new_knots, new_workspace, sum_signals
 from outcross_kernels.simd.arrays import new_lanes, new_table, vectors
 from outcross_kernels.simd.precision import lanes_of, new_like, vector_for, write
 from outcross_kernels.simd.vector import Array, splat, sqrt, where

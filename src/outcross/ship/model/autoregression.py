@@ -13,9 +13,9 @@ from outcross.ship.seaway.pivots import driving_energy, resonance_error
 from outcross.ship.seaway.quadrature import Bins
 from outcross.ship.seaway.settings import USABLE
 from outcross_kernels.layout import DRIVING, MOMENT, SHIP, TimeGrid
-from outcross_kernels.sea.foresight import foresee
-from outcross_kernels.sea.spline import TAPS
-from outcross_kernels.sea.whittle import yule_walker
+from outcross_kernels.series.foresight import foresee
+from outcross_kernels.series.spline import TAPS
+from outcross_kernels.series.whittle import yule_walker
 
 from .model import Model
 

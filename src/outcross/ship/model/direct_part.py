@@ -13,7 +13,7 @@ from outcross.runtime.lanes import Array
 from outcross.ship.seaway.quadrature import Bins
 from outcross_kernels.layout import DRIVING, MOMENT, ROLL_ACCELERATION, SIGNALS
 from outcross_kernels.reliability.ensemble import Watched
-from outcross_kernels.sea.spline import LEAD, TAPS
+from outcross_kernels.series.spline import LEAD, TAPS
 from outcross_kernels.ship.crossings import MARGIN
 
 from .autoregression import KEPT, POINTS, SMOOTHING, Autoregression

@@ -26,10 +26,10 @@ from outcross.ship.seaway.quadrature import Extras
 from outcross.ship.seaway.settings import MOST_STEPS, MOST_TERMS, Settings, Steps, linear_warm_up
 from outcross_kernels import layout
 from outcross_kernels.layout import TimeGrid
-from outcross_kernels.sea.spline import TAPS, spline_weights
+from outcross_kernels.series.spline import TAPS, spline_weights
 from outcross_kernels.ship.pairs import follow_pairs
+from outcross_kernels.ship.parameters import Seas, count_at, sea_at
 from outcross_kernels.ship.runs import Stepping, count_crossings, record_responses
-from outcross_kernels.ship.seas import Seas, count_at, sea_at
 
 from .doubts import doubts
 from .vertical import LinearSea

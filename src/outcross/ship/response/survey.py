@@ -48,7 +48,7 @@ def _vanishing_angle(ship: tuple[float, ...]) -> float:
 
 @functools.lru_cache(maxsize=32)
 def _driving(ship: tuple[float, ...], has_mean: bool) -> Array:
-    """[part, signal]: the moment; the relative change of the stiffness at a small and at a large roll; and
+    """[part, signal]: the moment; the stiffness' relative change at a small and at a large roll; and
     the equivalent wave, if the arm has a mean change with its height."""
     units, own = np.eye(layout.DRIVING), np.array(ship)
     stiffness = [linear.stiffness_weights(own, angle, layout.DRIVING) for angle in (0.05, 0.3)]

@@ -20,8 +20,8 @@ from outcross.ship.response.transfer import Columns, Sea, hull_of, shapes_of
 from outcross_kernels import layout
 from outcross_kernels.layout import TimeGrid
 from outcross_kernels.sea.cross_spectrum import factor
-from outcross_kernels.sea.harmonics import Harmonics
 from outcross_kernels.sea.seas import BATCH_CELLS, Seaway, distinct_seas, sea_of, signal_scales
+from outcross_kernels.series.harmonics import Harmonics
 
 from .harmonics import harmonics_of, samples_of, transform_size, transform_sizes
 from .pivots import choose_pivots, driving_energy, shortest_period

@@ -11,8 +11,8 @@ from outcross.ship.case.case import Case
 from outcross.ship.response.components import Components
 from outcross.ship.response.transfer import Columns, Sea, hull_of, shapes_of, signals_of
 from outcross_kernels.layout import SHIP, TimeGrid
-from outcross_kernels.sea.harmonics import Harmonics
 from outcross_kernels.sea.seas import Seaway, sea_of
+from outcross_kernels.series.harmonics import Harmonics
 
 from .harmonics import NO_HARMONICS, in_singles
 from .quadrature import Cells, Extras

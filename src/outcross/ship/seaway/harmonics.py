@@ -8,8 +8,8 @@ import numpy as np
 
 from outcross.runtime.lanes import Array
 from outcross_kernels.layout import TimeGrid
-from outcross_kernels.sea.harmonics import Harmonics
-from outcross_kernels.sea.spline import LEAD, TAPS
+from outcross_kernels.series.harmonics import Harmonics
+from outcross_kernels.series.spline import LEAD, TAPS
 
 _SIZES: list[int] = [n * 4**k for k in range(1, 30) for n in (4, 5, 6, 8, 10, 12)]
 _NONE = np.empty(0, np.int64)

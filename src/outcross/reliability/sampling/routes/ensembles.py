@@ -20,7 +20,7 @@ from outcross_kernels import layout
 from outcross_kernels.layout import SHIP, TimeGrid
 from outcross_kernels.reliability.ensemble import Plan, log_tail, roll_ensemble
 from outcross_kernels.sea.seas import signal_scales
-from outcross_kernels.sea.spline import spline_weights
+from outcross_kernels.series.spline import spline_weights
 
 from .rarity import Rarity
 

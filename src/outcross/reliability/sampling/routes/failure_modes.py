@@ -18,7 +18,7 @@ from outcross.ship.model.model import Model
 from outcross_kernels import layout
 from outcross_kernels.reliability.proposals import first_mixture, found_ways
 from outcross_kernels.reliability.ways import GOAL, Ways
-from outcross_kernels.sea.spline import spline_weights
+from outcross_kernels.series.spline import spline_weights
 from outcross_kernels.ship.runs import Stepping
 
 _QUICK = Thoroughness(tolerance=0.06, evaluations=30, random_starts=6, memory=5)

@@ -25,8 +25,8 @@ from outcross_kernels.reliability.tallies import HEAVY
 from outcross_kernels.reliability.ways import GOAL, Ways
 from outcross_kernels.search.exploration import Goals
 from outcross_kernels.search.tangents import Transform
+from outcross_kernels.ship.parameters import Seas
 from outcross_kernels.ship.runs import Stepping
-from outcross_kernels.ship.seas import Seas
 
 from .failure_modes import Lesson, first_proposal, search_stepping, searched_ways
 from .proposal import Draw, Source
