@@ -1,12 +1,12 @@
 """Maps of 8 speeds by 24 headings to 10 %, and deadlines. The storm needs OUTCROSS_TEST_DATA."""
 
+import ctypes
 import itertools
-import shutil
-import subprocess
 import sys
 import time
-from pathlib import Path
+from concurrent.futures import ThreadPoolExecutor
 
+import numba
 import numpy as np
 import pytest
 
@@ -15,7 +15,6 @@ from recording import peaks
 from timed_jobs import case_of, map_of, moved
 
 NAMES = {"nielsen_a": "case A, floor 10⁻⁹", "storm": "the storm, floor 10⁻⁷"}
-SAMPLES = 200  # a second, of who holds the lock
 
 pytestmark = pytest.mark.filterwarnings("ignore::outcross.OutcrossWarning")
 
@@ -46,22 +45,33 @@ def test_warm_start(name, side_by_side, report):
 
 
 @pytest.mark.parametrize("name", NAMES)
-def test_lock(name, tmp_path, report):
-    if not (spy := shutil.which("py-spy", path=Path(sys.executable).parent)):
-        pytest.skip("needs py-spy")
-    command = [spy, "record", "--gil", "--nonblocking", "-r", str(SAMPLES), "-f", "raw"]
-    jobs = [sys.executable, Path(__file__).with_name("timed_jobs.py")]
-    said = subprocess.run(
-        [*command, "-o", tmp_path / "stacks", "--", *jobs],
-        input=f"{name} map1 4\n",
-        text=True,
-        capture_output=True,
-    ).stdout
-    seconds = 4 * next(float(line) for line in said.splitlines() if line[:1].isdigit())
-    stacks = (line.rpartition(" ") for line in (tmp_path / "stacks").read_text().splitlines())
-    share = sum(int(n) for stack, _, n in stacks if "map_of" in stack) / SAMPLES / seconds
+@pytest.mark.skipif(sys.version_info >= (3, 12), reason="no thread can ask who holds the lock")
+def test_lock(name, report):
+    holder = ctypes.CFUNCTYPE(ctypes.c_ssize_t)(("_PyThreadState_UncheckedGet", ctypes.pythonapi))
+
+    @numba.njit(nogil=True)
+    def watch(flags):
+        held, looks, pause = 0, 1, 1.0
+        while not flags[0]:
+            for _ in range(1000):
+                pause = np.sin(pause) + 1
+            flags[1], held, looks = pause, held + (holder() != 0), looks + 1
+        return held / looks
+
+    case, flags = case_of(name), np.zeros(2)
+    oc.prepare()
+    watch(flags + 1)
+    map_of(name, case, seed=0, threads=1)
+    with ThreadPoolExecutor(1) as pool:
+        watching = pool.submit(watch, flags)
+        try:
+            for seed in range(1, 7):
+                map_of(name, case, seed=seed, threads=1)
+        finally:
+            flags[0] = 1
+    share = watching.result()
     job = f"{NAMES[name]}: the share of one thread's time that holds Python's lock"
-    report(job, f"{share:.0%}", "under 10%", share < 0.1)
+    report(job, f"{share:.1%}", "under 10%", share < 0.1)
 
 
 @pytest.mark.parametrize(

@@ -56,6 +56,10 @@ for name in ("nielsen_a", "parametric_roll"):
     oc.risk_map(case, cov=0.5, floor=1e-4, deadline=0.2)
     oc.sweep(case, {"gm": [1.0]})
     oc.crossing_rates(case, "sorm")
+heave = oc.VerticalLimit(response="vertical-motion", point=(0, 5, 0), level=9)
+a = oc.example("nielsen_a")
+oc.crossing_rates(a.replace({"level": 8.8, "limits.heave": heave}), cov=0.3, seed=1)
+oc.crossing_rates(a.replace(components=None, level=5), cov=0.3, seed=1)
 case = case.replace(components=None, warm_up=None, spreading=5, heading_deg=150, linear=0.03, hs=9)
 assert oc.crossing_rates(case, cov=0.2, seed=1)["roll"].method == "splitting"
 assert not loaded, loaded

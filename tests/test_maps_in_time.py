@@ -54,6 +54,12 @@ def test_a_map_that_ends_in_time_is_the_one_without_a_deadline(whole):
     assert oc.risk_map(CASE, **GRID, seed=1, deadline=1e4).to_dict() == whole.to_dict()
 
 
+def test_cells_that_share_their_rounds_have_the_bits_that_they_have_alone():
+    """Without a deadline, small blocks go in batches."""
+    case, grid = ships.near_onset(hs=8), {**GRID, "cov": 0.3, "seed": 1, "threads": 1}
+    assert oc.risk_map(case, **grid).to_dict() == oc.risk_map(case, **grid, deadline=1e4).to_dict()
+
+
 def test_the_storms_present_cell_is_refined_first_and_none_is_blank(data):
     early = stopped_at(0.0, ships.storm(data), floor=1e-7, seed=1)
     assert not early.failed.any()

@@ -2,15 +2,18 @@ import os
 import subprocess
 import sys
 import threading
+import time
 
 import numpy as np
 import pytest
 
 import outcross as oc
+from outcross.cli.second_process import compile_searches
 from outcross.runtime import seeds
 from outcross.runtime.files import replacing
-from outcross.runtime.threads import Control, run_chunks
+from outcross.runtime.threads import Control, run_chunks, run_jobs
 from outcross_kernels import jit, turns
+from outcross_kernels.search.exploration import follow_searches, start_exploring
 from outcross_kernels.simd.normals import fill_normals
 
 
@@ -36,6 +39,22 @@ def test_an_error_in_any_thread_ends_the_work(error):
         run_chunks(work, 10**12, lambda _: None, Control(threads=3))
 
 
+def test_an_interrupt_stops_the_jobs_that_other_threads_are_in():
+    begun, seen = threading.Event(), []
+
+    def job(control):
+        if threading.current_thread() is threading.main_thread():
+            begun.wait(60)
+            raise KeyboardInterrupt
+        begun.set()
+        seen.append(any(control.stopped or time.sleep(0.01) for _ in range(6000)))
+        return lambda: None
+
+    with pytest.raises(KeyboardInterrupt):
+        run_jobs([job, job], Control(threads=2))
+    assert seen == [True]
+
+
 def test_a_failed_write_leaves_the_earlier_file(tmp_path):
     def write():
         with replacing(tmp_path / "result") as partial:
@@ -59,6 +78,40 @@ def test_a_cached_kernel_compiles_a_lost_one_that_it_calls(tmp_path):
     next(tmp_path.glob("count_up*")).unlink()
     again = subprocess.check_output([sys.executable, "-c", script], env=environment).split()
     assert again == [b"count_up", first[-1]]
+
+
+@pytest.mark.skipif(not jit.HAS_INTERNALS, reason="all is compiled at once")
+def test_a_branch_is_compiled_when_it_is_first_taken_even_after_an_interrupt(tmp_path):
+    script = """
+import numpy as np
+from outcross_kernels import jit
+from outcross_kernels.sea.meeting import amplitudes
+given, table, plain = (np.ones((4, 1)), 1), np.ones((7, 16)), np.empty(0)
+amplitudes(given, (plain, plain), table)
+def interrupt(name):
+    raise KeyboardInterrupt(name)
+jit.compile_listeners.append(interrupt)
+shape = np.linspace(1, 0, 8192)
+try:
+    amplitudes(given, (shape, plain), table)
+except KeyboardInterrupt as error:
+    print(error)
+jit.compile_listeners.clear()
+print(amplitudes(given, (shape, plain), table)[0, 0])
+"""
+    environment = {**os.environ, "OUTCROSS_CACHE_DIR": str(tmp_path)}
+    name, sigma = subprocess.check_output([sys.executable, "-c", script], env=environment).split()
+    assert name == b"shaped_spectrum"
+    assert float(sigma) == pytest.approx(0.25 * np.sqrt(np.log(3) / np.log(2500)))
+
+
+@pytest.mark.skipif(not jit.HAS_INTERNALS, reason="no cache of our own")
+def test_the_second_process_compiles_what_a_rate_needs():
+    oc.crossing_rates(oc.example("nielsen_a"), seed=1)
+    needed = [each.callee.signatures for each in (follow_searches, start_exploring)]
+    compile_searches()
+    assert [each.callee.signatures for each in (follow_searches, start_exploring)] == needed
+    assert list(map(len, needed)) == [1, 1]
 
 
 def test_the_kernel_cache_is_used_repaired_and_dispensable(tmp_path, monkeypatch):

@@ -21,15 +21,16 @@ from outcross.ship.response.parameters import values_of
 from outcross.ship.response.responses import single_term
 from outcross.ship.response.transfer import Columns, Sea
 from outcross.ship.seaway.harmonics import NO_HARMONICS, in_singles
+from outcross.ship.seaway.quadrature import Bins
 from outcross_kernels import layout
 from outcross_kernels.reliability import allotment, ensemble, tallies, tilting
 from outcross_kernels.reliability.shares import axis_ratios, worth_of_runs
 from outcross_kernels.sea import pivots, resonances, survey
-from outcross_kernels.sea.cross_spectrum import SPARE_BINS
+from outcross_kernels.sea.cross_spectrum import SPARE_BINS, factor
 from outcross_kernels.search import clouds
 from outcross_kernels.search.groups import NUMBERS, pick_groups
-from outcross_kernels.series.foresight import hand_back
-from outcross_kernels.series.whittle import filtered_spectrum, whittle
+from outcross_kernels.series.foresight import foresee, hand_back
+from outcross_kernels.series.whittle import filtered_spectrum, whittle, yule_walker
 from outcross_kernels.ship import pairs
 from outcross_kernels.simd import singles
 from outcross_kernels.simd.normals import draw_fours, fill_rough_normals
@@ -200,12 +201,7 @@ def test_a_cloud_takes_the_moments_of_many_runs_and_has_their_density(random):
 @given(generators)
 def test_whittles_recursion_solves_the_normal_equations(random):
     lags, size = 5, layout.DRIVING
-    taps = (
-        random.normal(size=(8, size, size)) + 3 * np.eye(size) * (np.arange(8) == 0)[:, None, None]
-    )
-    covariance = np.array(
-        [np.einsum("kia,kja->ij", taps[k:], taps[: 8 - k]) for k in range(lags + 1)]
-    )
+    covariance = random_covariance(random, lags)
     filters, errors = np.zeros((2, lags + 1, size, size)), covariance[[0, 0]]
     filters[:, 0] = np.eye(size)
     whittle(covariance, filters, errors)
@@ -274,12 +270,12 @@ def test_the_survey_has_the_energy_of_the_linear_response(seed):
     aliases = np.where(turns > 0.425, 1, (turns / (1 - turns + 1e-99)) ** 16)
     lost = inside * aliases @ energy / (inside @ energy + 1e-20)
     for stride, shares in enumerate(lost.clip(0, 0.9), 2):
-        for factor in (0.99, 1.01):
+        for margin in (0.99, 1.01):
             band = (found.look.encounter, found.look.energy, inside, moments)
-            longest = survey.longest_stride(*band, 0.5, 0.85, factor * shares)
-            fits = (lost <= factor * shares).all(axis=1)
+            longest = survey.longest_stride(*band, 0.5, 0.85, margin * shares)
+            fits = (lost <= margin * shares).all(axis=1)
             assert longest == 1 + fits.sum()
-            assert factor > 1 or longest < stride
+            assert margin > 1 or longest < stride
 
     tails, order = np.tile([1e-3, 0.02], (len(energy.T), 1)), np.arange(len(omega))[::-1].copy()
     felt = energy[order][:, energy.sum(axis=0) > 1e-20]
@@ -463,3 +459,73 @@ def test_resonant_variances_are_sums_of_coarse_bins_under_lorentzs_curves(random
     coarse = np.pad(energy, [(0, 0), (1, 0)]).reshape(2, -1, 3).sum(axis=2)
     off = 0.03 * np.arange(31)[:, None] / [[[1]], [[2]]] - centres
     np.testing.assert_allclose(out, (coarse[..., None] / (1 + (25 * off) ** 2)).sum(axis=1))
+
+
+@given(generators)
+def test_the_period_is_the_first_that_resolves_the_resonances(random):
+    energy, centres = random.random((2, 400)) ** 8, in_lanes(random.uniform(0.2, 0.4, 9))
+    below, least = (
+        np.pad(energy.cumsum(axis=1), [(0, 0), (1, 0)]),
+        np.array([0, random.uniform(0, 9)]),
+    )
+    periods, sums = 2 * np.pi * 400 / np.geomspace(40, 1, 12), np.zeros((12, 2, len(centres)))
+    for period, out in zip(periods, sums, strict=True):
+        width = 2 * np.pi / period
+        resonances.resonant_variances(below, 400 * width, width, centres, 50.0, out)
+    scale = np.maximum(sums[-1], np.maximum(0.5 * sums[-1].max(axis=1), least)[:, None])
+    errors = (np.abs(sums - sums[-1]) / scale).max(axis=(1, 2))
+    found = resonances.resolving_period(energy, 400.0, centres, 50.0, least, periods, 0.05)
+    assert found == periods[np.argmax(errors <= 0.05)]
+
+
+def random_covariance(random, lags):
+    taps = random.normal(size=(8, 4, 4)) + 3 * np.eye(4) * (np.arange(8) == 0)[:, None, None]
+    return np.array([np.einsum("kia,kja->ij", taps[k:], taps[: 8 - k]) for k in range(lags + 1)])
+
+
+@given(generators)
+def test_an_autoregression_has_its_covariances_and_the_spectrum_that_is_claimed(random):
+    covariance, matrix = random_covariance(random, 5), np.empty((24, 4), np.float32)
+    yule_walker(
+        covariance, in_lanes(np.arange(513) / 1024), matrix, fitted := np.empty((513, 4, 4))
+    )
+    *filters, innovation = matrix.astype(float).reshape(6, 4, 4).swapaxes(1, 2)
+    transform = np.fft.rfft([np.eye(4), *(-each for each in filters[::-1])], 1024, axis=0)
+    gain = np.linalg.inv(transform) @ innovation
+    spectrum = gain @ gain.conj().swapaxes(1, 2)
+    np.testing.assert_allclose(np.fft.irfft(spectrum, axis=0)[:6], covariance, atol=1e-3)
+    np.testing.assert_allclose(512 * fitted, spectrum.real, rtol=1e-4, atol=1e-3)
+
+
+@given(generators)
+def test_foresight_is_the_first_order_of_the_roll_under_the_knots_to_come(random):
+    matrix, stiffness = random.normal(0, 0.15, (4 * 7, 4)).astype(np.float32), random.normal(size=4)
+    history, news = np.empty((24, 4), np.float32), np.empty((40, 4), np.float32)
+    foresee(matrix, 1.5, (0.3, 0.02), stiffness, 2.0, history, news)
+    knots, normals = list(random.normal(size=24)), random.normal(size=(10, 4))
+    found = (knots @ history + normals.ravel() @ news).view(complex)
+    for own in normals:
+        knots += list(np.append(knots[-24:], own) @ matrix)
+    signals, time = np.reshape(knots, (-1, 4))[-14:], 1.5 * np.arange(14)
+    weights = 1.5 * np.exp(-0.02 * time) * np.where(time, 1, 0.5)
+    twice, once = (
+        np.sinc(x * 0.75 / np.pi) ** 8 * weights * np.exp(-1j * x * time) for x in (0.6, 0.3)
+    )
+    expected = 0.15j * twice @ signals @ stiffness, -2j / 0.3 * once @ signals[:, layout.MOMENT]
+    np.testing.assert_allclose(found, expected, rtol=1e-4, atol=1e-4)
+
+
+@pytest.mark.parametrize("swell", [None, oc.Swell(hs=2, tp=15, offset_deg=50)])
+def test_each_run_has_the_harmonics_of_its_own_cross_spectrum(swell):
+    """Some runs differ in their height and GM alone, and share their factors."""
+    model = Model(oc.example("nielsen_a").replace(components=None, spreading=8, swell=swell))
+    y, waves = np.random.default_rng(1).normal(size=(5, 19)), model.waves
+    y[1:4, 10:] = y[1:4, :9]
+    table, found = model.parameters.table(y), model.sea(y).transfer
+    bins = Bins(waves.numbers.max() + 1, waves.period / (2 * np.pi))
+    for run in (0, 7, 17, 18):
+        own = model.spectra.quadrature.gather(
+            table[:, [run]], bins, waves.signals, lambda x: x.meet()[:2]
+        )
+        factor(own, waves.numbers, waves.pivots, 0, expected := np.empty((*found.shape[:-1], 1)))
+        np.testing.assert_allclose(found[..., [run]], expected, rtol=1e-6, atol=1e-8)

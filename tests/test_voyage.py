@@ -150,12 +150,14 @@ def test_the_samplers_warnings_are_told_apart():
     with pytest.warns(oc.OutcrossWarning, match=seas._CAPPED) as caught:
         rate_of(9, case=ROLLING, method="mcs", cov=0.01, max_runs=64)
     assert not any(seas.is_blind_spot(str(each.message)) for each in caught)
-    start = SimpleNamespace(is_light=True, rolling=["roll"], needed=True)
+    start, survey = SimpleNamespace(is_light=True, needed=True), SimpleNamespace(rolling=["roll"])
     account = SimpleNamespace(
         may_miss_roll=True,
         method="importance",
         targets=[SimpleNamespace(name="roll")],
-        model=SimpleNamespace(start=start, parameters=SimpleNamespace(names=["roll_damping"])),
+        model=SimpleNamespace(
+            start=start, survey=survey, parameters=SimpleNamespace(names=["roll_damping"])
+        ),
         tally=SimpleNamespace(total=np.ones(1), runs=1e12),
         sides=[0],
     )

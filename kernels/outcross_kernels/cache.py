@@ -57,11 +57,13 @@ def _names_of(function: Any) -> Any:
 
 
 class Cache(NullCache):  # type: ignore[misc]
-    def __init__(self, name: str, listeners: list[Callable[[str], None]]) -> None:
-        self._name, self._listeners = name, listeners
+    def __init__(self, module: str, name: str, listeners: list[Callable[[str], None]]) -> None:
+        self._module, self._name, self._listeners = module, name, listeners
 
     def _file_name(self, signature: Any, codegen: Any) -> str:
-        key = _fingerprint() + repr((tuple(signature), codegen.magic_tuple())).encode()
+        key = (
+            _fingerprint() + repr((self._module, tuple(signature), codegen.magic_tuple())).encode()
+        )
         return f"{self._name}-{hashlib.sha256(key).hexdigest()[:20]}.kernel"
 
     def load_overload(self, signature: Any, context: Any) -> Any:

@@ -39,7 +39,7 @@ def _cached(function: F, flags: dict[str, Any]) -> F:
         folder = numba.config.CACHE_DIR or Path(inspect.getfile(function)).with_name("__pycache__")
         return cast(F, numba.njit(cache=is_writable(Path(folder)), **_PUBLIC)(function))
     dispatcher = numba.njit(pipeline_class=pipeline.SelfContained, **flags)(function)
-    dispatcher._cache = cache.Cache(function.__name__, compile_listeners)
+    dispatcher._cache = cache.Cache(function.__module__, function.__name__, compile_listeners)
     return cast(F, dispatcher)
 
 
@@ -61,6 +61,7 @@ def _linked(function: F, flags: dict[str, Any], is_on_demand: bool = False) -> F
         return entry(*arguments)
 
     enter.__name__ = enter.__qualname__ = f"enter_{function.__name__}"
+    enter.__module__ = function.__module__
     entry = kernel(enter)
     return linking.linked(_cached(function, flags), cast(F, call), is_on_demand)
 
@@ -84,6 +85,7 @@ def kernel_on_demand(function: F) -> F:
 
 
 def routine_on_demand(function: F) -> F:
+    """The same for a `shared_routine`."""
     return _linked(function, _INNER, True)
 
 

@@ -12,7 +12,8 @@ from .io.cases import example
 from .reliability.sampling.effort import Effort
 from .reliability.sampling.route import Request
 from .reliability.sampling.routes.ensembles import Ensembles
-from .reliability.targets import Target
+from .reliability.sampling.routes.importance import Importance
+from .reliability.targets import Target, targets_of
 from .runtime.threads import Control
 from .ship.case.limits import VerticalLimit
 from .ship.model.autoregression import Fitting
@@ -22,7 +23,7 @@ from .ship.model.model import Model
 def prepare() -> None:
     """Compile, or load from the cache, every kernel that rates, maps and sweeps use.
 
-    Call it once when a program starts: the first call on a machine takes 40 s or so. The kernels
+    Call it once when a program starts: the first call on a machine takes about a minute. The kernels
     of a hull are compiled when a case is first built from one.
     """
     package = importlib.import_module("outcross")
@@ -34,12 +35,17 @@ def prepare() -> None:
     Chart(case, request, 0, [9.0], [125.0, 130.0, 135.0, 140.0, 145.0, 150.0, 155.0]).fill(
         Control()
     )
-    Chart(case.at_means(), request._replace(method="sorm"), 0, [9.0], [135.0]).fill(Control())
-    wild = example("nielsen_a_fixed").replace(level=5.5)  # whose runs fail in ways that are added
-    Chart(wild, request._replace(floor=1e-15), 0, [9.0], [135.0]).fill(Control())
+    limit = VerticalLimit(response="vertical-motion", point=(0, 0, 0), level=1)
+    both = case.replace({"limits.heave": limit})
+    Chart(both, request._replace(method="sorm"), 0, [9.0], [135.0]).fill(Control())
+    wild = Model(example("nielsen_a_fixed").replace(level=5.5))  # whose runs fail in further ways
+    sampler = Importance(wild, targets_of(wild.case), request, 0, Control())
+    sampler.trial()
+    sampler.settle()
+    sampler.probes = True
+    sampler.draw(0, 1, 0)
     table = Rao([0.1, 1.0], [0, 180], dict.fromkeys(MOTIONS, np.ones((2, 2))))
     own = Model(case.replace({"ship.rao": table, "spectrum": "jonswap", "components": None}))
-    limit = VerticalLimit(response="vertical-motion", point=(0, 0, 0), level=1)
     own.linear_sea.moments(limit, own.parameters.table_at_means())
     rolling = Model(example("parametric_roll").replace(components=None, omega=None, spreading=10))
     sea = Fitting(rolling).shortest()

@@ -6,14 +6,15 @@ from outcross_kernels.jit import kernel
 from outcross_kernels.layout import TimeGrid
 from outcross_kernels.search.clouds import clouds_about
 from outcross_kernels.search.exploration import Goals, follow_searches, is_near, start_exploring
-from outcross_kernels.search.tangents import Transform
-from outcross_kernels.ship.parameters import Seas, sea_at, table_at
+from outcross_kernels.search.search import measure_ends
+from outcross_kernels.search.tangents import Transform, tangent_groups
+from outcross_kernels.ship.distributions import table_at
+from outcross_kernels.ship.parameters import Seas, sea_at
 from outcross_kernels.ship.runs import Stepping, record_responses
 from outcross_kernels.simd.arrays import new_array, new_indices, new_lanes
 from outcross_kernels.simd.picking import rows_of
 from outcross_kernels.simd.vector import Array
 
-from .proposals import measure_ends, tangent_groups
 from .ways import ANY_TIME, Ways, fit_ways, mixed, new_ways
 
 _NEAR = 0.7  # to the level, in the response's logarithm

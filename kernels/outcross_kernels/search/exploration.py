@@ -4,8 +4,9 @@ import math
 from typing import NamedTuple, TypeAlias
 
 from outcross_kernels.jit import inline, routine, shared_kernel
+from outcross_kernels.sea.seas import sea_of
 from outcross_kernels.ship.gradient import Instant, log_response_gradient, new_instant
-from outcross_kernels.ship.parameters import Seas, sea_of
+from outcross_kernels.ship.parameters import Seas
 from outcross_kernels.ship.runs import Stepping
 from outcross_kernels.simd.arrays import new_array, new_indices
 from outcross_kernels.simd.picking import count_up, runs_of, sort_by

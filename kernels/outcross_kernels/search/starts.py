@@ -5,7 +5,9 @@ import math
 import numpy as np
 
 from outcross_kernels.jit import kernel, routine, shared_kernel
-from outcross_kernels.ship.parameters import Seas, sea_at, sea_of, table_at
+from outcross_kernels.sea.seas import sea_of
+from outcross_kernels.ship.distributions import table_at
+from outcross_kernels.ship.parameters import Seas, sea_at
 from outcross_kernels.simd.arrays import flat, new_array, new_indices, new_lanes
 from outcross_kernels.simd.normals import fill_normals
 from outcross_kernels.simd.picking import clear, count_up, rows_of

@@ -137,7 +137,7 @@ class Chart:
         rounds = Rounds([tile.patch for tile in tiles], entries, control)
         rounds.run()
         found, runs = rounds.found(), rounds.runs
-        warnings = {(number,): _warnings(block) for number, block in blocks.items()}
+        warnings = {number: _warnings(block) for number, block in blocks.items()}
         lessons = {tile.motion: (tile.patch.rank, tile.patch.lessons) for tile in tiles}
         places = [_places(block, limits) for block in blocks.values()]
         *where, own = np.concatenate(places, axis=1)
@@ -145,7 +145,7 @@ class Chart:
         def keep() -> None:
             self._put(tuple(where), Found(*(each[own] for each in found)), control.stopped)
             self.runs += runs
-            self.warnings |= warnings
+            self.warnings.update(((number,), texts) for number, texts in warnings.items())
             self._remember(lessons)
 
         return keep

@@ -185,7 +185,7 @@ class Start:
         above = max(math.log(math.radians(self.heel) / memory.typical + 1e-300), 0.0)
         share = cov * math.exp(-_HEEL_POWER * above)
         mixed *= math.log(3 / share) / math.log(3 / cov)
-        return min(memory.time_to_forget(max(reach, above, _LEAST_REACH), share), mixed)
+        return float(min(memory.time_to_forget(max(reach, above, _LEAST_REACH), share), mixed))
 
     def durations(self, step: float) -> tuple[float, float]:
         given, most = self.case.simulation, MOST_STEPS * (self.case.simulation.step or step)

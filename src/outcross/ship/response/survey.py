@@ -86,7 +86,7 @@ class Survey:
         self.weights = {n: response_weights(x, case.ship, signals) for n, x in simulated.items()}
         self.levels = {name: limit.level for name, limit in simulated.items()}
         given = (case, self.table, probes, self.weights)
-        self.look = earlier.look if earlier and earlier.look.serves(*given) else Look(*given)
+        self.look: Look = earlier.look if earlier and earlier.look.serves(*given) else Look(*given)
         self.tz, self.natural, self._direct = self.look.tz, self.look.natural, dict[str, float]()
         angles = {name: self.limiting_roll(name) for name in simulated}
         self.roll_of_interest = min(SMALL_ROLL, min(angles.values(), default=math.inf) / 4)
