@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -29,9 +29,23 @@ from .results import RiskMap
 from .tiles import MIRRORED, Block, Tiling
 
 Ranked = list[tuple[float, Job]]
+_RankedLessons = dict[Any, tuple[tuple[float, ...], Lessons]]
 
 _MOST_LESSONS = 250  # tiles, of about a fifth of a megabyte each
 _BATCH = 8  # tiles
+
+
+def _batches(tiling: Tiling, order: list[int], threads: int) -> Iterator[list[int]]:
+    """Of small blocks, which share their rounds' bookkeeping and nothing else.
+
+    Each is from all over the map, and the last are small, so that the threads end together.
+    """
+    left = order[:]
+    while left:
+        most = max(min(_BATCH // tiling.size_of(left[0]), len(left) // (3 * threads)), 1)
+        own = slice(0, len(left) // most * most, len(left) // most)
+        yield left[own]
+        del left[own]
 
 
 def _places(block: Block, limits: Array) -> Array:
@@ -66,7 +80,7 @@ class Chart:
         #: By the cell that they are from, so that their order does not depend on that of the work.
         self.warnings: dict[tuple[int, ...], Sequence[str]] = {}
         self.errors: dict[tuple[int, ...], Exception] = {}
-        self._ranked: dict[Any, tuple[float, Lessons]] = {}
+        self._ranked: _RankedLessons = {}
 
     def fill(self, control: Control, previous: RiskMap | None = None) -> None:
         sampling, looked = self.request.method not in ("form", "sorm"), 0
@@ -88,11 +102,11 @@ class Chart:
         if control.stopped:
             self.runs += looked
             self._remember(
-                {k: (math.inf, x) for k, x in self._earlier.items() if k not in self._ranked}
+                {k: ((math.inf,), x) for k, x in self._earlier.items() if k not in self._ranked}
             )
 
-    def _remember(self, lessons: Mapping[Any, tuple[float, Lessons]]) -> None:
-        """Of the tiles that matter most, by their ranks."""
+    def _remember(self, lessons: _RankedLessons) -> None:
+        """Of the tiles that matter most, by their ranks and then their places, whichever ends first."""
         self._ranked |= lessons
         if len(self._ranked) > _MOST_LESSONS:
             self._ranked = dict(sorted(self._ranked.items(), key=lambda x: x[1][0])[:_MOST_LESSONS])
@@ -113,16 +127,14 @@ class Chart:
         case = self.case.model_copy(update={"limits": own})
         tiling = Tiling(case, self.request, self.seed, self.speeds, self.headings)
         ranks = [self.ranks[np.ix_(*tiling.cells_of(i))].min() for i in range(len(tiling))]
-        left, jobs = sorted(range(len(tiling)), key=ranks.__getitem__), Ranked()
-        while left:
-            # Small blocks share their rounds' bookkeeping, unless a stop is to find the first ones done.
-            # A batch takes them from all over the map, and the last are small, so that threads end
-            # together.
-            most = min(_BATCH // tiling.size_of(left[0]), len(left) // (3 * control.threads))
-            batch = left[:1] if control.may_stop or most < 2 else left[:: len(left) // most][:most]
-            jobs.append((ranks[batch[0]], partial(self._batch, tiling, batch, limits)))
-            left = [number for number in left if number not in batch]
-        return jobs
+        order = sorted(range(len(tiling)), key=ranks.__getitem__)
+        # A stop is to find the first blocks done.
+        batches = (
+            ([number] for number in order)
+            if control.may_stop
+            else _batches(tiling, order, control.threads)
+        )
+        return [(ranks[batch[0]], partial(self._batch, tiling, batch, limits)) for batch in batches]
 
     def _batch(
         self, tiling: Tiling, numbers: list[int], limits: Array, control: Control
@@ -138,7 +150,11 @@ class Chart:
         rounds.run()
         found, runs = rounds.found(), rounds.runs
         warnings = {number: _warnings(block) for number, block in blocks.items()}
-        lessons = {tile.motion: (tile.patch.rank, tile.patch.lessons) for tile in tiles}
+        lessons: _RankedLessons = {
+            motion: ((patch.rank, number, i), patch.lessons)
+            for number, block in blocks.items()
+            for i, (patch, motion, _) in enumerate(block.tiles)
+        }
         places = [_places(block, limits) for block in blocks.values()]
         *where, own = np.concatenate(places, axis=1)
 

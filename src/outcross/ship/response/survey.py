@@ -76,11 +76,8 @@ class Survey:
 
     def __init__(self, case: Case, parameters: Parameters, earlier: "Survey | None" = None) -> None:
         """What serves of an `earlier` one is kept, as where only a height or a level has changed."""
-        self._take(
-            earlier._probed
-            if earlier and earlier.parameters is parameters
-            else _Probed.of(parameters)
-        )
+        probed = earlier._probed if earlier and earlier.parameters is parameters else None
+        self._take(probed or _Probed.of(parameters))
         probes, signals = len(self.hs), signals_of(case)
         simulated = {n: x for n, x in case.limits.items() if isinstance(x, SimulatedLimit)}
         self.weights = {n: response_weights(x, case.ship, signals) for n, x in simulated.items()}

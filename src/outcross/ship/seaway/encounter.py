@@ -154,10 +154,9 @@ class Encounter:
 
     @cached_property
     def seaway(self) -> Seaway:
-        case, (wind, swell, *_) = (
-            self.spectra.quadrature.case,
-            (*self.spectra.quadrature.cells, _NO_SWELL),
-        )
+        case = self.spectra.quadrature.case
+        wind, swell, *_ = *self.spectra.quadrature.cells, _NO_SWELL
+        # Unless the sea is fixed, each run's are left to the kernel.
         factors = self._factors(self.spectra.probes[:, : int(self.spectra.fixed)])
         harmonics = (float(self.period), self.numbers, self.pivots, factors)
         return Seaway(hull_of(case), shapes_of(case), (wind.plain, swell.plain), *harmonics)

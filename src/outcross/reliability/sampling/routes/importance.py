@@ -172,19 +172,12 @@ class Importance:
         self.capsizes |= verdict.capsizing > _NOTABLE
         kept, new = _DEAR_WAYS if self.is_dear else _WAYS
         sizes, good = (kept + _WAYS_A_GOAL * len(self._rows), new), good * self.wanted_goals
-        proposal, runs, goals = refit_ways(
-            self.source.proposal, hits, scores, variances, good, sizes
-        )
+        ways, runs, goals = refit_ways(self.source.proposal, hits, scores, variances, good, sizes)
         if len(runs) and not self.control.stopped:
-            taken = (
-                goals,
-                draw.y.take(runs, axis=1),
-                np.array([*map(draw.normals_of, runs.tolist())]),
-            )
-            proposal = add_taken_ways(
-                *self._tangents, proposal, taken, kept * len(self.goals) + new
-            )
-        self._source, self._retired = Source(proposal, self.model, self.seed), False
+            normals = np.array([*map(draw.normals_of, runs.tolist())])
+            taken, most = (goals, draw.y.take(runs, axis=1), normals), kept * len(self.goals) + new
+            ways = add_taken_ways(*self._tangents, ways, taken, most)
+        self._source, self._retired = Source(ways, self.model, self.seed), False
         return verdict.is_unsure
 
     @cached_property
