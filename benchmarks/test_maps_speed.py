@@ -1,6 +1,7 @@
 """Maps of 8 speeds by 24 headings to 10 %, and deadlines. The storm needs OUTCROSS_TEST_DATA."""
 
 import ctypes
+import gc
 import itertools
 import sys
 import time
@@ -75,17 +76,20 @@ def test_lock(name, report):
 
 
 @pytest.mark.parametrize(
-    ("name", "job", "deadline", "calls", "allowed"),
+    ("name", "job", "deadline", "calls", "allowed", "is_frozen"),
     [
-        ("nielsen_a", "rate", 0.01, 300, 0.02),
-        ("nielsen_a", "rate", 0.1, 200, 0.02),
-        ("nielsen_a", "map", 0.05, 200, 0.02),
-        ("nielsen_a", "map", 0.5, 60, 0.05),
-        ("storm", "map", 0.5, 60, 0.05),
+        ("nielsen_a", "rate", 0.01, 300, 0.02, False),
+        ("nielsen_a", "rate", 0.1, 200, 0.02, False),
+        ("nielsen_a", "map", 0.05, 200, 0.02, False),
+        ("nielsen_a", "map", 0.05, 200, 0.02, True),
+        ("nielsen_a", "map", 0.5, 60, 0.05, False),
+        ("storm", "map", 0.5, 60, 0.05, False),
     ],
 )
-def test_deadline(name, job, deadline, calls, allowed, benchmark, report):
+def test_deadline(name, job, deadline, calls, allowed, is_frozen, benchmark, report):
     oc.prepare()
+    if is_frozen:
+        gc.freeze()
     seeds, overruns, blank = itertools.count(), [], []
     case = case_of(name) if job == "map" else case_of(name).replace(level=8.8)
 
@@ -101,9 +105,11 @@ def test_deadline(name, job, deadline, calls, allowed, benchmark, report):
         blank.append(found.failed.sum() if job == "map" else 0)
 
     benchmark.pedantic(timed, rounds=calls, warmup_rounds=1)
+    gc.unfreeze()
     worst, cells = np.quantile(overruns[1:], 0.99), max(blank[1:])
     report(
-        f"overrun of {deadline:g} s, 99th percentile: a {job} of {NAMES[name].partition(',')[0]}",
+        f"overrun of {deadline:g} s, 99th percentile: a {job} of {NAMES[name].partition(',')[0]}"
+        + ", after `gc.freeze()`" * is_frozen,
         f"{1e3 * worst:.0f} ms" + f"; {cells} blank cells at most" * (job == "map"),
         f"{1e3 * allowed:.0f} ms",
         worst <= allowed and not (cells and deadline >= 0.5),
