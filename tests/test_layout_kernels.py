@@ -1,0 +1,260 @@
+"""The kernels that lay a case out and fit its autoregression, against plain NumPy."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import outcross as oc
+from outcross.runtime.lanes import LANES, in_lanes
+from outcross.ship.model.model import Model
+from outcross.ship.model.warm_up import Use
+from outcross.ship.response import linear
+from outcross.ship.response.responses import single_term
+from outcross.ship.response.transfer import Columns
+from outcross.ship.seaway.harmonics import in_singles
+from outcross.ship.seaway.quadrature import Bins
+from outcross_kernels import layout
+from outcross_kernels.sea import pivots, resonances, survey
+from outcross_kernels.sea.cross_spectrum import SPARE_BINS, factor
+from outcross_kernels.series.foresight import foresee, hand_back
+from outcross_kernels.series.whittle import filtered_spectrum, whittle, yule_walker
+from outcross_kernels.ship import pairs
+from ships import random_case
+
+generators = st.integers(0, 10**6).map(np.random.default_rng)
+
+
+@given(generators)
+def test_whittles_recursion_solves_the_normal_equations(random):
+    lags, size = 5, layout.DRIVING
+    covariance = random_covariance(random, lags)
+    filters, errors = np.zeros((2, lags + 1, size, size)), covariance[[0, 0]]
+    filters[:, 0] = np.eye(size)
+    whittle(covariance, filters, errors)
+    at = {k: covariance[k] if k >= 0 else covariance[-k].T for k in range(-lags, lags + 1)}
+    left = [sum(filters[0, k] @ at[lag - k] for k in range(lags + 1)) for lag in range(lags + 1)]
+    np.testing.assert_allclose(left, [errors[0], *np.zeros((lags, size, size))], atol=1e-9)
+
+    transform, innovation = np.fft.rfft(filters[0], 16, axis=0), np.linalg.cholesky(errors[0])
+    gain = np.linalg.inv(transform) @ innovation
+    spectrum = filtered_spectrum(filters[0], innovation, in_lanes(np.arange(9) / 16))
+    np.testing.assert_allclose(
+        spectrum[..., :9].T, (gain @ gain.conj().swapaxes(1, 2)).real, atol=1e-9
+    )
+
+
+@given(generators)
+def test_weights_that_are_handed_back_give_the_mean_of_the_knots_to_come(random):
+    matrix = random.normal(0, 0.2, (4 * 4, 4)).astype(np.float32)
+    weights, knots = random.normal(size=(4 * 8, 4)), list(random.normal(size=4 * 3))
+    for _ in range(5):
+        knots += list(np.array(knots[-12:]) @ matrix[:12])
+    hand_back(matrix, rows := weights.copy())
+    np.testing.assert_allclose(knots[:12] @ rows[:12], knots @ weights)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_bounds_on_the_step_are_those_of_the_manual(seed):
+    steps, rates = Model(random_case(seed)).steps, np.zeros(4)
+    found, (m0, m4) = steps.survey, steps.moments[:, [0, 3, 4, 5, 6], : len(steps.survey.hs)]
+    survey.step_bounds(
+        steps.moments, np.ascontiguousarray(found.coefficients), found.hs, 0.1, rates
+    )
+    gm, gyradius, b1, b2, b3, *arms = found.coefficients
+    fastest, natural = ((m4 / (m0 + 1e-20)) ** 0.25).max(axis=0), (9.81 * gm) ** 0.5 / gyradius
+    damping = np.maximum(b1 + 0.4 / (3 * np.pi) * b2 + 0.03 / 8 * b3, 0.002)
+    powers, angles = np.arange(3, 15, 2), np.radians(np.arange(0, 41, 5))[:, None]
+    slope = gm + (powers * angles ** (powers - 1) @ arms[:6]).max(axis=0)
+    stiffest = (9.81 * (slope + found.hs / 2 * np.abs(arms[6:9]).sum(axis=0))) ** 0.5 / gyradius
+    speed = np.radians(30) * np.maximum(natural, stiffest / 2)
+    drag = 2 * b1 * natural + 2 * b2 * speed + 3 * b3 * speed**2 / natural
+    peaks = np.maximum(fastest[0] / 0.42, fastest / 0.55)
+    bounds = (peaks, natural / (0.029 * damping) ** 0.2, stiffest / 0.28, drag / 0.5)
+    np.testing.assert_allclose(rates, np.max(bounds, axis=1))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_survey_has_the_energy_of_the_linear_response(seed):
+    case = random_case(seed).replace(limits={"at": oc.AccelerationLimit(point=(30, 8, 9), level=3)})
+    model = Model(case)
+    found, weights = model.survey, model.survey.weights["at"]
+    sea = Columns.of(case, found.look.components, found.table).meet(elevation=True)
+    omega, signals = sea.encounter[:, 0], sea.amplitudes()[..., 0]
+    damping = max(linear.equivalent_damping(found.ship, np.radians(5)), 0.05)
+    roll = linear.roll_transfer(signals[:, layout.MOMENT], omega, found.natural[0], damping)
+    parts = weights[:, layout.SIGNALS :] @ signals.T + linear.roll_lever(weights, omega) * roll
+    covariance, energy = (parts @ parts.conj().T).real, found.look.energy[..., 0]
+    np.testing.assert_allclose(found.look.ellipses["at"], covariance[[0, 0, 1], [0, 1, 1]])
+    np.testing.assert_allclose(energy[:, survey.RESPONSES], (abs(parts) ** 2).sum(axis=0))
+    np.testing.assert_allclose(energy[:, : survey.FELT], abs(signals) ** 2)
+
+    inside = np.arange(len(omega)) % 3 > 0
+    moments = np.zeros((2, *found.look.energy.shape[1:]))
+    survey.band_moments(found.look.encounter, found.look.energy, inside, moments)
+    np.testing.assert_allclose(moments[..., 0], [inside @ energy, inside * omega**4 @ energy])
+    turns = 0.5 * np.outer([2, 3, 4], abs(omega)) / (2 * np.pi)
+    aliases = np.where(turns > 0.425, 1, (turns / (1 - turns + 1e-99)) ** 16)
+    lost = inside * aliases @ energy / (inside @ energy + 1e-20)
+    for stride, shares in enumerate(lost.clip(0, 0.9), 2):
+        for margin in (0.99, 1.01):
+            band = (found.look.encounter, found.look.energy, inside, moments)
+            longest = survey.longest_stride(*band, 0.5, 0.85, margin * shares)
+            fits = (lost <= margin * shares).all(axis=1)
+            assert longest == 1 + fits.sum()
+            assert margin > 1 or longest < stride
+
+    tails, order = np.tile([1e-3, 0.02], (len(energy.T), 1)), np.arange(len(omega))[::-1].copy()
+    felt = energy[order][:, energy.sum(axis=0) > 1e-20]
+    below = felt.cumsum(axis=0) / felt.sum(axis=0)
+    ends = (below > 1e-3).any(axis=1).argmax(), (below >= 0.98).all(axis=1).argmax()
+    assert survey.band_ends(found.look.energy, order, tails) == ends
+
+
+def random_spectrum(random, bins, signals):
+    """As complex matrices whose energy falls over the bins, and as the kernels hold them."""
+    columns = random.normal(size=(bins, signals, 3, 2)) @ [1, 1j] * [1, 0.3, 0.03]
+    matrices = columns @ columns.conj().swapaxes(1, 2) * 0.8 ** np.arange(bins)[:, None, None]
+    held = np.zeros((bins + SPARE_BINS, signals, 8))
+    held[:bins, :, :signals] = matrices.real + matrices.imag
+    return matrices, held
+
+
+def variances(filters, matrices):
+    own = filters @ [1, 1j]
+    size = own.shape[2]
+    return np.einsum("koi,kij,koj->o", own, matrices[:, :size, :size], own.conj()).real
+
+
+@given(generators, st.sampled_from([1e-4, 1e-2]))
+def test_the_pivots_leave_out_about_what_is_allowed(random, allowed):
+    (matrices, held), filters = random_spectrum(random, 80, 7), random.normal(size=(80, 2, 7, 2))
+    filters /= variances(filters, matrices).sum() ** 0.5
+    for k, pivot in pivots.needed_pivots(held, filters, allowed).T:
+        column = matrices[k, :, pivot]
+        matrices[k] -= np.outer(column, column.conj()) / column[pivot].real
+    assert 0.7 * allowed < variances(filters, matrices).sum() <= allowed
+
+
+@given(generators)
+def test_the_filters_are_those_of_the_linear_roll(random):
+    (matrices, held), ratio = random_spectrum(random, 60, 7), 0.07 * np.arange(60)
+    parts = np.vstack([np.eye(4)[:1], random.normal(size=(2, 4)), np.eye(4)[1:3]])
+    filters = pivots.roll_filters(held, 0.07, parts)
+    assert variances(filters, matrices) == pytest.approx([1.5, 0.75, 0.75, 1 / 30, 1 / 30])
+
+    weights = Model(oc.example("nielsen_a")).survey.weights["acceleration"]
+    filters = pivots.response_filters(held, 0.07 * 0.3, 0.3, weights[None])
+    own = np.tile(weights[:, layout.SIGNALS : layout.SIGNALS + 7] + 0j, (60, 1, 1))
+    roll = linear.roll_transfer(1 / 9.81, ratio, 1.0, 0.05)
+    own[..., layout.MOMENT] = (linear.roll_lever(weights, 0.3 * ratio) * roll).T
+    own /= variances(own.view(float).reshape(filters.shape), matrices).sum() ** 0.5
+    np.testing.assert_allclose(filters @ [1, 1j], own, atol=1e-12)
+
+
+@pytest.mark.parametrize("hs", [0.5, 7.0])
+def test_pairs_in_singles_drift_as_plain_ones_in_doubles(hs):
+    """In the lower sea the gap fades by far more than singles can hold."""
+    case = oc.example("quartering_roll").replace({"hs": hs, "roll_damping.linear": 0.1})
+    model = Model(case.at_means().replace(warm_up=0, window=900), Use.CRUDE_RUNS)
+    (y, normals), (harmonics, heel, grid, weights) = model.draw(1, 0, 48), model.stepping
+    sea, angle, rolls = model.sea(y), single_term(layout.ROLL)[None], []
+    for start in (heel, heel + pairs.NUDGE):
+        model.stepping = harmonics, start, grid, weights
+        rolls.append(model.record(sea, normals, angle)[0][0, 0])
+    ends = grid.stride * (grid.last // grid.stride * np.arange(1, 7) // 6)
+    stepping = in_singles(harmonics), heel, grid, weights.astype(np.float32)
+    found, roll = pairs.follow_pairs(model.seas, stepping, y, normals, ends, 40, ends[-1] + 1)
+    upright, means, squares = pairs.log_gaps(found)
+    logs = np.log(found + 1e-12)
+    np.testing.assert_allclose(means, logs.mean(axis=1))
+    assert squares == pytest.approx(upright * np.diff(logs[pairs.GAPS :], axis=0).var(axis=1).sum())
+    last = ends[:, None] - np.arange(40)
+    gaps = np.sqrt(2 * np.mean((rolls[1] - rolls[0])[last] ** 2, axis=1)) / pairs.NUDGE
+    assert gaps[-1].min() < 1e-7
+    off = np.abs(np.log((found[pairs.GAPS :] + 1e-11) / (gaps + 1e-11)))
+    assert np.median(off) < 0.02
+    assert off.max() < 0.5
+    np.testing.assert_allclose(roll, rolls[0][: len(roll)], atol=2e-4)
+    np.testing.assert_allclose(found[pairs.LATE], np.mean(roll[last[-1]] ** 2, axis=0) ** 0.5, 1e-5)
+    assert found[pairs.UPRIGHT].all()
+
+
+@given(generators)
+def test_resonant_variances_are_sums_of_coarse_bins_under_lorentzs_curves(random):
+    energy, centres = random.random((2, 92)), random.uniform(0.2, 0.4, LANES)
+    below, out = np.pad(energy.cumsum(axis=1), [(0, 0), (1, 0)]), np.zeros((2, LANES))
+    resonances.resonant_variances(below, 3.0, 0.03, centres, 25.0, out)
+    coarse = np.pad(energy, [(0, 0), (1, 0)]).reshape(2, -1, 3).sum(axis=2)
+    off = 0.03 * np.arange(31)[:, None] / [[[1]], [[2]]] - centres
+    np.testing.assert_allclose(out, (coarse[..., None] / (1 + (25 * off) ** 2)).sum(axis=1))
+
+
+@given(generators)
+def test_the_period_is_the_first_that_resolves_the_resonances(random):
+    energy, centres = random.random((2, 400)) ** 8, in_lanes(random.uniform(0.2, 0.4, 9))
+    below, least = (
+        np.pad(energy.cumsum(axis=1), [(0, 0), (1, 0)]),
+        np.array([0, random.uniform(0, 9)]),
+    )
+    periods, sums = 2 * np.pi * 400 / np.geomspace(40, 1, 12), np.zeros((12, 2, len(centres)))
+    for period, out in zip(periods, sums, strict=True):
+        width = 2 * np.pi / period
+        resonances.resonant_variances(below, 400 * width, width, centres, 50.0, out)
+    scale = np.maximum(sums[-1], np.maximum(0.5 * sums[-1].max(axis=1), least)[:, None])
+    errors = (np.abs(sums - sums[-1]) / scale).max(axis=(1, 2))
+    found = resonances.resolving_period(energy, 400.0, centres, 50.0, least, periods, 0.05)
+    assert found == periods[np.argmax(errors <= 0.05)]
+
+
+def random_covariance(random, lags):
+    taps = random.normal(size=(8, 4, 4)) + 3 * np.eye(4) * (np.arange(8) == 0)[:, None, None]
+    return np.array([np.einsum("kia,kja->ij", taps[k:], taps[: 8 - k]) for k in range(lags + 1)])
+
+
+@given(generators)
+def test_an_autoregression_has_its_covariances_and_the_spectrum_that_is_claimed(random):
+    covariance, matrix = random_covariance(random, 5), np.empty((24, 4), np.float32)
+    yule_walker(
+        covariance, in_lanes(np.arange(513) / 1024), matrix, fitted := np.empty((513, 4, 4))
+    )
+    *filters, innovation = matrix.astype(float).reshape(6, 4, 4).swapaxes(1, 2)
+    transform = np.fft.rfft([np.eye(4), *(-each for each in filters[::-1])], 1024, axis=0)
+    gain = np.linalg.inv(transform) @ innovation
+    spectrum = gain @ gain.conj().swapaxes(1, 2)
+    np.testing.assert_allclose(np.fft.irfft(spectrum, axis=0)[:6], covariance, atol=1e-3)
+    np.testing.assert_allclose(512 * fitted, spectrum.real, rtol=1e-4, atol=1e-3)
+
+
+@given(generators)
+def test_foresight_is_the_first_order_of_the_roll_under_the_knots_to_come(random):
+    matrix, stiffness = random.normal(0, 0.15, (4 * 7, 4)).astype(np.float32), random.normal(size=4)
+    history, news = np.empty((24, 4), np.float32), np.empty((40, 4), np.float32)
+    foresee(matrix, 1.5, (0.3, 0.02), stiffness, 2.0, history, news)
+    knots, normals = list(random.normal(size=24)), random.normal(size=(10, 4))
+    found = (knots @ history + normals.ravel() @ news).view(complex)
+    for own in normals:
+        knots += list(np.append(knots[-24:], own) @ matrix)
+    signals, time = np.reshape(knots, (-1, 4))[-14:], 1.5 * np.arange(14)
+    weights = 1.5 * np.exp(-0.02 * time) * np.where(time, 1, 0.5)
+    twice, once = (
+        np.sinc(x * 0.75 / np.pi) ** 8 * weights * np.exp(-1j * x * time) for x in (0.6, 0.3)
+    )
+    expected = 0.15j * twice @ signals @ stiffness, -2j / 0.3 * once @ signals[:, layout.MOMENT]
+    np.testing.assert_allclose(found, expected, rtol=1e-4, atol=1e-4)
+
+
+@pytest.mark.parametrize("swell", [None, oc.Swell(hs=2, tp=15, offset_deg=50)])
+def test_each_run_has_the_harmonics_of_its_own_cross_spectrum(swell):
+    """Some runs differ in their height and GM alone, and share their factors."""
+    model = Model(oc.example("nielsen_a").replace(components=None, spreading=8, swell=swell))
+    y, waves = np.random.default_rng(1).normal(size=(5, 19)), model.waves
+    y[1:4, 10:] = y[1:4, :9]
+    table, found = model.parameters.table(y), model.sea(y).transfer
+    bins = Bins(waves.numbers.max() + 1, waves.period / (2 * np.pi))
+    for run in (0, 7, 17, 18):
+        own = model.spectra.quadrature.gather(
+            table[:, [run]], bins, waves.signals, lambda x: x.meet()[:2]
+        )
+        factor(own, waves.numbers, waves.pivots, 0, expected := np.empty((*found.shape[:-1], 1)))
+        np.testing.assert_allclose(found[..., [run]], expected, rtol=1e-6, atol=1e-8)
