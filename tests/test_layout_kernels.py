@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 import outcross as oc
 from outcross.runtime.lanes import LANES, in_lanes
+from outcross.ship.model import autoregression
 from outcross.ship.model.model import Model
 from outcross.ship.model.warm_up import Use
 from outcross.ship.response import linear
@@ -20,7 +21,7 @@ from outcross_kernels.sea.cross_spectrum import SPARE_BINS, factor
 from outcross_kernels.series.foresight import foresee, hand_back
 from outcross_kernels.series.whittle import filtered_spectrum, whittle, yule_walker
 from outcross_kernels.ship import pairs
-from ships import random_case
+from ships import near_onset, random_case
 
 generators = st.integers(0, 10**6).map(np.random.default_rng)
 
@@ -258,3 +259,19 @@ def test_each_run_has_the_harmonics_of_its_own_cross_spectrum(swell):
         )
         factor(own, waves.numbers, waves.pivots, 0, expected := np.empty((*found.shape[:-1], 1)))
         np.testing.assert_allclose(found[..., [run]], expected, rtol=1e-6, atol=1e-8)
+
+
+@pytest.mark.parametrize("signal", range(layout.DRIVING))
+def test_covariances_that_no_sea_has_give_no_autoregression(signal, monkeypatch):
+    """The kernel's factor is then NaN, which must not pass for a small error."""
+    right = autoregression._covariance
+
+    def indefinite(spectrum):
+        covariance = right(spectrum)
+        covariance[0, signal, signal] *= -1
+        return covariance
+
+    model = Model(near_onset(hs=9))
+    assert autoregression.Fitting(model).shortest()
+    monkeypatch.setattr(autoregression, "_covariance", indefinite)
+    assert autoregression.Fitting(model).shortest() is None

@@ -1,4 +1,4 @@
-"""NumPy's `take`, `arange`, `zeros` and `argsort` for kernels, which take a tenth as long to compile."""
+"""Stand-ins for NumPy's `take`, `arange`, `zeros` and `argsort`, which are slow to compile."""
 
 from outcross_kernels.jit import shared_kernel, shared_routine
 

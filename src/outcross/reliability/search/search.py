@@ -37,9 +37,8 @@ class Ends(NamedTuple):
     residual: Array
     value: Array  # less the target
     steepness: Array  # 0 where the gradient is not finite
-    along: Array  # the product of each point and its gradient
     beta: Array  # the distance from the origin, corrected to first order for that to the surface
-    measures: Array  # the last four as the kernels take them
+    measures: Array  # the last three and more, as the kernels take them
 
     @classmethod
     def of(
@@ -51,11 +50,9 @@ class Ends(NamedTuple):
         )
         status, evaluations, residual = state[: kernel.BEST]
         status[status == RUNNING] = BEYOND if stopped else FAILED
-        value, steepness, along, _, beta = measures[:, :count]
+        value, steepness, *_, beta = measures[:, :count]
         u, gradient = searches.u[:, :count], gradients[:, :count]
-        return cls(
-            u, gradient, status, evaluations, residual, value, steepness, along, beta, measures
-        )
+        return cls(u, gradient, status, evaluations, residual, value, steepness, beta, measures)
 
     @property
     def converged(self) -> Array:

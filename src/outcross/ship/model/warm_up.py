@@ -111,7 +111,6 @@ class Start:
     def __init__(self, case: Case, survey: Survey, use: Use, cov: float, pairs: Pairs) -> None:
         self.case, self.survey, self.use, self.pairs = case, survey, use, pairs
         self.linear, self.heel = linear_warm_up(survey), abs(case.simulation.initial_roll_deg)
-        self.rolling = survey.rolling
         #: The warm-up after which the start moves no rate by a third of `cov`; 0 if none is sought.
         self.needed = 0.0
         if case.simulation.warm_up is None and survey.weights and self._is_stationary:
@@ -174,7 +173,9 @@ class Start:
             return 0.0
         # A run that passes a limit has grown there from the usual roll, about as fast as it would
         # decay from there: nonlinear damping makes the last part quick.
-        top = max(math.radians(self.heel), *map(self.survey.limiting_roll, self.rolling), 1e-12)
+        top = max(
+            math.radians(self.heel), *map(self.survey.limiting_roll, self.survey.rolling), 1e-12
+        )
         # Where there is hardly a drift, diffusion alone covers that range in this time.
         span = max(math.log(top / memory.typical + 1e-300), 2 * _LEAST_REACH) / math.pi
         mixed = 4 * math.log(3 / cov) * span**2 / (memory.diffusion + 1e-300)
@@ -215,10 +216,10 @@ class Start:
         return bool(self.survey.weights[name][0, layout.ROLL]) or may_grow
 
     def doubts(self, warm_up: float, window: float) -> Iterator[str]:
-        if self.case.simulation.warm_up is not None or not self.rolling:
+        if self.case.simulation.warm_up is not None or not self.survey.rolling:
             return
         returned = (
-            f"The rate of {' and '.join(self.rolling)} is that from {warm_up:.4g} to "
+            f"The rate of {' and '.join(self.survey.rolling)} is that from {warm_up:.4g} to "
             f"{warm_up + window:.4g} s after a start at {self.heel:g} deg of heel"
         )
         parametric = self.survey.coefficients[layout.WAVE_ARM :, 0].any()
@@ -228,7 +229,7 @@ class Start:
             self.heel
             and parametric
             and self.survey.look.is_unforced
-            and any(map(self._hangs_on_heel, self.rolling))
+            and any(map(self._hangs_on_heel, self.survey.rolling))
         ):
             yield (
                 "These waves exert no roll moment, so roll grows from the heel or dies out, and has no "

@@ -37,9 +37,8 @@ def _is_resultant(survey: Survey, name: str) -> bool:
 
 def follows_roll(survey: Survey, target: Target) -> bool:
     """A resultant gets half the allowance: a larger roll hardly helps its vertical part."""
-    if target.name not in survey.rolling or not (direct := survey.direct(target.name)):
-        return target.name in survey.rolling
-    return direct <= _DIRECT * target.levels[0] / (1 + _is_resultant(survey, target.name))
+    allowed = _DIRECT * target.levels[0] / (1 + _is_resultant(survey, target.name))
+    return target.name in survey.rolling and survey.direct(target.name) <= allowed
 
 
 def over_linear(account: Account, rate: float) -> float:
