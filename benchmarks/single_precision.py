@@ -12,6 +12,7 @@ import ships
 from outcross.reliability.sampling.effort import Effort
 from outcross.reliability.sampling.route import Request
 from outcross.reliability.sampling.routes.importance import Importance
+from outcross.reliability.sampling.routes.proposal import Source
 from outcross.reliability.targets import targets_of
 from outcross.runtime.threads import Control
 from outcross.ship.model.autoregression import Fitting
@@ -94,9 +95,10 @@ def aimed(name, case):
         sampler.trial()
     exact, sums = copy.copy(model), np.zeros((2, len(case.limits)))
     exact.counting, crossings = model.stepping, 0
+    sources = Source(exact, sampler.source.watch, 1), sampler.source
     for first in range(0, AIMED_RUNS, CHUNK):
-        for own, sampler.source.model in zip(sums, (exact, model), strict=True):
-            draw = sampler.source.draw(sampler.watch, first, CHUNK)
+        for own, source in zip(sums, sources, strict=True):
+            draw = source.draw(sampler.proposal, first, CHUNK)
             own += draw.crossings @ draw.weights
         crossings += draw.crossings.sum()
     return row(f"aimed runs, {name}", *sums, crossings)

@@ -16,6 +16,7 @@ from outcross.runtime.lanes import in_lanes
 from outcross.runtime.threads import Control
 from outcross.ship.model.model import Model
 from outcross_kernels.reliability.aiming import place_runs, weigh_runs
+from outcross_kernels.reliability.mixture import mixture_of
 from outcross_kernels.reliability.ways import GOAL
 from references import MONTE_CARLO, agree
 from ships import near_onset, on_axis, random_case, storm, uncertain, with_rare_levels
@@ -48,7 +49,10 @@ def test_the_weights_have_a_mean_of_one(changes):
     )
     while not sampler.settle():
         sampler.trial()
-    mixture, crossed = sampler.source.mixture, np.ones((1, 16_000))
+    mixture = mixture_of(
+        model.seas, sampler.proposal, model.settings.warm_up, model.settings.window
+    )
+    crossed = np.ones((1, 16_000))
     source = np.uint64(1), (0, 1, 2), 0, 16_000
     _, y, sea, normals, groups, _ = place_runs(model.seas, mixture, source, False)
     weights = weigh_runs(mixture, sea, groups, y, normals, crossed, 0 * crossed[0], 16_000)[1][3]
@@ -244,9 +248,9 @@ def test_each_limit_takes_from_a_shared_search_what_its_own_would_find():
 def test_joined_draws_give_each_run_the_waves_that_it_crossed_in():
     model, request = Model(near_onset(heading_deg=60)), Request("auto", Effort(None, 0.05, None))
     sampler = importance.Importance(model, targets_of(model.case), request, 1, Control())
-    draw = Draw.joined([sampler.source.draw(sampler.watch, first, 45) for first in (0, 45, 90)])
+    draw = Draw.joined([sampler.source.draw(sampler.proposal, first, 45) for first in (0, 45, 90)])
     runs = np.flatnonzero(draw.weights)
     normals = in_lanes(np.stack([*map(draw.normals_of, runs)], axis=-1))
-    counts = model.count(model.sea(draw.y), normals, sampler.watch).crossings
+    counts = model.count(model.sea(draw.y), normals, sampler.source.watch).crossings
     assert 20 < len(runs) < len(draw.weights)
     np.testing.assert_array_equal(counts[:, : len(runs)], draw.crossings[:, runs])

@@ -1,4 +1,4 @@
-"""The kernels that lay a case out and fit its autoregression, against plain NumPy."""
+"""The kernels that lay a case out, against plain NumPy."""
 
 import numpy as np
 import pytest
@@ -7,72 +7,54 @@ from hypothesis import strategies as st
 
 import outcross as oc
 from outcross.runtime.lanes import LANES, in_lanes
-from outcross.ship.model import autoregression
 from outcross.ship.model.model import Model
 from outcross.ship.model.warm_up import Use
 from outcross.ship.response import linear
 from outcross.ship.response.responses import single_term
 from outcross.ship.response.transfer import Columns
-from outcross.ship.seaway.harmonics import in_singles
+from outcross.ship.seaway.harmonics import in_singles, transform_sizes
 from outcross.ship.seaway.quadrature import Bins
 from outcross_kernels import layout
-from outcross_kernels.sea import pivots, resonances, survey
+from outcross_kernels.sea import bounds, pivots, resonances, survey
 from outcross_kernels.sea.cross_spectrum import SPARE_BINS, factor
-from outcross_kernels.series.foresight import foresee, hand_back
-from outcross_kernels.series.whittle import filtered_spectrum, whittle, yule_walker
+from outcross_kernels.series.transforms import new_transform, transform_size
 from outcross_kernels.ship import pairs
-from ships import near_onset, random_case
+from outcross_kernels.ship.probes import probe_table
+from ships import random_case
 
 generators = st.integers(0, 10**6).map(np.random.default_rng)
 
 
-@given(generators)
-def test_whittles_recursion_solves_the_normal_equations(random):
-    lags, size = 5, layout.DRIVING
-    covariance = random_covariance(random, lags)
-    filters, errors = np.zeros((2, lags + 1, size, size)), covariance[[0, 0]]
-    filters[:, 0] = np.eye(size)
-    whittle(covariance, filters, errors)
-    at = {k: covariance[k] if k >= 0 else covariance[-k].T for k in range(-lags, lags + 1)}
-    left = [sum(filters[0, k] @ at[lag - k] for k in range(lags + 1)) for lag in range(lags + 1)]
-    np.testing.assert_allclose(left, [errors[0], *np.zeros((lags, size, size))], atol=1e-9)
-
-    transform, innovation = np.fft.rfft(filters[0], 16, axis=0), np.linalg.cholesky(errors[0])
-    gain = np.linalg.inv(transform) @ innovation
-    spectrum = filtered_spectrum(filters[0], innovation, in_lanes(np.arange(9) / 16))
-    np.testing.assert_allclose(
-        spectrum[..., :9].T, (gain @ gain.conj().swapaxes(1, 2)).real, atol=1e-9
-    )
-
-
-@given(generators)
-def test_weights_that_are_handed_back_give_the_mean_of_the_knots_to_come(random):
-    matrix = random.normal(0, 0.2, (4 * 4, 4)).astype(np.float32)
-    weights, knots = random.normal(size=(4 * 8, 4)), list(random.normal(size=4 * 3))
-    for _ in range(5):
-        knots += list(np.array(knots[-12:]) @ matrix[:12])
-    hand_back(matrix, rows := weights.copy())
-    np.testing.assert_allclose(knots[:12] @ rows[:12], knots @ weights)
+def bounds_of(found, band):
+    seen = found.look.encounter, found.look.energy, found.look.omega, found.table, found.heights
+    return bounds.step_bounds(*seen, band, found.look.closing, 0.1)
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_the_bounds_on_the_step_are_those_of_the_manual(seed):
-    steps, rates = Model(random_case(seed)).steps, np.zeros(4)
+    steps = Model(random_case(seed)).steps
     found, (m0, m4) = steps.survey, steps.moments[:, [0, 3, 4, 5, 6], : len(steps.survey.hs)]
-    survey.step_bounds(
-        steps.moments, np.ascontiguousarray(found.coefficients), found.hs, 0.1, rates
-    )
+    rates = bounds_of(found, (*steps.band, 1.2))[2]
     gm, gyradius, b1, b2, b3, *arms = found.coefficients
     fastest, natural = ((m4 / (m0 + 1e-20)) ** 0.25).max(axis=0), (9.81 * gm) ** 0.5 / gyradius
     damping = np.maximum(b1 + 0.4 / (3 * np.pi) * b2 + 0.03 / 8 * b3, 0.002)
     powers, angles = np.arange(3, 15, 2), np.radians(np.arange(0, 41, 5))[:, None]
     slope = gm + (powers * angles ** (powers - 1) @ arms[:6]).max(axis=0)
-    stiffest = (9.81 * (slope + found.hs / 2 * np.abs(arms[6:9]).sum(axis=0))) ** 0.5 / gyradius
+    stiffest = (
+        9.81 * (slope + found.heights / 2 * np.abs(arms[6:9]).sum(axis=0))
+    ) ** 0.5 / gyradius
     speed = np.radians(30) * np.maximum(natural, stiffest / 2)
     drag = 2 * b1 * natural + 2 * b2 * speed + 3 * b3 * speed**2 / natural
     peaks = np.maximum(fastest[0] / 0.42, fastest / 0.55)
-    bounds = (peaks, natural / (0.029 * damping) ** 0.2, stiffest / 0.28, drag / 0.5)
-    np.testing.assert_allclose(rates, np.max(bounds, axis=1))
+    expected = (peaks, natural / (0.029 * damping) ** 0.2, stiffest / 0.28, drag / 0.5)
+    np.testing.assert_allclose(rates[:4], np.max(expected, axis=1))
+    np.testing.assert_allclose(found.natural, natural)
+    omega = np.linspace(steps.band[0], 1.2, 2000)[:, None]
+    closing = -found.table[layout.SPEED, 0] * np.cos(
+        found.table[layout.HEADING, 0] + found.look.components.offsets
+    )
+    assert found.look.closing == pytest.approx((closing.max(), closing.min()))
+    assert 2 * rates[4] == pytest.approx(abs(omega + omega**2 * closing / 9.81).max(), rel=1e-5)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -90,9 +72,13 @@ def test_the_survey_has_the_energy_of_the_linear_response(seed):
     np.testing.assert_allclose(energy[:, survey.RESPONSES], (abs(parts) ** 2).sum(axis=0))
     np.testing.assert_allclose(energy[:, : survey.FELT], abs(signals) ** 2)
 
-    inside = np.arange(len(omega)) % 3 > 0
-    moments = np.zeros((2, *found.look.energy.shape[1:]))
-    survey.band_moments(found.look.encounter, found.look.energy, inside, moments)
+    direct = weights[:, layout.SIGNALS :] @ signals.T + np.outer(
+        weights[:, layout.ROLL_ACCELERATION], signals[:, 0]
+    )
+    assert found.direct("at") == pytest.approx(found.hs[0] * np.linalg.norm(direct))
+
+    inside, moments, _ = bounds_of(found, (0.4, 1.1, 1.1))
+    np.testing.assert_array_equal(inside, (found.look.omega >= 0.4) & (found.look.omega <= 1.1))
     np.testing.assert_allclose(moments[..., 0], [inside @ energy, inside * omega**4 @ energy])
     turns = 0.5 * np.outer([2, 3, 4], abs(omega)) / (2 * np.pi)
     aliases = np.where(turns > 0.425, 1, (turns / (1 - turns + 1e-99)) ** 16)
@@ -100,7 +86,7 @@ def test_the_survey_has_the_energy_of_the_linear_response(seed):
     for stride, shares in enumerate(lost.clip(0, 0.9), 2):
         for margin in (0.99, 1.01):
             band = (found.look.encounter, found.look.energy, inside, moments)
-            longest = survey.longest_stride(*band, 0.5, 0.85, margin * shares)
+            longest = bounds.longest_stride(*band, 0.5, 0.85, margin * shares)
             fits = (lost <= margin * shares).all(axis=1)
             assert longest == 1 + fits.sum()
             assert margin > 1 or longest < stride
@@ -109,7 +95,7 @@ def test_the_survey_has_the_energy_of_the_linear_response(seed):
     felt = energy[order][:, energy.sum(axis=0) > 1e-20]
     below = felt.cumsum(axis=0) / felt.sum(axis=0)
     ends = (below > 1e-3).any(axis=1).argmax(), (below >= 0.98).all(axis=1).argmax()
-    assert survey.band_ends(found.look.energy, order, tails) == ends
+    assert bounds.band_ends(found.look.energy, order, tails) == ends
 
 
 def random_spectrum(random, bins, signals):
@@ -193,56 +179,21 @@ def test_resonant_variances_are_sums_of_coarse_bins_under_lorentzs_curves(random
 
 @given(generators)
 def test_the_period_is_the_first_that_resolves_the_resonances(random):
-    energy, centres = random.random((2, 400)) ** 8, in_lanes(random.uniform(0.2, 0.4, 9))
-    below, least = (
-        np.pad(energy.cumsum(axis=1), [(0, 0), (1, 0)]),
-        np.array([0, random.uniform(0, 9)]),
-    )
+    energy, centres = random.random((2, 400)) ** 8, in_lanes(0.3 * np.linspace(0.85, 1.15, 9))
+    spectrum, variance = np.zeros((400, 4, 4)), 10 ** random.uniform(-6, 0)
+    spectrum[:, [0, 1], [0, 1]] = energy.T
+    below = variance * np.pad(energy.cumsum(axis=1), [(0, 0), (1, 0)])
+    least = np.array([0, (0.01 / 0.3 / 3) ** 2 / 0.5])
     periods, sums = 2 * np.pi * 400 / np.geomspace(40, 1, 12), np.zeros((12, 2, len(centres)))
     for period, out in zip(periods, sums, strict=True):
         width = 2 * np.pi / period
         resonances.resonant_variances(below, 400 * width, width, centres, 50.0, out)
     scale = np.maximum(sums[-1], np.maximum(0.5 * sums[-1].max(axis=1), least)[:, None])
     errors = (np.abs(sums - sums[-1]) / scale).max(axis=(1, 2))
-    found = resonances.resolving_period(energy, 400.0, centres, 50.0, least, periods, 0.05)
+    found = resonances.resolving_period(
+        spectrum, np.eye(4)[1], variance, 400.0, (0.3, 0.01, 0.5), periods, 0.05
+    )
     assert found == periods[np.argmax(errors <= 0.05)]
-
-
-def random_covariance(random, lags):
-    taps = random.normal(size=(8, 4, 4)) + 3 * np.eye(4) * (np.arange(8) == 0)[:, None, None]
-    return np.array([np.einsum("kia,kja->ij", taps[k:], taps[: 8 - k]) for k in range(lags + 1)])
-
-
-@given(generators)
-def test_an_autoregression_has_its_covariances_and_the_spectrum_that_is_claimed(random):
-    covariance, matrix = random_covariance(random, 5), np.empty((24, 4), np.float32)
-    yule_walker(
-        covariance, in_lanes(np.arange(513) / 1024), matrix, fitted := np.empty((513, 4, 4))
-    )
-    *filters, innovation = matrix.astype(float).reshape(6, 4, 4).swapaxes(1, 2)
-    transform = np.fft.rfft([np.eye(4), *(-each for each in filters[::-1])], 1024, axis=0)
-    gain = np.linalg.inv(transform) @ innovation
-    spectrum = gain @ gain.conj().swapaxes(1, 2)
-    np.testing.assert_allclose(np.fft.irfft(spectrum, axis=0)[:6], covariance, atol=1e-3)
-    np.testing.assert_allclose(512 * fitted, spectrum.real, rtol=1e-4, atol=1e-3)
-
-
-@given(generators)
-def test_foresight_is_the_first_order_of_the_roll_under_the_knots_to_come(random):
-    matrix, stiffness = random.normal(0, 0.15, (4 * 7, 4)).astype(np.float32), random.normal(size=4)
-    history, news = np.empty((24, 4), np.float32), np.empty((40, 4), np.float32)
-    foresee(matrix, 1.5, (0.3, 0.02), stiffness, 2.0, history, news)
-    knots, normals = list(random.normal(size=24)), random.normal(size=(10, 4))
-    found = (knots @ history + normals.ravel() @ news).view(complex)
-    for own in normals:
-        knots += list(np.append(knots[-24:], own) @ matrix)
-    signals, time = np.reshape(knots, (-1, 4))[-14:], 1.5 * np.arange(14)
-    weights = 1.5 * np.exp(-0.02 * time) * np.where(time, 1, 0.5)
-    twice, once = (
-        np.sinc(x * 0.75 / np.pi) ** 8 * weights * np.exp(-1j * x * time) for x in (0.6, 0.3)
-    )
-    expected = 0.15j * twice @ signals @ stiffness, -2j / 0.3 * once @ signals[:, layout.MOMENT]
-    np.testing.assert_allclose(found, expected, rtol=1e-4, atol=1e-4)
 
 
 @pytest.mark.parametrize("swell", [None, oc.Swell(hs=2, tp=15, offset_deg=50)])
@@ -261,17 +212,35 @@ def test_each_run_has_the_harmonics_of_its_own_cross_spectrum(swell):
         np.testing.assert_allclose(found[..., [run]], expected, rtol=1e-6, atol=1e-8)
 
 
-@pytest.mark.parametrize("signal", range(layout.DRIVING))
-def test_covariances_that_no_sea_has_give_no_autoregression(signal, monkeypatch):
-    """The kernel's factor is then NaN, which must not pass for a small error."""
-    right = autoregression._covariance
+def test_the_quick_sizes_of_a_transform():
+    sizes = np.array([n * 4**k for k in range(1, 9) for n in (4, 5, 6, 8, 10, 12)])
+    for least in (
+        0.5,
+        *sizes[:-1],
+        *(sizes[:-1] + 1e-9),
+        *(sizes[:-1] + 0.01),
+        *np.geomspace(1, 7e5, 99),
+    ):
+        assert transform_size(least) == sizes[np.searchsorted(sizes, least - 1e-6)]
+    np.testing.assert_array_equal(transform_sizes(21, 100), [24, 32, 40, 48, 64, 80, 96, 128])
 
-    def indefinite(spectrum):
-        covariance = right(spectrum)
-        covariance[0, signal, signal] *= -1
-        return covariance
 
-    model = Model(near_onset(hs=9))
-    assert autoregression.Fitting(model).shortest()
-    monkeypatch.setattr(autoregression, "_covariance", indefinite)
-    assert autoregression.Fitting(model).shortest() is None
+@pytest.mark.parametrize("points", [16, 20, 24, 32, 40, 48, 640, 3072])
+def test_the_tables_of_a_transform(points):
+    places, radices, roots = new_transform(points)
+    np.testing.assert_allclose(
+        roots @ [1, 1j], np.exp(2j * np.pi * np.arange(points) / points), atol=1e-14
+    )
+    np.testing.assert_array_equal(places, np.arange(points).reshape(radices[::-1]).T.ravel())
+
+
+def test_the_probes_have_waves_of_unit_height():
+    swell = oc.Swell(hs=oc.Lognormal(mean=3, cov=0.3), tz=12, offset_deg=40)
+    parameters = Model(oc.example("nielsen_a").replace(swell=swell)).parameters
+    y = np.random.default_rng(0).normal(size=(6, 11))
+    (table, found), plain = probe_table(parameters.laws, y), parameters.table(y)
+    heights = np.hypot(plain[layout.HS], plain[layout.SWELL_HS])
+    plain[[layout.HS, layout.SWELL_HS]] /= heights
+    periods = np.sort(plain[[layout.TZ, layout.SWELL_TZ]], axis=0)
+    np.testing.assert_allclose(table, plain)
+    np.testing.assert_allclose(found[[0, 2, 3]], np.array([heights, *periods])[:, :11])

@@ -3,18 +3,27 @@ import subprocess
 import sys
 import threading
 import time
+import weakref
 
 import numpy as np
 import pytest
 
 import outcross as oc
-from outcross.cli.second_process import compile_searches
+from outcross.cli.second_process import compile_ensembles, compile_searches
+from outcross.reliability.sampling.tally import fixed_axis
 from outcross.runtime import seeds
 from outcross.runtime.files import replacing
+from outcross.runtime.once import once_each
 from outcross.runtime.threads import Control, run_chunks, run_jobs
 from outcross_kernels import jit, turns
+from outcross_kernels.reliability.aiming import draw_runs
+from outcross_kernels.reliability.ensemble import roll_ensemble
+from outcross_kernels.reliability.shares import worth_of_runs
+from outcross_kernels.sealed import seal
 from outcross_kernels.search.exploration import follow_searches, start_exploring
+from outcross_kernels.ship.autoregression import fit_autoregression
 from outcross_kernels.simd.normals import fill_normals
+from ships import near_onset
 
 
 def test_chunks_are_folded_in_order_and_no_thread_stays():
@@ -106,12 +115,44 @@ print(amplitudes(given, (shape, plain), table)[0, 0])
 
 
 @pytest.mark.skipif(not jit.HAS_INTERNALS, reason="no cache of our own")
-def test_the_second_process_compiles_what_a_rate_needs():
+def test_the_other_processes_compile_what_rates_need():
     oc.crossing_rates(oc.example("nielsen_a"), seed=1)
-    needed = [each.callee.signatures for each in (follow_searches, start_exploring)]
+    oc.crossing_rates(near_onset(), cov=0.3, seed=1)
+    kernels = (
+        follow_searches.callee,
+        start_exploring.callee,
+        draw_runs,
+        fit_autoregression,
+        roll_ensemble,
+    )
+    needed = [each.signatures for each in kernels]
     compile_searches()
-    assert [each.callee.signatures for each in (follow_searches, start_exploring)] == needed
-    assert list(map(len, needed)) == [1, 1]
+    compile_ensembles()
+    assert [each.signatures for each in kernels] == needed
+    assert list(map(len, needed)) == [1] * len(kernels)
+
+
+def test_a_sealed_value_keeps_its_arrays_for_as_long_as_it_lives():
+    shares = np.full((1, 1), 2.0)
+    alive, axes = weakref.ref(shares), seal((fixed_axis(shares),) * 2)
+    del shares
+    one, first = np.ones(1), np.arange(1)
+    assert worth_of_runs(axes, one, one, first, np.empty((0, 1)))[0, 0] == 4
+    assert alive() is not None
+    del axes
+    assert alive() is None
+
+
+def test_what_follows_from_an_object_is_worked_out_once_and_goes_with_it():
+    calls = []
+    mean = once_each(lambda law: calls.append(law.mean) or np.array(law.mean))
+    for value in range(1, 200):  # many of these take the address of an earlier one
+        law = oc.Normal(mean=value, std=1)
+        assert mean(law) == mean(law) == value
+    kept = weakref.ref(mean(law))
+    del law
+    assert kept() is None
+    assert calls == [*range(1, 200)]
 
 
 def test_the_kernel_cache_is_used_repaired_and_dispensable(tmp_path, monkeypatch):

@@ -21,6 +21,7 @@ from outcross.ship.seaway.harmonics import NO_HARMONICS, in_singles
 from outcross_kernels import layout
 from outcross_kernels.reliability import allotment, ensemble, tallies, tilting
 from outcross_kernels.reliability.shares import axis_ratios, worth_of_runs
+from outcross_kernels.sealed import seal
 from outcross_kernels.search import clouds
 from outcross_kernels.search.groups import NUMBERS, pick_groups
 from outcross_kernels.simd import singles
@@ -91,16 +92,21 @@ def test_tallies_and_their_measures(random):
     counts = random.poisson(0.5, (2, runs)).astype(float)
     weights, capsized = random.lognormal(size=runs), (random.random(runs) < 0.1) * 1.0
     along, across = random.random((1, 3)), random.random((2, 4))
-    rest = (np.array([1, 0]), fixed_axis(along), fixed_axis(across))
+    rest = (np.array([1, 0]), seal((fixed_axis(along), fixed_axis(across))))
     lost, sums = tallies.tally_runs(counts, capsized, weights, y := np.empty((0, runs)), *rest)
     assert lost == capsized.sum()
     cells = np.einsum("i,sj,sr->ijr", along[0], across, counts[::-1]).reshape(12, runs)
     scores = np.vstack([counts, cells]) * weights
     np.testing.assert_allclose(sums[:, tallies.LARGEST], scores.max(axis=1))
     np.testing.assert_allclose(sums[:, tallies.HITS], (scores > 0).sum(axis=1))
+    halves = (
+        tallies.tally_runs(counts[:, x].copy(), capsized[x], weights[x], y[:, x].copy(), *rest)[1]
+        for x in (slice(70), slice(70, None))
+    )
+    np.testing.assert_allclose(tallies.added_sums(*halves), sums)
 
     asked = np.ones(2), np.full(2, np.inf), (0.1, window, 1.0)
-    out = tallies.measure(sums, runs, tallies.Scores(), *rest, *asked)
+    out = tallies.measure(sums, runs, tallies.Scores()[:], *rest, *asked)
     np.testing.assert_allclose(out[tallies.RATE], scores.mean(axis=1) / window)
     np.testing.assert_allclose(out[tallies.CAPSIZING], (scores * capsized).mean(axis=1) / window)
     np.testing.assert_allclose(out[tallies.VARIANCE], (stats.sem(scores, axis=1) / window) ** 2)
@@ -118,11 +124,11 @@ def test_what_stopping_at_a_target_takes_from_skewed_scores_is_given_back():
     random, cov, whole = np.random.default_rng(1), 0.1, fixed_axis(np.ones((1, 1)))
 
     def rate(scores, is_diluted):
-        own = np.array([0]), whole, whole
+        own = np.array([0]), seal((whole, whole))
         ones, y = np.ones(len(scores)), np.empty((0, len(scores)))
         _, sums = tallies.tally_runs(ones[None], 0 * ones, scores, y, *own)
         kind, rest = tallies.Scores(is_diluted=is_diluted), (np.ones(1), np.full(1, np.inf))
-        out = tallies.measure(sums, len(scores), kind, *own, *rest, (cov, 1.0, 1.0))
+        out = tallies.measure(sums, len(scores), kind[:], *own, *rest, (cov, 1.0, 1.0))
         return out[tallies.RATE, 1]
 
     found = []

@@ -13,6 +13,7 @@ import outcross as oc
 from outcross.hull.strips.motions import default_frequencies, transfer_functions
 from outcross.hull.strips.panels import Panels
 from outcross.hull.strips.strips import Strips, strips_of
+from outcross.ship.response.components import Components
 from outcross.ship.response.tables import misfits
 from strip_peers import S175_ROLL, deviation_ratios
 
@@ -336,7 +337,9 @@ def test_default_frequencies_cover_the_sea_and_resolve_the_motions(length, perio
     for period in periods:
         waves = math.tau / period * np.geomspace(0.3, 30, 500)
         energy = waves**-4 * np.exp(-1.25 * (waves * period / math.tau) ** -4)
-        assert not list(misfits(coarse, "rao", waves, 0 * waves + math.pi, speed, energy))
+        assert not list(
+            misfits(coarse, "rao", Components.of_system(0, waves, waves), math.pi, speed, energy)
+        )
 
 
 def test_what_strip_theory_cannot_take():

@@ -23,6 +23,7 @@ from outcross.runtime.lanes import in_lanes
 from outcross.runtime.threads import Control
 from outcross.ship.model.model import Model
 from outcross_kernels.reliability import ways as columns
+from outcross_kernels.reliability.mixture import mixture_of
 from outcross_kernels.reliability.refitting import judge_runs, refit_ways
 from outcross_kernels.reliability.taken_ways import add_taken_ways
 from outcross_kernels.reliability.ways import Ways, mixed
@@ -30,7 +31,7 @@ from outcross_kernels.search import search
 from outcross_kernels.search.clouds import MEAN, clouds_about, fit_clouds
 from outcross_kernels.search.exploration import distinct_ends
 from outcross_kernels.search.groups import NUMBERS
-from outcross_kernels.search.starts import FORCED, with_lobes
+from outcross_kernels.search.starts import FORCED, guessed_groups, with_lobes
 from outcross_kernels.simd import picking
 from ships import on_axis
 
@@ -108,7 +109,7 @@ def test_a_tangent_planes_group_is_the_gradient_and_lies_at_the_design_point(
 
 def test_a_linear_response_starts_at_its_design_point_on_both_sides():
     model = Model(case := on_axis(3.0, gz={}))
-    starts, (_, own, origins) = first_starts(model, goals_of(model), False, 0)
+    starts, (own, origins) = first_starts(model, goals_of(model), False, 0)
     u = starts.u[:, (starts.goal == 0) & (own[origins, FORCED] == 1)]
     (point, *_) = oc.crossing_rates(case, "form")["acceleration"].design_points
     np.testing.assert_allclose(np.linalg.norm(u, axis=0), [point.beta] * 2, rtol=0.01)
@@ -212,9 +213,44 @@ def test_a_run_of_a_linear_response_has_taken_the_way_of_its_design_point(compon
     model = Model(case := on_axis(3.5, gz={}, components=components))
     request = Request("auto", Effort(None, 0.05, None))
     sampler = Importance(model, targets_of(case), request, 1, Control())
-    draw, ways, runs = sampler.trial(), sampler.source.proposal, [0, 1, 2]
+    draw, ways, runs = sampler.trial(), sampler.proposal, [0, 1, 2]
     taken = np.zeros(3, np.int64), np.empty((0, 3)), np.array([*map(draw.normals_of, runs)])
-    groups, _, numbers = add_taken_ways(*sampler._tangents, ways, taken, 99)
+    groups, _, numbers = add_taken_ways(model.seas, sampler._tangents, ways, taken, 99)
     beta = Bank(*groups).aim(model.sea(None)).beta[:, 0]
     assert numbers[-3:, columns.SHARE] == pytest.approx([0.25 / 3] * 3)
     assert beta[-3:] == pytest.approx([beta[0]] * 3, rel=0.02)
+
+
+@given(generators)
+def test_guessed_groups_are_sums_of_three_filters(random):
+    filters, recipes = (
+        random.normal(size=(7, 20, 8)).astype(np.float32),
+        random.normal(size=(3, 11)),
+    )
+    recipes[:, :4], recipes[-1, 5:7] = [[0, 1, 1, 0], [1, 1, 0, 3], [1, 0, 0, 6]], 0.0
+    groups, numbers, own = guessed_groups(filters, recipes.ravel())
+    padded = np.concatenate([filters, filters]).view(np.complex64)
+    expected = [np.tensordot(x[4:7], padded[int(x[3]) :][:3], 1) for x in recipes]
+    np.testing.assert_allclose(groups.swapaxes(0, 1), expected, atol=1e-5)
+    np.testing.assert_array_equal(
+        np.hstack([own, numbers.T]), np.delete(recipes, range(3, 7), axis=1)
+    )
+
+
+@pytest.mark.parametrize("components", [25, None])
+def test_a_mixture_has_close_instants_over_the_window_and_over_the_run(components):
+    model = Model(case := on_axis(3.5, gz={}, components=components))
+    ways = Importance(
+        model, targets_of(case), Request("auto", Effort(None, 0.05, None)), 1, Control()
+    ).proposal
+    ways.numbers[-1, columns.ANY_TIME] = 1
+    _, instants, sums = mixture_of(model.seas, ways, 100.0, 50.0)
+    for (first, spacing, count), own, start in zip(instants, sums, (100, 0), strict=True):
+        last = first + spacing * (count - 1)
+        assert first == start
+        assert abs(last - 150) <= spacing / 2
+        assert 1.5 < spacing * ways.numbers[:, columns.PACE].max() < 2.6 / 0.8
+        if not components:
+            turns = 0.5 * np.exp(-2j * np.pi * model.waves.numbers * last / model.waves.period)
+            np.testing.assert_allclose(own.turns @ [1, 1j], turns, atol=1e-6)
+            assert len(own.places) * spacing == pytest.approx(model.waves.period)

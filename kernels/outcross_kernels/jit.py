@@ -53,13 +53,13 @@ def _linked(function: F, flags: dict[str, Any], is_on_demand: bool = False) -> F
     if not HAS_INTERNALS:
         return _cached(function, flags)
 
-    def enter(*arguments: Any) -> Any:
-        return call(*arguments)
-
     @functools.wraps(function)
     def call(*arguments: Any) -> Any:
         return entry(*arguments)
 
+    # Numba would take `*arguments` as one tuple, which is slow to type if a part of it is sealed.
+    names = ", ".join(function.__code__.co_varnames[: function.__code__.co_argcount])
+    enter = eval(f"lambda {names}: _callee({names})", {"_callee": call})
     enter.__name__ = enter.__qualname__ = f"enter_{function.__name__}"
     enter.__module__ = function.__module__
     entry = kernel(enter)

@@ -5,6 +5,7 @@ import importlib
 import numpy as np
 
 from outcross_kernels.jit import load_on_demand
+from outcross_kernels.reliability.tallies import COLUMNS, added_sums
 
 from .guidance.maps.charting import Chart
 from .hull.rao import MOTIONS, Rao
@@ -44,6 +45,7 @@ def prepare() -> None:
     sampler.settle()
     sampler.probes = True
     sampler.draw(0, 1, 0)
+    added_sums(*np.zeros((2, 1, COLUMNS)))
     table = Rao([0.1, 1.0], [0, 180], dict.fromkeys(MOTIONS, np.ones((2, 2))))
     own = Model(case.replace({"ship.rao": table, "spectrum": "jonswap", "components": None}))
     own.linear_sea.moments(limit, own.parameters.table_at_means())

@@ -1,16 +1,16 @@
 """Runs from a mixture of ways to fail: drawing them, and weighing those that crossed."""
 
 import math
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
 from outcross_kernels.cpu import LANES, TEAM
 from outcross_kernels.jit import kernel, routine, shared_kernel
 from outcross_kernels.sea.meeting import Sea
+from outcross_kernels.sealed import Sealed
 from outcross_kernels.search.clouds import WIDE_SCALE, WIDE_SHARE, cloud_ratios, place_in_clouds
 from outcross_kernels.search.groups import Aim, Bank, aim_groups
-from outcross_kernels.series.harmonics import Harmonics
 from outcross_kernels.ship.parameters import Seas, sea_at
 from outcross_kernels.ship.runs import Stepping, Watch, count_crossings
 from outcross_kernels.simd.arrays import (
@@ -24,6 +24,7 @@ from outcross_kernels.simd.normals import fill_normals, fill_rough_normals, unif
 from outcross_kernels.simd.picking import count_up, runs_of
 from outcross_kernels.simd.vector import Array, count_from, splat
 
+from .mixture import Mixture, mixture_of
 from .tilting import GENTLE, density_ratios, push
 from .ways import ANY_TIME, LONGEST_PUSH, OFFSET, SHARE, SPREAD, Ways
 
@@ -37,14 +38,6 @@ _WAY, _WIDE, _GENTLE, _INSTANT = range(4)  # the rows of choices[row, run]
 Hits: TypeAlias = tuple[Array, Array, Array, Array, Array]
 #: A seed; the streams of the waves, the parameters and the choices; the first run, and how many.
 Source: TypeAlias = tuple[np.uint64, tuple[int, int, int], int, int]
-
-
-class Mixture(NamedTuple):
-    """Some ways, made ready for one model."""
-
-    ways: Ways
-    instants: Array  # first, spacing and count of those in the window, and in the whole run
-    sums: tuple[Harmonics, Harmonics]  # for those, as `density_ratios` takes them
 
 
 @shared_kernel
@@ -199,9 +192,11 @@ def weigh_runs(
 
 @kernel
 def draw_runs(
-    seas: Seas, stepping: Stepping, watch: Watch, mixture: Mixture, source: Source
+    seas: Seas, given: Sealed[tuple[Stepping, Watch, float, float]], ways: Ways, source: Source
 ) -> tuple[Array, Array, Hits]:
-    """All runs' normals, and what `weigh_runs` returns."""
+    """All runs' normals, and what `weigh_runs` returns. `given` ends with the warm-up and window."""
+    stepping, watch, warm_up, window = given.value
+    mixture = mixture_of(seas, ways, warm_up, window)
     _, y, sea, normals, groups, _ = place_runs(seas, mixture, source, False)
     crossings, _, capsized = count_crossings(sea, stepping, normals, watch)
     lanes, hits = weigh_runs(mixture, sea, groups, y, normals, crossings, capsized, source[3])

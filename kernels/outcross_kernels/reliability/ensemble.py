@@ -11,13 +11,14 @@ Seas and steps are in singles. Weights and sums are doubles.
 """
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from outcross_kernels.cpu import LANES, TEAM
 from outcross_kernels.jit import inline, kernel, routine
 from outcross_kernels.layout import DRIVING, ROLL, ROLL_ACCELERATION, SINE_OF_ROLL, TimeGrid
+from outcross_kernels.sealed import Sealed
 from outcross_kernels.series.spline import TAPS
 from outcross_kernels.ship.crossings import MARGIN, count_upcrossings
 from outcross_kernels.ship.roll import (
@@ -40,12 +41,15 @@ from outcross_kernels.simd.precision import element_of, local_like
 from outcross_kernels.simd.singles import teams, twice
 from outcross_kernels.simd.vector import Array, Vector, Vectors, count_from, floor, sqrt, where
 
+from .tallies import COLUMNS, CROSSINGS, HITS, LARGEST, LOST, LOST_SQUARES, SQUARES, TOTAL
+
 _WEIGHT, _WORTH, _CHANCE = range(3)  # rows of ships[row, ship]
 _ORDER, _SPLITS, _MERGES, _KEYS, _PARENTS, _CHILDREN = range(6)  # rows of work[row, ship]
 _ACCELERATIONS, _ANGLES, _STATE, _FORESEEN = range(-4, 0)  # the last rows of a team
 _X, _Y = RATE + 1, RATE + 2  # of a state: its promised amplitude
 _HELD = 2 * MARGIN  # samples of the last stretch that the counting needs
 MOST_SHIPS = 256
+FLATTER = 0.9  # the power of a ship's worth, which leaves ships to look for new wave groups
 _GOLDEN = (5**0.5 - 1) / 2
 _PAYS = 3.0  # how much more a split must lower the variance than its merge raises it
 
@@ -76,6 +80,11 @@ class Watched(NamedTuple):
     direct: Array  # [group, (knots and then normals) · 4, sample]
     first_group: Array  # [response, y/z]; -1 if the signals add nothing
     normals: int  # in fours
+
+
+#: With the roll's coefficients, a grid of which the step and stride count, and the spline's weights in
+#: singles.
+Ensemble: TypeAlias = Sealed[tuple[Plan, Array, TimeGrid, Array, Watched]]
 
 
 @routine
@@ -258,25 +267,39 @@ def _copy_parents(fleet: Array, first: int, parents: Array, children: Array) -> 
                 values[target + np.uint64(k * TEAM)] = values[source + np.uint64(k * TEAM)]
 
 
+@routine
+def _fill_sums(scores: Array, scales: tuple[float, float], sums: Array) -> None:
+    """From scores[weighted/plain, level], whose last level is for capsizes, which count for them all."""
+    lost = scores[0, -1] * scales[1]
+    for row in range(len(sums)):
+        sums[row, TOTAL] = sums[row, LARGEST] = total = scores[0, row] * scales[0] + lost
+        sums[row, SQUARES], sums[row, HITS] = total * total, total > 0.0
+        sums[row, CROSSINGS] = scores[1, row] + scores[1, -1]
+        sums[row, LOST], sums[row, LOST_SQUARES] = lost, 0.0
+
+
 @kernel
 def roll_ensemble(
-    plan: Plan,
-    worth: Array,
-    coefficients: Array,
-    grid: TimeGrid,
-    weights: Array,
-    watched: Watched,
-    seed: np.uint64,
-    stream: int,
-    first_run: int,
-    size: int,
-) -> tuple[Array, Array]:
-    """Follow `size` ships from rest, over a grid whose first and last count in stretches.
+    given: Ensemble,
+    tail: Array,
+    span: tuple[int, int],
+    source: tuple[np.uint64, int, int, int],
+    scales: tuple[float, float],
+) -> tuple[Array, int, Array]:
+    """Follow some ships from rest, and count from the first stretch of the `span` up to its last.
 
-    Returns the upcrossings [weighted/plain, level] in the window, with a last level for
-    capsizes, and the weight that was in each bin. The spline's `weights` are singles. A ship
-    will add about worth[bin] to the count.
+    The `source` is a seed, a stream, the number of the first ship, and how many there are.
+    Returns sums[level] of one score, as in `tallies`; the capsizes; and the weight that was in each bin.
+    The `scales` are on the weighted upcrossings and on the weighted capsizes. A ship is worth about the
+    inverse of the time spent in her bin or above, whose logarithm is tail[bin].
     """
+    (plan, coefficients, grid, weights, watched), (seed, stream, first_run, size) = (
+        given.value,
+        source,
+    )
+    worth = new_array(tail.shape)
+    for i in range(len(tail)):
+        worth[i] = math.exp(-FLATTER * tail[i])
     stretch, zero = plan.stretch, min(size, 0)  # a literal 0 would compile twice
     length, samples = len(plan.foresight) // DRIVING + stretch, stretch * grid.stride + 1
     levels, groups = watched.levels, len(watched.direct)
@@ -296,8 +319,8 @@ def roll_ensemble(
     ship = load_ship(coefficients, zero, arm)
     safe = safe_angle(ship, arm, singles.splat(2.0))
     ships[_WEIGHT] = 1 / size
-    for time in range(grid.last):
-        counter, is_counted = time * (stretch + 2 + watched.normals), time >= grid.first
+    for time in range(span[1]):
+        counter, is_counted = time * (stretch + 2 + watched.normals), time >= span[0]
         for i in range(2):
             same = (count_from(zero) & 0) + first_run
             shifts[i, 0] = twice(uniform(same, 2 * counter + i, stream, seed))
@@ -355,7 +378,9 @@ def roll_ensemble(
         _copy_parents(whole, stretch, work[_PARENTS][:born], work[_CHILDREN][:born])
         for i in range(size):
             placed[0, work[_ORDER, i]] = i
-    return scores_out, mass_out
+    sums = new_array((len(levels), COLUMNS))
+    _fill_sums(scores_out, scales, sums)
+    return sums, int(scores_out[1, -1]), mass_out
 
 
 @kernel

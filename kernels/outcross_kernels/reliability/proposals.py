@@ -1,21 +1,29 @@
-"""From the ends of the searches to the first mixture."""
+"""From the searches for ways to fail to the first mixture."""
 
 import math
+from typing import TypeAlias
 
 from outcross_kernels.jit import inline, kernel
+from outcross_kernels.layout import ROLL
+from outcross_kernels.sealed import Sealed
 from outcross_kernels.search.exploration import (
     NEAR,
     Exploration,
+    Goals,
     Starts,
     distinct_ends,
+    follow_searches,
     is_near,
     length_of,
+    start_exploring,
 )
 from outcross_kernels.search.groups import Bank, pick_groups
 from outcross_kernels.search.search import BETA, STEEPNESS, measure_ends
-from outcross_kernels.search.starts import FORCED
-from outcross_kernels.search.tangents import Transform, tangent_groups, threshold_of
+from outcross_kernels.search.starts import FORCED, Theory, choose_starts
+from outcross_kernels.search.tangents import tangent_groups, threshold_of
+from outcross_kernels.series.transforms import Transform
 from outcross_kernels.ship.parameters import Seas
+from outcross_kernels.ship.runs import Stepping
 from outcross_kernels.simd.arrays import new_array, new_indices
 from outcross_kernels.simd.vector import Array
 
@@ -32,24 +40,54 @@ _HARDER = (1.0, 1.0)
 _DOUBTED, _LEAST_NEED = 10.0, 0.2
 
 
+#: With its starts; and theory's groups, their guesses, and each lane's among them.
+Search: TypeAlias = Sealed[tuple[Exploration, Starts, tuple[Bank, Array, Array]]]
+
+
 @kernel
-def found_ways(
-    exploration: Exploration,
-    starts: Starts,
-    guessed: tuple[Bank, Array, Array],
-    capsizing: int,
-    transform: Transform,
-) -> tuple[Ways, Ways]:
+def begin_search(
+    seas: Seas,
+    stepping: Stepping,
+    goals: Goals,
+    theory: Theory,
+    how: tuple[float, int],
+    floor: float,
+) -> tuple[Search, int]:
+    """And its lanes. The `goals` are the levels, the roll that alone reaches each, and capsizing.
+
+    From a small roll, an acceleration's gradient leads away to its forced response. So parametric
+    guesses seek that roll.
+    """
+    (starts, origins), (bank, guesses), count = (
+        choose_starts(seas, theory, floor),
+        theory[:2],
+        len(goals[1]) // 2,
+    )
+    sought = new_indices(origins.shape)
+    for lane in range(len(sought)):
+        goal = starts[0][lane]
+        is_direct = goal < count and (
+            guesses[origins[lane], FORCED] > 0 or goals[0][goal, 0, ROLL] != 0.0
+        )
+        sought[lane] = goal if is_direct else goal + count
+    own = sought, starts[1], starts[2], starts[3]
+    exploration = start_exploring(seas, stepping, goals, own, how, floor)
+    return Sealed((exploration, starts, (bank, guesses, origins))), len(exploration.instant.values)
+
+
+@kernel
+def follow_search(search: Search, first: int, stop: int, steps: int) -> int:
+    return follow_searches(search.value[0], first, stop, steps)
+
+
+@kernel
+def found_ways(search: Search, capsizing: int, transform: Transform) -> tuple[Ways, Ways]:
     """Those that the searches have found, and theory's ways to capsize that they could not follow.
 
-    Near capsizing the roll is chaotic, so a search may end far from a way that is there. `guessed` is
-    theory's groups, their guesses, and each lane's among them.
+    Near capsizing the roll is chaotic, so a search may end far from a way that is there.
     """
-    (instant, searches, rivals), (goals, u, _, clouds) = exploration, starts
-    (bank, guesses, origins), ends = (
-        guessed,
-        measure_ends(searches, instant.values, instant.gradients),
-    )
+    (instant, searches, rivals), (goals, u, _, clouds), (bank, guesses, origins) = search.value
+    ends = measure_ends(searches, instant.values, instant.gradients)
     sorted_out, found, lost = new_indices((3, len(goals))), 0, 0
     for lane in range(len(goals)):
         capsizes, beta = goals[lane] == capsizing, ends[BETA, lane]

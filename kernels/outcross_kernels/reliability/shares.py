@@ -3,9 +3,10 @@
 A cell's share is that of its speed times that of its heading.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from outcross_kernels.jit import kernel, shared_kernel
+from outcross_kernels.sealed import Sealed
 from outcross_kernels.ship.distributions import density_at, value_at
 from outcross_kernels.simd.arrays import new_array, new_lanes, vectors
 from outcross_kernels.simd.vector import Array, floor, splat, sqrt
@@ -22,6 +23,9 @@ class Axis(NamedTuple):
     centres: Array  # [cell], which its law is counted from
     turns: int  # 0 for speeds. For headings, whether a law's values fill 1 or 3 turns of 360
     targets: Array  # [side]: the one that the value itself, and its negative, count through
+
+
+Axes: TypeAlias = Sealed[tuple[Axis, Axis]]  # the speeds and the headings
 
 
 @shared_kernel
@@ -53,12 +57,10 @@ def axis_ratios(axis: Axis, y: Array) -> Array:
 
 
 @kernel
-def worth_of_runs(
-    speeds: Axis, headings: Axis, wary: Array, allowed: Array, entries: Array, y: Array
-) -> Array:
+def worth_of_runs(axes: Axes, wary: Array, allowed: Array, entries: Array, y: Array) -> Array:
     """[target, run], padded: how much a crossing adds to the variances of these entries, by how far each
     is from what is `allowed`. It is the root of a sum over the squared shares."""
-    urgency, most = new_array(entries.shape), 0.0
+    (speeds, headings), urgency, most = axes.value, new_array(entries.shape), 0.0
     for cell, entry in enumerate(entries):
         urgency[cell] = min(max(wary[entry] / allowed[entry], 0.1), 10.0) / allowed[entry]
         most = max(most, urgency[cell])

@@ -1,15 +1,17 @@
 """The ways to fail that some runs took: tangent planes at their peaks."""
 
 import math
+from typing import TypeAlias
 
 from outcross_kernels.jit import kernel
 from outcross_kernels.layout import TimeGrid
+from outcross_kernels.sealed import Sealed
 from outcross_kernels.search.clouds import clouds_about
 from outcross_kernels.search.exploration import Goals, follow_searches, is_near, start_exploring
 from outcross_kernels.search.search import measure_ends
-from outcross_kernels.search.tangents import Transform, tangent_groups
-from outcross_kernels.ship.distributions import table_at
-from outcross_kernels.ship.parameters import Seas, sea_at
+from outcross_kernels.search.tangents import tangent_groups
+from outcross_kernels.series.transforms import Transform
+from outcross_kernels.ship.parameters import Seas, sea_at, table_in
 from outcross_kernels.ship.runs import Stepping, record_responses
 from outcross_kernels.simd.arrays import new_array, new_indices, new_lanes
 from outcross_kernels.simd.picking import rows_of
@@ -20,23 +22,21 @@ from .ways import ANY_TIME, Ways, fit_ways, mixed, new_ways
 _NEAR = 0.7  # to the level, in the response's logarithm
 _SHARE = 0.25
 
+#: The second stepping is that of a search, to whose first sample all peaks are moved, or to the latest
+#: of them. The last goal is capsizing. The points are those of `fit_clouds`.
+Tangents: TypeAlias = Sealed[tuple[tuple[Stepping, Stepping], Goals, Array, Transform]]
+
 
 @kernel
 def add_taken_ways(
     seas: Seas,
-    steppings: tuple[Stepping, Stepping],
-    goals: Goals,
-    points: Array,
-    transform: Transform,
+    tangents: Tangents,
     ways: Ways,
     runs: tuple[Array, Array, Array],
     most: int,
 ) -> Ways:
-    """With the ways of some `runs`: their goals, y[parameter, run] and normals[run, component, V/W].
-
-    The second stepping is that of a search, to whose first sample all peaks are moved, or to the latest
-    of them. The last goal is capsizing.
-    """
+    """With the ways of some `runs`: their goals, y[parameter, run] and normals[run, component, V/W]."""
+    steppings, goals, points, transform = tangents.value
     (stepping, (harmonics, heel, rough, weights)), (goal, y, given) = steppings, runs
     grid, sea, capsizing = stepping[2], sea_at(seas, y), len(goals[1]) - 1
     normals, u = (
@@ -67,7 +67,7 @@ def add_taken_ways(
 
     first, clouds = min(rough.first, latest * rough.stride // grid.stride), clouds_about(y, 1.0)
     searching = harmonics, heel, TimeGrid(rough.step, rough.stride, first, rough.last), weights
-    starts = goal, u, table_at(seas[0], y), clouds
+    starts = goal, u, table_in(seas, y), clouds
     exploration = start_exploring(seas, searching, goals, starts, (0.0, 0), math.inf)
     follow_searches(exploration, 0, 1, 1)
     instant, lanes, count = exploration.instant, new_indices(goal.shape), 0

@@ -4,7 +4,7 @@ A run's score is its count of crossings, times its weight. sums[row] has the col
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from outcross_kernels.jit import inline, kernel, routine
 from outcross_kernels.simd.arrays import flat, new_array, new_lanes, registers
@@ -19,7 +19,7 @@ from outcross_kernels.simd.vector import (
     where,
 )
 
-from .shares import Axis, axis_ratios
+from .shares import Axes, axis_ratios
 
 COLUMNS = 7
 TOTAL, SQUARES, HITS, CROSSINGS, LOST, LOST_SQUARES, LARGEST = range(COLUMNS)
@@ -80,11 +80,11 @@ def tally_runs(
     weights: Array,
     y: Array,
     sides: Array,
-    speeds: Axis,
-    headings: Axis,
+    axes: Axes,
 ) -> tuple[int, Array]:
     """How many of the runs with `weights` capsized; and the sums of counts[level, run], and then of each
     cell's share in those of the levels `sides`."""
+    speeds, headings = axes.value
     sums = new_array((len(counts) + speeds.largest.shape[1] * headings.largest.shape[1], COLUMNS))
     clear(flat(sums))
     levels, size, lost = len(counts), y.shape[1], 0
@@ -109,6 +109,16 @@ def tally_runs(
         for i in range(along.shape[1]):
             _add(column, along[0, i], runs, sums[levels + i * columns + j])
     return lost, sums
+
+
+@kernel
+def added_sums(first: Array, second: Array) -> Array:
+    sums = new_array(first.shape)
+    for row in range(len(sums)):
+        for column in range(COLUMNS):
+            a, b = first[row, column], second[row, column]
+            sums[row, column] = max(a, b) if column == LARGEST else a + b
+    return sums
 
 
 @inline
@@ -143,22 +153,23 @@ def _diluted(excess: float, variance: float) -> float:
 def measure(
     sums: Array,
     runs: int,
-    scores: Scores,
+    kind: tuple[Any, ...],
     sides: Array,
-    speeds: Axis,
-    headings: Axis,
+    axes: Axes,
     clusters: Array,
     ceilings: Array,
     asked: tuple[float, float, float],
 ) -> Array:
     """[measure, row], for a target cov, a window and a widening of the intervals that are `asked`.
 
-    A level's run may have clusters[level] crossings, and its rate is under ceilings[level] if none has.
+    The `kind` is the fields of `Scores`. A level's run may have clusters[level] crossings, and its rate
+    is under ceilings[level] if none has.
 
     Weights have a tail, so few runs understate their variance, and so do the first few capsizes. The
     largest score is left out of that doubt: runs that are added to outweigh it would bias the mean
     downward. All cells weigh the same runs, and share what is known.
     """
+    (speeds, headings), scores = axes.value, Scores(*kind)
     (cov, window, widening), levels, columns = asked, len(clusters), headings.largest.shape[1]
     out, scale, effective, capsizes = (
         new_array((MEASURES, len(sums))),

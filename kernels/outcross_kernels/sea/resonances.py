@@ -6,14 +6,23 @@ nearest harmonic may move it well along a resonance.
 
 import math
 
-from outcross_kernels.jit import kernel, shared_kernel
+from outcross_kernels.jit import inline, kernel, shared_kernel
 from outcross_kernels.layout import DRIVING, MOMENT
 from outcross_kernels.simd.arrays import flat, new_array, new_lanes, vectors
 from outcross_kernels.simd.picking import clear
 from outcross_kernels.simd.vector import Array
 
+DETUNING = 0.15  # by which the roll's frequency may change with its amplitude
+DETUNINGS = 9  # frequencies over that range
 
-@kernel
+
+@inline
+def least_variance(row: int, width: float) -> float:
+    """A stiffness that varies by under a third of the damping, this `width`, cannot drive the roll."""
+    return (width / 3) ** 2 if row else 1e-24
+
+
+@shared_kernel
 def energy_along(spectrum: Array, weights: Array) -> Array:
     """[row, bin]: of the moment, and of the driving signals under these real weights."""
     out = new_array((2, len(spectrum)))
@@ -50,29 +59,34 @@ def resonant_variances(
 
 @kernel
 def resolving_period(
-    energy: Array,
+    spectrum: Array,
+    stiffness: Array,
+    variance: float,
     resolution: float,
-    centres: Array,
-    sharpness: float,
-    least: Array,
+    roll: tuple[float, float, float],
     periods: Array,
     allowed: float,
 ) -> float:
     """The first of the `periods` with a relative error that is `allowed`, or else the last.
 
-    energy[row, bin] has `resolution` bins to 1 rad/s. An error is relative to half the largest variance
-    at least, and to least[row].
+    The spectrum, times the `variance`, has `resolution` bins to 1 rad/s. The `roll` has a frequency and
+    a resonance's width, and may reach a share of that sharpness. An error is relative to half the
+    largest variance at least.
     """
-    below, sums = new_array((2, energy.shape[1] + 1)), new_lanes((2, 2, len(centres)))
+    energy, (natural, own_width, share) = energy_along(spectrum, stiffness), roll
+    below, sums = new_array((2, energy.shape[1] + 1)), new_lanes((2, 2, DETUNINGS))
+    centres, sharpness = new_lanes((DETUNINGS,)), share / own_width
     exact, own, scales = sums[0], sums[1], new_array((2,))
+    for i in range(len(centres)):
+        centres[i] = natural * (1 + DETUNING * min(2 * i / (DETUNINGS - 1) - 1, 1.0))
     clear(flat(exact))
     for row in range(2):
         below[row, 0] = 0.0
         for k in range(energy.shape[1]):
-            below[row, k + 1] = below[row, k] + energy[row, k]
+            below[row, k + 1] = below[row, k] + variance * energy[row, k]
     resonant_variances(below, 1.0, 1 / resolution, centres, sharpness, exact)
     for row in range(2):
-        scales[row] = least[row]
+        scales[row] = least_variance(row, own_width / natural) / share
         for i in range(len(centres)):
             scales[row] = max(scales[row], 0.5 * exact[row, i])
     for period in periods[:-1]:

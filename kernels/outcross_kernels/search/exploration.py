@@ -4,9 +4,8 @@ import math
 from typing import NamedTuple, TypeAlias
 
 from outcross_kernels.jit import inline, routine, shared_kernel
-from outcross_kernels.sea.seas import sea_of
 from outcross_kernels.ship.gradient import Instant, log_response_gradient, new_instant
-from outcross_kernels.ship.parameters import Seas
+from outcross_kernels.ship.parameters import Seas, sea_in
 from outcross_kernels.ship.runs import Stepping
 from outcross_kernels.simd.arrays import new_array, new_indices
 from outcross_kernels.simd.picking import count_up, runs_of, sort_by
@@ -82,7 +81,7 @@ def start_exploring(
 ) -> Exploration:
     """At the grid's first sample. `how` is the searches' tolerance and memory."""
     (goal, u, table, clouds), (responses, levels) = starts, goals
-    sea = sea_of(seas[1], runs_of(table, count_up(len(goal) if clouds.shape[2] else 1)))
+    sea = sea_in(seas, runs_of(table, count_up(len(goal) if clouds.shape[2] else 1)))
     own = new_array((4, len(goal)))
     offsets, lengths, targets, farthest = own[0], own[1], own[2], own[3]
     for lane in range(len(goal)):

@@ -1,29 +1,70 @@
 """Where the searches start: each guess, at the parameters where it matters most."""
 
 import math
+from typing import TypeAlias
 
 import numpy as np
 
 from outcross_kernels.jit import kernel, routine, shared_kernel
-from outcross_kernels.sea.seas import sea_of
-from outcross_kernels.ship.distributions import table_at
-from outcross_kernels.ship.parameters import Seas, sea_at
-from outcross_kernels.simd.arrays import flat, new_array, new_indices, new_lanes
+from outcross_kernels.layout import DRIVING
+from outcross_kernels.ship.parameters import Seas, sea_at, sea_in, table_in
+from outcross_kernels.simd.arrays import (
+    flat,
+    new_array,
+    new_complex_singles,
+    new_indices,
+    new_lanes,
+    reshaped,
+)
 from outcross_kernels.simd.normals import fill_normals
 from outcross_kernels.simd.picking import clear, count_up, rows_of
 from outcross_kernels.simd.vector import Array
 
 from .clouds import MEAN, apart, centres, clouds_about, fit_clouds
 from .exploration import REACH, Starts
-from .groups import Bank, aim_groups
+from .groups import NUMBERS, Bank, aim_groups
 
 # The columns of guesses[group, column]. The negative of a FORCED guess is one too. One along the major
 # axis of a forced response IS_NEAR to the end of its search. The last goal is capsizing.
 GOAL, FORCED, IS_NEAR = range(3)
+_FIRST, _NUMBERS = 3, 7  # further columns of a recipe
+
+#: Its groups and their guesses; the points of `fit_clouds`, and the parameters that may have lobes; a
+#: padded table at which all start, unless it is empty; and a number of random starts for each goal that
+#: parametric roll is nearest to, with their stream.
+Theory: TypeAlias = tuple[Bank, Array, tuple[Array, Array], Array, tuple[int, int]]
 
 _FARTHEST_START = 10.0
 _LINE, _LINE_END = 24, 2.5  # the points of a line through a cloud, and the inverse sinh of its last
 _VALLEY, _FAINT = 0.7, 8.0  # in the logarithm of density × rate: to part two lobes, and to drop one
+
+
+@kernel
+def guessed_groups(filters: Array, recipes: Array) -> tuple[Array, Array, Array]:
+    """A bank's filters and numbers, and its guesses, from filters[filter, bin, signal · re/im].
+
+    The recipes of the groups lie in a row. Each is its guess, the first of three filters, their weights,
+    and its numbers.
+    """
+    own = reshaped(recipes, (len(recipes) // (_NUMBERS + NUMBERS), _NUMBERS + NUMBERS))
+    groups = new_complex_singles((filters.shape[1], len(own), DRIVING))
+    numbers, guesses = new_array((NUMBERS, len(own))), new_indices((len(own), _FIRST))
+    for g in range(len(own)):
+        for column in range(_FIRST):
+            guesses[g, column] = own[g, column]
+        for row in range(NUMBERS):
+            numbers[row, g] = own[g, _NUMBERS + row]
+        first, last = int(own[g, _FIRST]), len(filters) - 1
+        a, b, c = filters[first], filters[min(first + 1, last)], filters[min(first + 2, last)]
+        x, y, z = own[g, _FIRST + 1], own[g, _FIRST + 2], own[g, _FIRST + 3]
+        for k in range(len(groups)):
+            for i in range(0, 2 * DRIVING, 2):
+                real, imaginary = (
+                    x * a[k, i] + y * b[k, i] + z * c[k, i],
+                    x * a[k, i + 1] + y * b[k, i + 1] + z * c[k, i + 1],
+                )
+                groups[k, g, i // 2] = complex(real, imaginary)
+    return groups, numbers, guesses
 
 
 @routine
@@ -128,30 +169,18 @@ def _likeliest(
     return groups, clouds
 
 
-@kernel
-def choose_starts(
-    seas: Seas,
-    bank: Bank,
-    guesses: Array,
-    fitting: tuple[Array, Array],
-    fixed: Array,
-    random: tuple[int, int],
-    floor: float,
-) -> tuple[Starts, Array]:
-    """With each lane's group. Capsizing is left out if it is far beyond the distance `floor`.
-
-    `fitting` is the points of `fit_clouds` and the parameters that may have lobes. All start at the
-    padded table `fixed`, unless that is empty. `random` is a number of starts for each goal that
-    parametric roll is nearest to, and their stream.
-    """
+@shared_kernel
+def choose_starts(seas: Seas, theory: Theory, floor: float) -> tuple[Starts, Array]:
+    """With each lane's group. Capsizing is left out if it is far beyond the distance `floor`."""
+    bank, guesses, fitting, fixed, random = theory
     nearest, is_fixed = new_array((guesses[-1, GOAL] + 1, 2)), len(fixed) > 0
     groups, medians = count_up(len(guesses)), new_array((len(fitting[0]), len(guesses)))
     clear(flat(medians))
     clouds = clouds_about(medians, 1.0)
     if not is_fixed:
         groups, clouds = _likeliest(seas, bank, guesses, clouds, nearest, floor, fitting)
-    table = fixed if is_fixed else table_at(seas[0], centres(clouds))
-    directions, beta, _ = aim_groups(sea_of(seas[1], table), bank, groups)
+    table = fixed if is_fixed else table_in(seas, centres(clouds))
+    directions, beta, _ = aim_groups(sea_in(seas, table), bank, groups)
     distances = new_array(groups.shape)
     for i in range(len(groups)):
         distances[i] = math.sqrt(beta[0, i] ** 2 + apart(clouds, i, -1))

@@ -1,12 +1,12 @@
 """The wave groups of the tangent planes at which searches have ended."""
 
 import math
-from typing import TypeAlias
 
 from outcross_kernels.cpu import GROUPS, TEAM
 from outcross_kernels.jit import inline, shared_kernel
 from outcross_kernels.layout import DRIVING, GM, GRAVITY, GYRADIUS
 from outcross_kernels.series.spline import LEAD, TAPS, gain
+from outcross_kernels.series.transforms import Transform
 from outcross_kernels.ship.gradient import Instant
 from outcross_kernels.simd.arrays import (
     new_array,
@@ -23,9 +23,6 @@ from outcross_kernels.simd.vector import Array
 
 from .groups import DIRECT, NUMBERS, THRESHOLD, Bank, nearest_bin, stretched
 from .search import ALONG, VALUE
-
-#: The places, radices and roots of a transform in singles, which is several times as long as the knots.
-Transform: TypeAlias = tuple[Array, Array, Array]
 
 _SINGLES = TEAM // GROUPS  # in a register
 _AT_ONCE = _SINGLES // DRIVING

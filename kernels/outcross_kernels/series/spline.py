@@ -30,6 +30,11 @@ def spline_weights(stride: int) -> Array:
     return np.asarray(np.sum(powers, axis=0) / math.factorial(TAPS - 1))
 
 
+@functools.cache
+def single_weights(stride: int) -> Array:
+    return spline_weights(stride).astype(np.float32)
+
+
 @inline
 def gain(half: Vector, sine: Vector) -> Vector:
     """1 / sinc⁸(θ/2) from θ/2 and its sine, held at its Nyquist value beyond θ = π to stay finite."""

@@ -2,7 +2,7 @@
 
 import math
 
-from outcross_kernels.jit import inline, kernel, routine, shared_kernel
+from outcross_kernels.jit import inline, routine, shared_kernel
 from outcross_kernels.layout import DRIVING
 from outcross_kernels.simd.arrays import flat, new_array, new_lanes, vectors
 from outcross_kernels.simd.elementary import sincos_turns
@@ -137,10 +137,10 @@ def _cholesky(matrix: Array, lower: Array) -> None:
             lower[i, j] = 0.0 if j > i else math.sqrt(rest) if j == i else rest / lower[j, j]
 
 
-@kernel
-def yule_walker(covariance: Array, turns: Array, matrix: Array, spectrum: Array) -> None:
+@shared_kernel
+def yule_walker(covariance: Array, matrix: Array, spectrum: Array) -> None:
     """Fill the `matrix` of singles that has these covariances up to its last lag, and its own real
-    spectrum[harmonic, signal, signal] at the first of the `turns`, which run up to a half."""
+    spectrum[harmonic, signal, signal] up to the Nyquist frequency."""
     lags = len(matrix) // DRIVING - 1
     filters, errors = new_array((2, lags + 1, DRIVING, DRIVING)), new_array((3, DRIVING, DRIVING))
     clear(flat(filters))
@@ -156,7 +156,10 @@ def yule_walker(covariance: Array, turns: Array, matrix: Array, spectrum: Array)
             matrix[row, i] = -filters[0, lag, i, j] if lag else errors[2, i, j]
             if lag:
                 filters[0, lag, i, j] = -matrix[row, i]
-    found, scale = filtered_spectrum(filters[0], errors[2], turns), 1 / (len(spectrum) - 1)
+    turns, scale = new_lanes((len(spectrum),)), 1 / (len(spectrum) - 1)
+    for k in range(len(turns)):
+        turns[k] = 0.5 * scale * k
+    found = filtered_spectrum(filters[0], errors[2], turns)
     for k in range(len(spectrum)):
         for i in range(DRIVING):
             for j in range(DRIVING):

@@ -5,19 +5,30 @@ from typing import TypeAlias
 from outcross_kernels.jit import kernel, shared_kernel
 from outcross_kernels.sea.meeting import Sea
 from outcross_kernels.sea.seas import Seaway, sea_of
+from outcross_kernels.sealed import Sealed
 from outcross_kernels.simd.arrays import new_array
 from outcross_kernels.simd.vector import Array
 
 from .distributions import Laws, table_at
 from .runs import Stepping, Watch, count_crossings
 
-Seas: TypeAlias = tuple[Laws, Seaway]
+Seas: TypeAlias = Sealed[tuple[Laws, Seaway]]
+
+
+@shared_kernel
+def table_in(seas: Seas, y: Array) -> Array:
+    return table_at(seas.value[0], y)
+
+
+@shared_kernel
+def sea_in(seas: Seas, table: Array) -> Sea:
+    return sea_of(seas.value[1], table)
 
 
 @shared_kernel
 def sea_at(seas: Seas, y: Array) -> Sea:
     """At y[parameter, run]. If there is no parameter, one block of runs stands for all."""
-    return sea_of(seas[1], table_at(seas[0], y if len(y) else new_array((0, 1))))
+    return sea_in(seas, table_in(seas, y if len(y) else new_array((0, 1))))
 
 
 @kernel

@@ -132,6 +132,7 @@ _Allocator: TypeAlias = Callable[[tuple[int, ...]], Array]
 #: Uninitialised doubles, or other numbers, of a shape. Lanes are padded to whole vectors.
 new_array: _Allocator = _new(1)
 new_lanes: _Allocator = _new(LANES)
+new_singles: _Allocator = _new(1, types.float32)
 new_single_lanes: _Allocator = _new(LANES, types.float32)
 new_indices: _Allocator = _new(1, types.int64)
 new_complex_singles: _Allocator = _new(1, types.complex64)

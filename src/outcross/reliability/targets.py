@@ -33,6 +33,8 @@ class Target:
 def targets_of(case: Case, levels: Levels = None, levels_deg: Levels = None) -> list[Target]:
     if not case.limits:
         raise InputError("limits is missing; a rate needs a limit, such as [limits.roll]")
+    if levels is None and levels_deg is None:
+        return [Target(name, limit.level, ()) for name, limit in case.limits.items()]
     angles = [name for name, limit in case.limits.items() if isinstance(limit, RollLimit)]
     others = [name for name in case.limits if name not in angles]
     curves = _curves(levels, "levels", others, Range(0, 1e18, above=True))

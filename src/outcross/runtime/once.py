@@ -1,8 +1,13 @@
-"""Attributes that are worked out on first use."""
+"""Values that are worked out on first use."""
 
 import functools
 import sys
-from typing import TYPE_CHECKING, Any
+import weakref
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, TypeVar
+
+K = TypeVar("K")
+T = TypeVar("T")
 
 if TYPE_CHECKING or sys.version_info >= (3, 12):
     cached_property = functools.cached_property  # noqa: TID251
@@ -15,3 +20,16 @@ else:
             if instance is None:
                 return self
             return vars(instance).setdefault(self.attrname, self.func(instance))
+
+
+def once_each(function: Callable[[K], T]) -> Callable[[K], T]:
+    """Keeps what follows from a frozen object for as long as that lives. It must not refer to it."""
+    known: dict[int, tuple[T, object]] = {}
+
+    @functools.wraps(function)
+    def recall(given: K) -> T:
+        if (found := known.get(key := id(given))) is None:
+            found = known[key] = function(given), weakref.ref(given, lambda _: known.pop(key, None))
+        return found[0]
+
+    return recall

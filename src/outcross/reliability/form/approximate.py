@@ -79,7 +79,7 @@ def _misses_parametric(model: Model, goals: list[Goal], beta: float) -> bool:
     """Whether theory has parametric roll nearer than a forced design point that the searches went to."""
     if goals[0].roll > goals[-1].level:
         return False
-    starts, (_, guesses, origins) = first_starts(model, goals, True, 0)
+    starts, (guesses, origins) = first_starts(model, goals, True, 0)
     is_parametric = (starts.goal == 0) & (guesses[origins, FORCED] == 0)
     return bool((np.linalg.norm(starts.u, axis=0)[is_parametric] < beta).any())
 

@@ -1,5 +1,6 @@
 """What the runs of one case have counted for one limit, and the estimates that follow from it."""
 
+import functools
 import math
 import weakref
 from collections.abc import Callable, Sequence
@@ -13,19 +14,42 @@ from outcross.runtime.plain import Array
 from outcross.ship.model.model import Model
 from outcross_kernels.reliability import tallies
 from outcross_kernels.reliability.allotment import ALLOWED
-from outcross_kernels.reliability.shares import Axis, worth_of_runs
+from outcross_kernels.reliability.shares import Axes, Axis, worth_of_runs
 from outcross_kernels.reliability.tallies import Scores, measure, tally_runs
+from outcross_kernels.sealed import seal
 
 from .tally import Tally, fixed_axis, gamma_interval, student_widening
 
 TRIALS = 2**44  # run numbers from here on are for trials, beyond any that an estimate uses
 SLOW_HITS = 1200  # aimed runs that cross, of which enough go by a slow roll
+CRUDE = Scores()
 
 _UNSEEN_ROLL = 1 / 8  # of the bound on what that roll adds
 _RULED_OUT = 1e-4  # the chance of the scouts' crossings, at which they contradict an estimate
 _RARE = 0.01  # crossings a run, under which a rate is made by the tails of the parameters
-_WHOLE = fixed_axis(np.ones((1, 1)))
-_UNKNOWN = np.where(np.arange(tallies.MEASURES) < tallies.WARY, 0.0, np.inf)[:, None]
+_NO_TOTALS = np.empty((0, 0))
+
+
+@functools.cache
+def _whole() -> Axes:
+    """Of an account whose runs count for one entry alone."""
+    return seal((fixed_axis(np.ones((1, 1))),) * 2)
+
+
+@functools.lru_cache(maxsize=8)
+def _unknown(rows: int) -> Array:
+    return np.where(np.arange(tallies.MEASURES) < tallies.WARY, 0.0, np.inf)[:, None].repeat(
+        rows, 1
+    )
+
+
+_indices = functools.lru_cache(maxsize=64)(np.array)
+
+
+@functools.lru_cache(maxsize=64)
+def _by_level(values: tuple[float, ...]) -> Array:
+    """Accounts share these arrays."""
+    return np.array(values, float)
 
 
 def cluster_size(model: Model, name: str) -> float:
@@ -54,21 +78,21 @@ class Account:
         axes: tuple[Axis, Axis] | None = None,
     ) -> None:
         self.targets, self.entries, self.cov = list(targets), entries, cov
-        self.is_shared, self._axes = axes is not None, axes or (_WHOLE, _WHOLE)
+        self.is_shared, self._given_axes, self._axes = axes is not None, axes or (), _whole()
         self.levels = [(target, level) for target in targets for level in target.levels]
         #: The row of each target's own level.
-        self.sides = np.array([self.levels.index((target, target.level)) for target in targets])
+        self.sides = _indices(tuple([self.levels.index((x, x.level)) for x in targets]))
         #: For each level, a rate that it is under if no run crosses; and whether all have one.
-        self._ceilings, self.is_bounded = np.array([math.inf] * len(self.levels)), False
+        self._ceilings, self.is_bounded = _by_level((math.inf,) * len(self.levels)), False
         self.tally: Tally | None = None
         self.scouts: Tally | None = None
         self.scouts_crossed = False
         self.aimed: Tally | None = None  # the last of weighted runs, even if it has been dropped
-        self.method, self.scores = "mcs", Scores()
+        self.method, self.scores = "mcs", CRUDE
         # Weak, since a route holds its accounts, and a cycle would keep their models for long.
-        self._source: Callable[[], object] = lambda: None
+        self._source: Callable[[], object] = type(None)
         #: Set for each round: by what factor its runs should grow, and all accounts' totals[row, entry].
-        self.growth, self.totals = math.inf, np.empty((0, 0))
+        self.growth, self.totals = math.inf, _NO_TOTALS
         # What the routes have found out, from which the next one is chosen.
         self.ruled_out: set[str] = set()
         self.crude_is_cheaper = self.is_wild = self.wants_own_runs = self.lower_is_reached = False
@@ -78,31 +102,31 @@ class Account:
         self.roll_adds = 0.0  # a bound on that part, which aimed runs' intervals allow for
         self.may_miss_roll = False  # whether aimed runs could miss slow parametric roll unseen
         self.is_stuck = False  # whether no route is left, or none can reach its entries
-        self._measures: Array | None = None
+        self._measures: tuple[Array, Array] | None = None
 
     def open(self, model: Model) -> None:
-        if vars(self).get("model") is model:
+        if getattr(self, "model", None) is model:
             return
         self.model, names = model, model.parameters.names
         if self.is_shared:
             along, across = (
                 axis if axis.parameter < 0 else axis._replace(parameter=names.index(name))
-                for axis, name in zip(self._axes, ("speed", "heading_deg"), strict=True)
+                for axis, name in zip(self._given_axes, ("speed", "heading_deg"), strict=True)
             )
-            self._axes = along, across
+            self._axes = seal((along, across))
         clusters = {target.name: cluster_size(model, target.name) for target in self.targets}
-        self._clusters = np.array([clusters[target.name] for target, _ in self.levels])
+        self._clusters = _by_level(tuple([clusters[target.name] for target, _ in self.levels]))
 
     def tally_of(
         self, counts: Array, capsized: Array, weights: Array, y: Array, runs: int
     ) -> Tally:
         """From counts[level, run] of the first runs, which have `weights` and stand for `runs`."""
-        return Tally(runs, *tally_runs(counts, capsized, weights, y, self.sides, *self._axes))
+        return Tally(runs, *tally_runs(counts, capsized, weights, y, self.sides, self._axes))
 
     def worth(self, y: Array) -> Array:
         """[target, run]: how much a crossing at y[parameter, run] adds to the variances still sought."""
         wary, allowed = self.totals[tallies.WARY], self.totals[ALLOWED]
-        return worth_of_runs(*self._axes, wary, allowed, self.entries, y)
+        return worth_of_runs(self._axes, wary, allowed, self.entries, y)
 
     def record(self, source: object, method: str, scores: Scores, tally: Tally) -> None:
         """Runs from another source than the last take the place of those."""
@@ -115,7 +139,7 @@ class Account:
     def forget(self) -> None:
         """Go back to what the scouts have counted."""
         assert self.scouts
-        self.record(self, "mcs", Scores(), self.scouts)
+        self.record(self, "mcs", CRUDE, self.scouts)
         self.growth = math.inf
 
     def runs_from(self, source: object) -> int:
@@ -123,8 +147,10 @@ class Account:
         return self.tally.runs if self.tally and counts else 0
 
     def bound(self, target: Target, rate: float, method: str) -> None:
-        self._ceilings[[own == target for own, _ in self.levels]], self._measures = rate, None
-        self.is_bounded = math.inf not in self._ceilings.tolist()
+        pairs = zip(self.levels, self._ceilings.tolist(), strict=True)
+        ceilings = [rate if own == target else earlier for (own, _), earlier in pairs]
+        self._ceilings, self._measures = np.array(ceilings), None
+        self.is_bounded = math.inf not in ceilings
         if self.is_bounded:
             self.method = method
 
@@ -154,17 +180,22 @@ class Account:
     @property
     def part(self) -> Array:
         """[measure, entry]: what it adds to each of its entries."""
-        return self._measured()[:, len(self.levels) :]
+        return (self._measures or self._measure())[1]
 
     def _measured(self) -> Array:
-        if self._measures is None:
-            if not (tally := self.tally):
-                return _UNKNOWN.repeat(len(self.levels) + len(self.entries), axis=1)
+        """[measure, row]"""
+        return (self._measures or self._measure())[0]
+
+    def _measure(self) -> tuple[Array, Array]:
+        if tally := self.tally:
             asked = (self.cov, self.window, student_widening(tally.runs))
-            rest = (self.sides, *self._axes, self._clusters, self._ceilings, asked)
-            out = self._measures = measure(tally.sums, tally.runs, self.scores, *rest)
+            rest = (self.sides, self._axes, self._clusters, self._ceilings, asked)
+            out = measure(tally.sums, tally.runs, self.scores[:], *rest)
             if missed := self._missed(tally):
                 out[tallies.UNSEEN] = np.maximum(out[tallies.UNSEEN], missed)
+        else:
+            out = _unknown(len(self.levels) + len(self.entries))
+        self._measures = out, out[:, len(self.levels) :]
         return self._measures
 
     def _missed(self, tally: Tally) -> float:
@@ -186,20 +217,20 @@ class Account:
         (target,), tally, doubts = self.targets, self.tally, self._doubts(self.tally, capped)
         found, intervals = {}, self._intervals().T.tolist() if len(self.levels) > 1 else [interval]
         for row, (low, high) in enumerate(intervals):
-            level, total = self.levels[row][1], float(tally.total[row])
+            level, total = self.levels[row][1], tally.sums.item(row, tallies.TOTAL)
             found[level] = Estimate(
                 limit=target.name,
                 level=level,
                 unit=self.model.case.limits[target.name].unit,
                 method=self.method,
-                rate=float(self._measured()[tallies.RATE, row]) if total else high,
+                rate=self._measured().item(tallies.RATE, row) if total else high,
                 cov=tally.cov(row),
                 interval=(low, high),
                 is_bound=not total,
                 runs=tally.runs * self.scores.runs_each,
-                crossings=int(tally.crossings[row]),
+                crossings=int(tally.sums.item(row, tallies.CROSSINGS)),
                 capsized=tally.capsized,
-                capsize_share=float(tally.capsizing[row] / total) if total else 0.0,
+                capsize_share=tally.sums.item(row, tallies.LOST) / total if total else 0.0,
                 effective_sample_size=tally.effective_size(row),
                 warnings=doubts,
             )
@@ -234,16 +265,17 @@ class Account:
         ]
 
     def _doubts(self, tally: Tally, capped: bool) -> tuple[str, ...]:
-        name, row = self.targets[0].name, self.sides[0]
+        name, row = self.targets[0].name, self.sides.item(0)
+        total, lost = tally.sums.item(row, tallies.TOTAL), tally.sums.item(row, tallies.LOST)
         runs, doubts = tally.runs * self.scores.runs_each, list(self.model.warnings)
         if tally.capsized and self.method == "mcs":
             doubts.append(
                 f"The ship capsized in {tally.capsized:,} of {runs:,} runs. Each counts as one "
                 "crossing of every limit, but is far worse than one."
             )
-        elif tally.capsizing[row] > 0.01 * tally.total[row]:
+        elif lost > 0.01 * total:
             doubts.append(
-                f"{name}: {tally.capsizing[row] / tally.total[row]:.0%} of this rate comes from runs "
+                f"{name}: {lost / total:.0%} of this rate comes from runs "
                 "in which the ship capsized. Each counts as one crossing, but is far worse than one."
             )
         doubts += self.blind_spots

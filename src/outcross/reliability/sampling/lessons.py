@@ -26,7 +26,7 @@ class Origin(NamedTuple):
 
     @classmethod
     def of(cls, model: Model) -> "Origin":
-        return cls(model.case, model.survey.table, model.survey.hs, model.parameters.names)
+        return cls(model.case, model.survey.table, model.survey.heights, model.parameters.names)
 
     def _kind(self) -> tuple[Any, ...]:
         """What must be the same."""

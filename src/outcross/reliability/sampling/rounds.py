@@ -5,6 +5,7 @@ bits at any number of threads.
 """
 
 import math
+import operator
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
@@ -25,6 +26,7 @@ from .tally import gamma_interval
 
 _ROUGH = 0.6  # the cov of a rate that decides nothing
 _FADING = 0.75  # doubt fades as runs come in, so a wary variance asks for this power of its excess
+_RANK = operator.attrgetter("patch.rank")
 
 
 class Found(NamedTuple):
@@ -38,6 +40,14 @@ class Found(NamedTuple):
     below: Array  # surely under the floor
     finished: Array  # to the accuracy that was asked for, or below
     stuck: Array  # not finished, and no route can finish it
+
+
+def _nothing() -> None:
+    pass
+
+
+def _wants_thought(route: Route) -> bool:
+    return route.must_think or any(a.growth > 1 or a.is_contradicted for a in route.accounts)
 
 
 class Rounds:
@@ -84,16 +94,18 @@ class Rounds:
             patch.model = patch.build()
         except InputError as error:
             patch.error = error
-            return lambda: None
+            return _nothing
         for account in patch.accounts:
             account.open(patch.model)
         return partial(self._take, routes_for(patch, patch.accounts))
 
     def _take(self, routes: list[Route]) -> None:
-        self.routes, self._all = self.routes + routes, self._all + routes
+        self.routes += routes
+        self._all += routes
 
     def _think(self, route: Route, control: Control) -> Callable[[], None]:
-        left = route.think(control)
+        if not (left := route.think(control)):
+            return _nothing
         route.accounts = [account for account in route.accounts if account not in left]
         return partial(self._take, [] if control.stopped else routes_for(route.patch, left))
 
@@ -117,20 +129,16 @@ class Rounds:
             self._share, self._summed = shares[1], None
 
     def _round(self) -> bool:
-        self.routes = sorted((r for r in self.routes if r.accounts), key=lambda r: r.patch.rank)
+        self.routes = sorted([route for route in self.routes if route.accounts], key=_RANK)
         self._allot()
-        thinking, unreviewed = [], self._unreviewed
+        thinking, going, unreviewed = [], [], self._unreviewed
         for route in self.routes:
-            wanted = route.must_think or any(
-                a.growth > 1 or a.is_contradicted for a in route.accounts
-            )
-            if wanted and (route in unreviewed or not route.is_ready):
+            if (route in unreviewed or not route.is_ready) and _wants_thought(route):
                 thinking.append(route)
                 unreviewed.discard(route)
-        going = [route for route in self.routes if route.is_ready]
-        spent = sum(r.made * r.cost + r.trial_runs for r in self._all) + 1e-9
-        left = sum(r.made * r.cost * min(a.growth - 1, 30) for r in going for a in r.accounts)
-        share = min(spent / (spent + 0.5 * left), self._share + 0.2 * (1 - self._share))
+            if route.is_ready:
+                going.append(route)
+        share = self._share_after(going) if self.control.progress else 0.0
         self._each([partial(self._think, route) for route in thinking], (self._share + share) / 2)
         jobs: list[Job] = []
         for route in going:
@@ -147,6 +155,12 @@ class Rounds:
         self._each(jobs, share)
         return bool(thinking or jobs)
 
+    def _share_after(self, going: list[Route]) -> float:
+        """Of the work, roughly, once these have made their next runs."""
+        spent = sum(r.made * r.cost + r.trial_runs for r in self._all) + 1e-9
+        left = sum(r.made * r.cost * min(a.growth - 1, 30) for r in going for a in r.accounts)
+        return min(spent / (spent + 0.5 * left), self._share + 0.2 * (1 - self._share))
+
     def _totals(self) -> Array:
         """[row, entry]. It sets `_parts`, those of all accounts in a row."""
         if self._summed is None:
@@ -159,8 +173,9 @@ class Rounds:
         """Set by how much each account's runs should grow, so that all entries finish at least cost."""
         spent = dict.fromkeys(self.accounts, 0.0)  # and 0 for those that can have no more
         for route in self.routes:
+            cap = route.cap
             for account in route.accounts:
-                if account.runs_from(route) < route.cap:
+                if account.runs_from(route) < cap:
                     spent[account] = route.cost * (account.tally.runs if account.tally else 1)
         totals, growth = self._totals(), np.ones(len(spent))
         if self.effort.runs or not all(a.tally for a in self.accounts if spent[a]):

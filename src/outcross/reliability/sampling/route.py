@@ -1,6 +1,5 @@
 """A patch, which is one case to make runs of, and what the rounds ask of any route through it."""
 
-import itertools
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -108,5 +107,7 @@ def targets_in(accounts: Sequence[Account]) -> list[Target]:
 
 def rows_of(accounts: Sequence[Account]) -> list[slice]:
     """Each one's among the levels of all in a row."""
-    ends = itertools.accumulate((len(account.levels) for account in accounts), initial=0)
-    return [*itertools.starmap(slice, itertools.pairwise(ends))]
+    rows, first = [], 0
+    for account in accounts:
+        rows.append(slice(first, first := first + len(account.levels)))
+    return rows

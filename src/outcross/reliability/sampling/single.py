@@ -35,6 +35,7 @@ def sample(
     """
     found = [dict[str, Levels]() for _ in problems]
     patches, homes = list[Patch](), list[dict[str, Levels]]()  # for each entry, where it goes
+    entries = np.arange(sum(len(problem.targets) for problem in problems))
     for problem, own in zip(problems, found, strict=True):
         model, accounts = problem.model, []
         for target in problem.targets:
@@ -43,7 +44,7 @@ def sample(
                 own[target.name] = _by_formula(model, target)
             else:
                 cov = request.effort.cov / (1 + linear)
-                accounts.append(Account([target], np.array([len(homes)]), cov))
+                accounts.append(Account([target], entries[len(homes) : len(homes) + 1], cov))
                 homes.append(own)
         if accounts:
             patches.append(Patch(request, seed, accounts, problem.build))

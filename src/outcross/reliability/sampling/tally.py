@@ -2,7 +2,6 @@
 
 import functools
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,30 +29,13 @@ class Tally:
     capsized: int
     sums: Array
 
-    @classmethod
-    def of_ensemble(
-        cls, scores: Iterable[float], crossings: Iterable[float], lost: float, capsized: int
-    ) -> "Tally":
-        """One score for each row, of which so much is `lost` to capsizing."""
-        pairs = zip(scores, crossings, strict=True)
-        return cls(
-            1,
-            capsized,
-            np.array([(x, x * x, x and 1.0, n, x and lost, 0.0, x) for x, n in pairs], float),
-        )
-
     def __add__(self, other: "Tally") -> "Tally":
-        sums = self.sums + other.sums
-        np.maximum(self.largest, other.largest, out=sums[:, tallies.LARGEST])
+        sums = tallies.added_sums(self.sums, other.sums)
         return Tally(self.runs + other.runs, self.capsized + other.capsized, sums)
 
     @property
     def total(self) -> Array:
         return self.sums[:, tallies.TOTAL]
-
-    @property
-    def largest(self) -> Array:
-        return self.sums[:, tallies.LARGEST]
 
     @property
     def hits(self) -> Array:
@@ -81,7 +63,7 @@ class Tally:
         return float((total - largest) ** 2 / max(squares - largest**2, 1e-12 * squares + 1e-300))
 
     def cov(self, row: int) -> float:
-        if not self.total[row]:
+        if not self.sums.item(row, tallies.TOTAL):
             return math.inf
         squared = 1 / self.effective_size(row)
         return math.sqrt(

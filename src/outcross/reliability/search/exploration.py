@@ -12,29 +12,11 @@ from outcross.ship.model.instant import LogResponse
 from outcross.ship.model.model import Model
 from outcross_kernels.search.exploration import NEAR, Exploration, distinct_ends, start_exploring
 from outcross_kernels.search.tangents import tangent_groups
-from outcross_kernels.ship.runs import Stepping
 
 from .initial_guesses import Goal, in_arrays
-from .search import Ends, Thoroughness, follow
+from .search import Ends, Thoroughness, explore
 from .starts import Starts
 from .wave_groups import Bank, transform_for
-
-
-def explore(
-    model: Model,
-    goals: Sequence[Goal],
-    starts: Starts,
-    how: Thoroughness,
-    control: Control,
-    stepping: Stepping | None = None,
-    floor: float = math.inf,
-) -> Exploration:
-    """Search from all starts, and give up on those that settle far beyond the best or the distance
-    `floor`, or where another has already ended."""
-    given = (model.seas, stepping or model.stepping, in_arrays(goals), starts[:])
-    exploration = start_exploring(*given, (how.tolerance, how.memory), floor)
-    follow(model, exploration, how, control)
-    return exploration
 
 
 class Found(NamedTuple):
@@ -53,7 +35,17 @@ class Found(NamedTuple):
         how: Thoroughness,
         control: Control,
     ) -> "Found":
-        instant, searches, _ = exploration = explore(model, goals, starts, how, control)
+        """Search from all starts, and give up on those that settle far beyond the best, or where another
+        has already ended."""
+        given = (
+            model.seas,
+            model.stepping,
+            in_arrays(goals),
+            starts[:],
+            (how.tolerance, how.memory),
+        )
+        instant, searches, _ = exploration = start_exploring(*given, math.inf)
+        explore(model, exploration, how, control)
         ends = Ends.of(
             searches, instant.values, instant.gradients, len(starts.goal), control.stopped
         )

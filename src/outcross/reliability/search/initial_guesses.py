@@ -10,10 +10,11 @@ import numpy as np
 from outcross.runtime.lanes import Array
 from outcross.ship.model.model import Model
 from outcross.ship.response import linear
-from outcross.ship.response.responses import single_term
+from outcross.ship.response.responses import single_term, stacked
 from outcross_kernels import layout
 from outcross_kernels.search.exploration import Goals
 from outcross_kernels.search.groups import NUMBERS
+from outcross_kernels.search.starts import guessed_groups
 
 from .wave_groups import Bank, bin_width, last_sample
 
@@ -52,7 +53,7 @@ def with_capsizing(model: Model, goals: Sequence[Goal]) -> list[Goal]:
 
 
 def in_arrays(goals: Sequence[Goal]) -> Goals:
-    return np.array([goal.weights for goal in goals]), np.array([x.level for x in goals], float)
+    return stacked([goal.weights for goal in goals]), np.array([x.level for x in goals], float)
 
 
 def guesses(model: Model, goals: Sequence[Goal]) -> tuple[Bank, Array]:
@@ -64,30 +65,45 @@ def guesses(model: Model, goals: Sequence[Goal]) -> tuple[Bank, Array]:
     # In round numbers, so that the cells of a map have the same filters.
     bins = 2.0 ** round(math.log2(natural / bin_width(model.grid, last_sample(model) // 2)))
     periods = max(model.settings.warm_up * natural / math.tau, 1.0)
-    cycles, found = (
-        tuple(sorted({min(each, periods) for each in _CYCLES})),
-        list[tuple[int, bool, bool]](),
-    )
-    filters, numbers = list[Array](), list[list[float]]()
+    cycles = tuple(sorted({min(each, periods) for each in _CYCLES}))
+    rolls = tuple([goal.roll if goal.roll <= goals[-1].level else 0.0 for goal in goals])
+    (filters, firsts, parametric), recipes = _filters(ship, bins, rolls, cycles), list[float]()
     for i, goal in enumerate(goals):
-        rolls = goal.roll <= goals[-1].level
-        forced = _forced(ship, bins, 0.6 * goal.roll if rolls else math.radians(5))
-        for axis, along in enumerate(_axes(*goal.ellipse)):
-            w = [along[0] * y + along[1] * z for y, z in goal.weights.T.tolist()]
+        ys, zs = goal.weights.tolist()
+        for axis, (along, across) in enumerate(_axes(*goal.ellipse)):
+            w = [along * y + across * z for y, z in zip(ys, zs, strict=True)]
             own, angle = w[layout.SIGNALS :], w[layout.ROLL] + w[layout.SINE_OF_ROLL]
-            parts = [angle, w[layout.ROLL_ACCELERATION], own[layout.HEAVE_ACCELERATION]]
-            filters.append(np.dot(np.array(parts, np.float32), forced).view(np.complex64))
-            numbers.append([goal.level, *own[layout.DRIVING : layout.ELEVATION]])
-            found.append((i, True, not axis))
-        for own_filter, threshold in _parametric(ship, bins, goal.roll, cycles) if rolls else ():
-            filters.append(own_filter)
-            numbers.append([threshold] + [0.0] * (NUMBERS - 1))
-            found.append((i, False, False))
-    # Whole bins are copied several times as fast as their numbers one by one.
-    by_bin = np.array(filters).view(f"V{8 * layout.DRIVING}").T.copy()[..., None]
-    return Bank(by_bin.view(np.complex64), bins, np.array(numbers).T.copy()), np.array(
-        found, np.int64
-    )
+            parts = angle, w[layout.ROLL_ACCELERATION], own[layout.HEAVE_ACCELERATION]
+            recipes += (
+                i,
+                True,
+                not axis,
+                firsts[i],
+                *parts,
+                goal.level,
+                *own[layout.DRIVING : layout.ELEVATION],
+            )
+        recipes += parametric[i]
+    groups, numbers, found = guessed_groups(filters, np.array(recipes, float))
+    return Bank(groups, bins, numbers), found
+
+
+@functools.lru_cache(maxsize=32)
+def _filters(
+    ship: tuple[float, ...], bins: float, rolls: tuple[float, ...], cycles: tuple[float, ...]
+) -> tuple[Array, list[int], list[list[float]]]:
+    """All that goals are guessed from, if they need these `rolls`; 0 is for one that roll cannot reach.
+
+    Also each goal's first, and the recipes of its parametric groups.
+    """
+    filters, firsts, recipes = list[Array](), list[int](), [list[float]() for _ in rolls]
+    for i, roll in enumerate(rolls):
+        firsts.append(len(filters))
+        filters += [*_forced(ship, bins, 0.6 * roll or math.radians(5))]
+        for own, threshold in _parametric(ship, bins, roll, cycles) if roll else ():
+            recipes[i] += (i, False, False, len(filters), 1, 0, 0, threshold, *[0] * (NUMBERS - 1))
+            filters.append(own)
+    return np.array(filters, np.complex64).view(np.float32), firsts, recipes
 
 
 def _resonance(ship: Sequence[float], amplitude: float) -> tuple[float, float]:
@@ -96,23 +112,21 @@ def _resonance(ship: Sequence[float], amplitude: float) -> tuple[float, float]:
     return natural, max(linear.equivalent_damping(ship, amplitude), 0.01)
 
 
-@functools.lru_cache(maxsize=32)
 def _forced(ship: tuple[float, ...], bins: float, amplitude: float) -> Array:
-    """[part, bin · signal · re/im]: the filters of a linear roll, its acceleration, and the heave's."""
+    """[part, bin, signal]: the filters of a linear roll, its acceleration, and the heave's."""
     natural, damping = _resonance(ship, amplitude)
     omega = np.arange(_HIGHEST * bins) * (natural / bins)
     filters = np.zeros((3, len(omega), layout.DRIVING), np.complex64)
     filters[0, :, layout.MOMENT] = angle = linear.roll_transfer(1.0, omega, natural, damping)
     filters[1, :, layout.MOMENT] = -omega * omega * angle
     filters[2, :, layout.HEAVE_ACCELERATION] = 1.0
-    return filters.reshape(3, -1).view(np.float32)
+    return filters
 
 
-@functools.lru_cache(maxsize=32)
 def _parametric(
     ship: tuple[float, ...], bins: float, roll: float, cycles: tuple[float, ...]
 ) -> list[tuple[Array, float]]:
-    """Filters [bin · signal] for means of the stiffness' change ε over the last so many `cycles`, and
+    """Filters [bin, signal] for means of the stiffness' change ε over the last so many `cycles`, and
     the thresholds that take her to this `roll`.
 
     In parametric roll the logarithm of the amplitude grows at ω ε sin(2ωt) / 2, less the damping. The
@@ -127,7 +141,7 @@ def _parametric(
     ) -> tuple[Array, float]:
         half = math.pi * periods * (ratios - centre) + 1e-9
         window = gain * np.exp(-1j * half) * np.sin(half) / half * (ratios < 4)
-        return np.outer(window, stiffness).astype(np.complex64).ravel(), threshold
+        return np.outer(window, stiffness), threshold
 
     pumped = (group(x, 2.0, 0.25j * math.tau * x, growth + damping * math.tau * x) for x in cycles)
     return [*pumped, group(0.5, 0.0, -1.0, 1.5)]

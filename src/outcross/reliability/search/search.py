@@ -1,6 +1,7 @@
 """Drives the search kernel on any surface, from several starts at once."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -91,15 +92,24 @@ def search(
     return Ends.of(searches, values, gradients, starts.shape[1])
 
 
-def follow(model: Model, exploration: Exploration, how: Thoroughness, control: Control) -> None:
-    """With about a chunk's worth of steps between two looks at the clock."""
-    each, steps = max(model.chunk // len(exploration.instant.values), 1), how.evaluations
+def follow(
+    advance: Callable[[int, int, int], int],
+    lanes: int,
+    model: Model,
+    how: Thoroughness,
+    control: Control,
+) -> None:
+    """As by `follow_searches`, with about a chunk's worth of steps between two looks at the clock."""
+    each, steps = max(model.chunk // lanes, 1), how.evaluations
     for first in range(0, steps, each):
-        if (
-            not follow_searches(exploration, first, min(first + each, steps), steps)
-            or control.stopped
-        ):
+        if not advance(first, min(first + each, steps), steps) or control.stopped:
             break
+
+
+def explore(model: Model, exploration: Exploration, how: Thoroughness, control: Control) -> None:
+    follow(
+        partial(follow_searches, exploration), len(exploration.instant.values), model, how, control
+    )
 
 
 def search_response(
@@ -113,5 +123,5 @@ def search_response(
 ) -> Ends:
     """As `search`, in a kernel."""
     searches, instant = _started(starts, targets, farthest, how), response.instant
-    follow(model, Exploration(instant, searches, _NO_RIVALS), how, control)
+    explore(model, Exploration(instant, searches, _NO_RIVALS), how, control)
     return Ends.of(searches, instant.values, instant.gradients, starts.shape[1], control.stopped)

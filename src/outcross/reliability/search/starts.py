@@ -1,5 +1,6 @@
 """Where the searches start."""
 
+import functools
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -9,13 +10,13 @@ import numpy as np
 from outcross.runtime.lanes import Array
 from outcross.runtime.seeds import Stream
 from outcross.ship.model.model import Model
-from outcross_kernels.search.starts import choose_starts
+from outcross_kernels.search.starts import Theory, choose_starts
 
 from .initial_guesses import Goal, guesses
 from .parameter_densities import fitting_points
-from .wave_groups import Bank
 
 _LOBED = ("tz", "tp", "heading_deg", "speed")  # these move the waves across a resonance
+_UNFIXED = np.empty((0, 0))
 
 
 class Starts(NamedTuple):
@@ -37,23 +38,27 @@ class Starts(NamedTuple):
 class Guessed(NamedTuple):
     """What theory has led to some starts."""
 
-    bank: Bank
     guesses: Array  # [group, column]
     origins: Array  # each lane's group
 
 
-def first_starts(
-    model: Model, goals: Sequence[Goal], at_means: bool, random_starts: int, floor: float = math.inf
-) -> tuple[Starts, Guessed]:
-    """Each guess, at the parameters where it matters most.
+@functools.lru_cache(maxsize=16)
+def _lobed(names: tuple[str, ...]) -> Array:
+    return np.array([p for p, name in enumerate(names) if name in _LOBED], np.int64)
 
-    `goals` end with capsizing, which is left out if far beyond the distance `floor`. The random starts,
-    for goals that parametric roll may reach, are the same for every seed.
-    """
+
+def theory_of(model: Model, goals: Sequence[Goal], at_means: bool, random_starts: int) -> Theory:
+    """`goals` end with capsizing. The random starts are the same for every seed."""
     (bank, own), points, parameters = guesses(model, goals), fitting_points(model), model.parameters
-    lobed = np.array([p for p, name in enumerate(parameters.names) if name in _LOBED], np.int64)
-    is_fixed, scatters = at_means or not len(points), model.start.is_slow or not model.start.needed
-    fixed = parameters.table_at_means() if is_fixed else np.empty((0, 0))
-    random = random_starts * scatters, int(Stream.STARTS)
-    starts, origins = choose_starts(model.seas, bank[:], own, (points, lobed), fixed, random, floor)
-    return Starts(*starts), Guessed(bank, own, origins)
+    fixed = parameters.table_at_means() if at_means or not len(points) else _UNFIXED
+    random = random_starts * (model.start.is_slow or not model.start.needed), int(Stream.STARTS)
+    return bank[:], own, (points, _lobed(tuple(parameters.names))), fixed, random
+
+
+def first_starts(
+    model: Model, goals: Sequence[Goal], at_means: bool, random_starts: int
+) -> tuple[Starts, Guessed]:
+    """Each guess, at the parameters where it matters most."""
+    theory = theory_of(model, goals, at_means, random_starts)
+    starts, origins = choose_starts(model.seas, theory, math.inf)
+    return Starts(*starts), Guessed(theory[1], origins)

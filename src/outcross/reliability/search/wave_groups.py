@@ -11,8 +11,8 @@ from outcross.ship.response.transfer import Sea
 from outcross.ship.seaway.harmonics import single_transform
 from outcross_kernels.layout import TimeGrid
 from outcross_kernels.search.groups import aim_groups, pick_groups
-from outcross_kernels.search.tangents import Transform
 from outcross_kernels.series.spline import TAPS
+from outcross_kernels.series.transforms import Transform
 
 FARTHEST = 37.0  # exp(-β²/2) underflows beyond
 

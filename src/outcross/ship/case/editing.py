@@ -1,6 +1,5 @@
 """Copies of a case with values changed, by the path of each key or the end of it."""
 
-import contextlib
 import itertools
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -154,15 +153,16 @@ class Editor:
     def __init__(self, case: Any, paths: Sequence[Path]) -> None:
         self.case, self.paths = case, paths
         self._known: dict[tuple[Any, ...], tuple[Any, Sequence[Any]]] = {}
-        self._plan = self._planned(range(len(paths)), 0)
+        self._plan = [] if ("version",) in paths else self._planned(range(len(paths)), 0)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Editor, (self.case, self.paths)
 
     def __call__(self, values: Sequence[Any]) -> Any:
-        with contextlib.suppress(InputError, LookupError, StopIteration, AttributeError):
-            if ("version",) not in self.paths:
-                return self._changed(self.case, self._plan, 0, values)
+        try:
+            return self._changed(self.case, self._plan, 0, values)
+        except (InputError, LookupError, StopIteration, AttributeError):
+            pass
         return with_changes(self.case, dict(zip(self.paths, values, strict=True)))
 
     def _planned(self, columns: Iterable[int], depth: int) -> _Plan:
@@ -175,13 +175,13 @@ class Editor:
     def _changed(self, node: Any, plan: _Plan, depth: int, values: Sequence[Any]) -> Any:
         if not plan:
             raise LookupError("a whole table is given")
-        children = dict(_children(node))
+        changed = {}
         for key, own, below in plan:
-            name = (depth, own[0], *[id(values[column]) for column in own])
+            name = (depth, own[0], *map(id, map(values.__getitem__, own)))
             if (known := self._known.get(name)) is None:
                 if len(self._known) > _MOST_KNOWN:
                     self._known = {}
-                child = children[key]
+                child = _children(node)[key]
                 if isinstance(child, Table | dict) and not isinstance(child, Distribution):
                     child = self._changed(child, below, depth + 1, values)
                 else:
@@ -189,8 +189,8 @@ class Editor:
                     child = node._check_of(key)(_opened(node, changes)[key])
                 # The values are kept too, so that no other takes their ids.
                 known = self._known[name] = child, values
-            children[key] = known[0]
-        return node._with_checked(children) if isinstance(node, Table) else children
+            changed[key] = known[0]
+        return node | changed if isinstance(node, dict) else node._with_checked(changed)
 
 
 def replaced(case: T, changes: Mapping[str, Any]) -> T:

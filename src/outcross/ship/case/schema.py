@@ -1,5 +1,6 @@
 """The base of the tables of a case: frozen, forgiving of letter case, and plain in its errors."""
 
+import functools
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar, NoReturn, Self
 
@@ -73,14 +74,20 @@ class Table(BaseModel, metaclass=_RaisesInputError):
         """A copy with other values, each of which has passed its own check."""
         other = self.__copy__()
         other.__dict__.update(values)
-        for rule in self.__pydantic_decorators__.model_validators.values():
-            if rule.info.mode == "after":
-                rule.func(other)
+        for rule in _rules_of(type(self)):
+            rule(other)
         return other
 
     def to_dict(self) -> dict[str, Any]:
         """The keys and values as a case file holds them."""
         return {key: _plain(value) for key, value in self.__dict__.items() if value is not None}
+
+
+@functools.cache
+def _rules_of(kind: type[Table]) -> list[Callable[[Any], Any]]:
+    """The checks that span a table's keys."""
+    rules = kind.__pydantic_decorators__.model_validators.values()
+    return [rule.func for rule in rules if rule.info.mode == "after"]
 
 
 def _plain(value: Any) -> Any:

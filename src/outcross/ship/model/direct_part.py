@@ -5,11 +5,13 @@ jointly Gaussian with them and does not act back, so over a short stretch it is 
 latest knots, plus noise. A rate of crossings depends on no more than that law.
 """
 
+import functools
 import math
 
 import numpy as np
 
 from outcross.runtime.lanes import Array
+from outcross.ship.response.responses import WEIGHTS
 from outcross.ship.seaway.quadrature import Bins
 from outcross_kernels.layout import DRIVING, MOMENT, ROLL_ACCELERATION, SIGNALS
 from outcross_kernels.reliability.ensemble import Watched
@@ -22,16 +24,17 @@ from .model import Model, Watch
 _EARLIER = 12  # knots before the stretch's own; older ones tell nothing that these do not
 _RIDGE = 1e-6  # of each signal's variance, which keeps the weights small enough for singles
 _LEFT_OUT = 1e-4  # of the noise's variance
+_NOTHING = np.empty((0, 0, 4), np.float32)
 
 
 def watched_in(model: Model, sea: Autoregression, stretch: int, watch: Watch) -> Watched:
     """For the kernel, where a stretch has so many knots."""
-    weights = watch.responses.reshape(-1, watch.responses.shape[-1])
-    parts = np.flatnonzero(weights[:, ROLL_ACCELERATION:].any(axis=1))
+    weights, (parts, places) = (
+        watch.responses.reshape(-1, WEIGHTS),
+        _parts(watch.responses.tobytes()),
+    )
     groups = math.ceil((2 * MARGIN + stretch * sea.grid.stride + 1) / 4)
-    first_group = np.full(len(weights), -1)
-    first_group[parts] = groups * np.arange(len(parts))
-    matrix, normals = np.empty((0, 0)), 0
+    direct, normals = _NOTHING, 0
     if len(parts):
         knots, height = min(stretch + TAPS + _EARLIER, sea.lags + stretch), model.survey.hs[0]
         key = ("direct", sea.grid, stretch, knots, weights[parts].tobytes())
@@ -40,15 +43,16 @@ def watched_in(model: Model, sea: Autoregression, stretch: int, watch: Watch) ->
             model.fits[key] = *law, height
         mean, noise, fitted_at = model.fits[key]
         matrix, normals = np.vstack([mean, noise * (height / fitted_at)]), len(noise) // 4
-    direct = matrix.reshape(len(matrix), groups * len(parts), 4).transpose(1, 0, 2)
-    return Watched(
-        watch.responses,
-        watch.levels,
-        watch.first_level,
-        np.ascontiguousarray(direct, np.float32),
-        first_group.reshape(-1, 2),
-        normals,
-    )
+        direct = matrix.reshape(len(matrix), groups * len(parts), 4).transpose(1, 0, 2)
+        direct, places = np.ascontiguousarray(direct, np.float32), np.maximum(groups * places, -1)
+    return Watched(watch.responses, watch.levels, watch.first_level, direct, places, normals)
+
+
+@functools.lru_cache(maxsize=16)
+def _parts(responses: bytes) -> tuple[Array, Array]:
+    """Those that the signals add to; and [response, y/z], the place of each among them, or -1."""
+    is_direct = np.frombuffer(responses).reshape(-1, WEIGHTS)[:, ROLL_ACCELERATION:].any(axis=1)
+    return np.flatnonzero(is_direct), np.where(is_direct, is_direct.cumsum() - 1, -1).reshape(-1, 2)
 
 
 def _law(
@@ -84,7 +88,7 @@ def _law(
         return np.asarray(by_lag[np.subtract.outer(later, earlier)].transpose(0, 2, 1, 3))
 
     size, count = DRIVING * knots, samples * len(weights)
-    fitted = sea.spectrum.copy()
+    fitted = sea.spectrum
     fitted[-1] *= 1 if stride == 1 else 0.5  # it no longer ends the transform
     known = covariance(fitted, at_knots, at_knots).reshape(size, size)
     mixed = filters @ spectrum

@@ -21,7 +21,8 @@ def doubts(steps: Steps, settings: Settings) -> Iterator[str]:
     """Where the values that a case gives are likely to lower its rates."""
     case, survey, longest = steps.case, steps.survey, steps.longest
     yield from omission_doubts(case, survey)
-    yield from table_doubts(case, survey)
+    has_linear = len(survey.weights) < len(case.limits)
+    yield from table_doubts(case, survey) if has_linear or case.ship.rao else ()
     if settings.step > 1.3 * longest:
         lost = "With steps this long the rate can be far too low. " * (settings.step > 3 * longest)
         yield (
@@ -29,9 +30,8 @@ def doubts(steps: Steps, settings: Settings) -> Iterator[str]:
             f"error under 1 %. {lost}Leave the step out to have it chosen."
         )
     variances = survey.look.ellipses.items() if case.waves.omega else ()
-    for (name, (yy, _, zz)), inside in zip(
-        variances, steps.moments[0, RESPONSES:, 0].tolist(), strict=False
-    ):
+    for row, (name, (yy, _, zz)) in enumerate(variances, RESPONSES):
+        inside = steps.moments.item(0, row, 0)
         if yy + zz - inside > 0.05 * (yy + zz) > 1e-20:
             yield (
                 f"waves.omega leaves out {1 - inside / (yy + zz):.0%} of the variance of {name}, so its "
@@ -61,9 +61,9 @@ def doubts(steps: Steps, settings: Settings) -> Iterator[str]:
                 f"ship.roll_damping is {damping:.2%} of critical, but a linear limit takes at "
                 f"least {linear.LEAST_DAMPING:.1%}, so the rate of {name} may be far too low."
             )
-    yield from _unresolved(case, survey, steps.band)
-    terms = any(survey.ship[layout.WAVE_ARM :])
-    if terms and case.simulation.initial_roll_deg == 0 and survey.look.is_unforced:
+    yield from _unresolved(case, survey, steps.band) if has_linear else ()
+    is_at_rest = case.simulation.initial_roll_deg == 0 and survey.look.is_unforced
+    if is_at_rest and any(survey.ship[layout.WAVE_ARM :]):
         yield (
             "simulation.initial_roll_deg is 0 and these waves exert no roll moment, so parametric "
             "roll can never start. Give a small angle, such as 0.5."
@@ -102,6 +102,5 @@ def table_doubts(case: Case, survey: Survey) -> Iterator[str]:
         tables["ship.rao"] = case.ship.rao
         yield from ship_nodes(case, case.ship.rao).misfits
     for key, rao in tables.items():
-        waves = survey.look.components
-        sea = (waves.omega, survey.table[HEADING, 0] + waves.offsets, survey.table[SPEED, 0])
+        sea = survey.look.components, survey.table.item(HEADING, 0), survey.table.item(SPEED, 0)
         yield from misfits(rao, key, *sea, survey.look.energy[:, layout.ELEVATION, 0])

@@ -1,6 +1,5 @@
 """A case made ready for the kernels. Everything that steps a ship through time goes through here."""
 
-import copy
 import functools
 import itertools
 import math
@@ -16,7 +15,7 @@ from outcross.runtime.seeds import Stream, normal_pairs, normal_rows, rough_pair
 from outcross.ship.case.case import Case, checked_case
 from outcross.ship.response.components import Components
 from outcross.ship.response.parameters import Parameters
-from outcross.ship.response.responses import signals_used
+from outcross.ship.response.responses import signals_used, stacked
 from outcross.ship.response.survey import Survey
 from outcross.ship.response.transfer import Sea, signals_of
 from outcross.ship.seaway.encounter import Encounter, Spectra
@@ -26,7 +25,8 @@ from outcross.ship.seaway.quadrature import Extras
 from outcross.ship.seaway.settings import MOST_STEPS, MOST_TERMS, Settings, Steps, linear_warm_up
 from outcross_kernels import layout
 from outcross_kernels.layout import TimeGrid
-from outcross_kernels.series.spline import TAPS, spline_weights
+from outcross_kernels.sealed import seal
+from outcross_kernels.series.spline import TAPS, single_weights, spline_weights
 from outcross_kernels.ship.pairs import follow_pairs
 from outcross_kernels.ship.parameters import Seas, count_at, sea_at
 from outcross_kernels.ship.runs import Stepping, count_crossings, record_responses
@@ -44,7 +44,7 @@ USUAL_COV, _ROUGHEST = 0.05, 0.1
 _COVS = {Use.CRUDE_RUNS: 0.01, Use.FIRST_LOOK: 0.5}
 _RAMP = 2 * math.tau  # over the roll's frequency: the time in which the roll moment sets in
 _SMALL_HEEL = math.radians(0.5)  # from which the pairs show the usual roll, and not its decay
-_OF_THE_SEA = ("case", "parameters", "survey", "_shared")
+_OF_THE_SEA = ("case", "parameters", "survey", "_shared", "_seas")
 _PILOT_RUNS = 2**50  # the number of the first
 
 
@@ -58,11 +58,17 @@ class Watch(NamedTuple):
 
     @classmethod
     def of(cls, responses: Sequence[Array], levels: Sequence[Sequence[float]]) -> "Watch":
-        stacked = np.array(responses)
-        first = np.array([0, *itertools.accumulate(map(len, levels))], np.int64)
-        return cls(
-            stacked, signals_used(stacked), np.array([*itertools.chain(*levels)], float), first
-        )
+        """Cases share it, so it may not be changed."""
+        return _watch(stacked(responses).tobytes(), tuple(map(tuple, levels)))
+
+
+@functools.lru_cache(maxsize=64)
+def _watch(weights: bytes, levels: tuple[tuple[float, ...], ...]) -> Watch:
+    responses = np.frombuffer(weights).reshape(len(levels), 2, -1).copy()
+    first = np.array([0, *itertools.accumulate(map(len, levels))], np.int64)
+    return Watch(
+        responses, signals_used(responses), np.array([*itertools.chain(*levels)], float), first
+    )
 
 
 class Counts(NamedTuple):
@@ -91,8 +97,8 @@ def _pilots(parameters: int, components: int) -> tuple[Array, Array]:
 
 
 def _in_singles(stepping: Stepping) -> Stepping:
-    harmonics, heel, grid, weights = stepping
-    return in_singles(harmonics), heel, grid, weights.astype(np.float32)
+    harmonics, heel, grid, _ = stepping
+    return in_singles(harmonics), heel, grid, single_weights(grid.stride)
 
 
 class Model:
@@ -128,18 +134,17 @@ class Model:
         """Choose the warm-up and the window, and lay the waves out for them."""
         case, steps = self.case, self.steps
         # From a copy, since a cycle of references would keep every model until Python collects it.
-        self.start = Start(case, self.survey, self.use, self.cov, copy.copy(self)._pairs)
+        self.start = Start(case, self.survey, self.use, self.cov, self._copy()._pairs)
         warm_up, window = self.start.durations(steps.longest)
         signals = layout.DRIVING if steps.roll_only else signals_of(case)
         self._use(steps.grid(warm_up, window), signals, self.cov)
         warm_up = float(f"{self.grid.first * self.grid.step:.12g}")
         self.settings = Settings(self.components, steps.band, warm_up, window, self.grid.step)
-        found = doubts(steps, self.settings)
-        self.warnings = (*found, *self.start.doubts(warm_up, window))
+        self.warnings = (*doubts(steps, self.settings), *self.start.doubts(warm_up, window))
 
-    def __copy__(self) -> "Model":
-        other = object.__new__(Model)  # a tenth of the time that `copy` takes by itself
-        vars(other).update(vars(self))
+    def _copy(self) -> "Model":
+        other = object.__new__(Model)  # in a tenth of the time that `copy.copy` takes
+        other.__dict__ = self.__dict__.copy()
         return other
 
     def _use(self, grid: TimeGrid, signals: int, cov: float) -> None:
@@ -161,43 +166,37 @@ class Model:
         return self._take(grid, self.fits[key])
 
     def _take(self, grid: TimeGrid, waves: Given | Encounter) -> None:
-        self.grid, self.waves, self.components, self.signals = (
-            grid,
-            waves,
-            len(waves),
-            waves.signals,
-        )
+        self.grid, self.waves = grid, waves
+        self.components, self.signals = len(waves), waves.signals
         harmonics, weights = waves.harmonics(grid), spline_weights(grid.stride)
         self.stepping: Stepping = harmonics, self.initial_roll, grid, weights
         #: Only crude runs, the reference, are counted in doubles.
         self.counting = self.stepping if self.use is Use.CRUDE_RUNS else _in_singles(self.stepping)
         self._shared: Sea | None = None
+        self._seas: Seas | None = None
         keep_work_space()
         self.work = self._work()
         self.chunk = self._chunk()
 
     def _with(self, grid: TimeGrid, waves: Given | Encounter) -> "Model":
-        other = copy.copy(self)
+        other = self._copy()
         other._take(grid, waves)
         return other
 
     def lowered(self, case: Case, parameters: Parameters | None = None) -> "Model":
         """With the same components, steps and warm-up, for a case whose waves are only lower."""
-        other = copy.copy(self)
-        other.case, other.parameters, other._shared = (
-            case,
-            Parameters(case) if parameters is None else parameters,
-            None,
-        )
+        other = self._copy()
+        other.case, other._shared, other._seas = case, None, None
+        other.parameters = Parameters(case) if parameters is None else parameters
         other.survey = self.survey.scaled(other.parameters)
         if "_for_roll" in vars(other):
-            other._for_roll = copy.copy(self._for_roll)
+            other._for_roll = self._for_roll._copy()
             vars(other._for_roll).update({key: vars(other)[key] for key in _OF_THE_SEA})
         return other
 
     def settled_anew(self) -> "Model":
         """A lowered model with the warm-up of its own sea. Its band and its longest step stay."""
-        other = copy.copy(self)
+        other = self._copy()
         for name in ("_for_roll", "start", "waves"):
             vars(other).pop(name, None)
         other._settle()
@@ -205,13 +204,14 @@ class Model:
 
     def _pairs(self, span: float, period: float, at: Array | None) -> Followed:
         """Fixed runs from two starts, in a coarse sea."""
-        pilot, step = copy.copy(self), self.case.simulation.step or self.steps.for_roll
+        pilot, step = self._copy(), self.case.simulation.step or self.steps.for_roll
         span = min(
             span, 0.9 * step * min(MOST_STEPS, MOST_TERMS / (self.case.waves.components or 1))
         )
+        pilot.use = Use.SAMPLING  # and so in singles
         pilot._use(self.steps.grid(span - step, step, True), layout.DRIVING, math.inf)
         y, normals = _pilots(len(self.parameters), 1 << pilot.components.bit_length())
-        harmonics, heel, grid, weights = _in_singles(pilot.stepping)
+        harmonics, heel, grid, weights = pilot.counting
         knots, samples = grid.last // grid.stride, max(round(period / grid.step), 1)
         first = min(math.ceil(samples / grid.stride), knots // 2)
         ends = [
@@ -230,7 +230,7 @@ class Model:
 
     @cached_property
     def _for_roll(self) -> "Model":
-        other, settings = copy.copy(self), self.settings
+        other, settings = self._copy(), self.settings
         other._use(
             self.steps.grid(settings.warm_up, settings.window, True), layout.DRIVING, self.cov
         )
@@ -269,7 +269,8 @@ class Model:
     @property
     def seas(self) -> Seas:
         """What a kernel needs for `sea`."""
-        return self.parameters.laws, self.waves.seaway
+        self._seas = self._seas or seal((self.parameters.laws, self.waves.seaway))
+        return self._seas
 
     def sea(self, y: Array) -> Sea:
         """The sea at the standard normals y[parameter, run]."""

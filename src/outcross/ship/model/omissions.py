@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from outcross.runtime.basis import Basis
+from outcross.runtime.once import once_each
 from outcross.ship.case.case import Case
 from outcross.ship.case.distributions import mean_of
 from outcross.ship.case.limits import AccelerationLimit, TableLimit, VerticalLimit
@@ -22,12 +23,14 @@ _NAMES = {"jonswap": "JONSWAP", "pierson-moskowitz": "Pierson-Moskowitz"}
 _NEAR_THE_ENDS = math.sin(math.radians(30))
 
 
+@once_each
 def _is_the_example(ship: Ship) -> bool:
     """The ship of Nielsen et al. (2009), whose cases reproduce their paper, and which no one sails."""
     size = (ship.length, ship.breadth, ship.draught, ship.block_coefficient)
     return not ship.rao and size == _NIELSENS_SHIP
 
 
+@once_each
 def _has_arms_in_waves(ship: Ship) -> bool:
     return any(term != 0 for terms in ship.gz._in_waves() for term in terms)
 
@@ -104,7 +107,7 @@ def omission_doubts(case: Case, survey: Survey) -> Iterator[str]:
         for name, each in limits.items()
         if isinstance(each, VerticalLimit)
         and rolls(each)
-        and np.abs(roll_lever(each, survey.natural[:1]))[0] * LARGE_ROLL > each.level
+        and np.abs(roll_lever(each, np.array(survey.natural[:1])))[0] * LARGE_ROLL > each.level
     ]
     if rolling and not _has_arms_in_waves(ship):
         yield (
@@ -129,7 +132,7 @@ def omission_doubts(case: Case, survey: Survey) -> Iterator[str]:
             f"Linear limits leave out parametric roll. {_too_low(off_centre)} where she rolls "
             "heavily. Give a limit on the roll too."
         )
-    along = abs(math.sin(survey.table[HEADING, 0])) < _NEAR_THE_ENDS
+    along = abs(math.sin(survey.table.item(HEADING, 0))) < _NEAR_THE_ENDS
     angles = [name for name in rolling if survey.weights[name][0, layout.ROLL]]
     if along and angles and not (case.waves._is_spread() or case.waves.swell):
         yield (

@@ -216,19 +216,18 @@ class Start:
         return bool(self.survey.weights[name][0, layout.ROLL]) or may_grow
 
     def doubts(self, warm_up: float, window: float) -> Iterator[str]:
-        if self.case.simulation.warm_up is not None or not self.survey.rolling:
+        if self.case.simulation.warm_up is not None or not (
+            self.survey.rolling and self._is_stationary
+        ):
             return
         returned = (
             f"The rate of {' and '.join(self.survey.rolling)} is that from {warm_up:.4g} to "
             f"{warm_up + window:.4g} s after a start at {self.heel:g} deg of heel"
         )
-        parametric = self.survey.coefficients[layout.WAVE_ARM :, 0].any()
-        if not self._is_stationary:
-            return
         if (
             self.heel
-            and parametric
             and self.survey.look.is_unforced
+            and any(self.survey.ship[layout.WAVE_ARM :])
             and any(map(self._hangs_on_heel, self.survey.rolling))
         ):
             yield (

@@ -9,6 +9,7 @@ import numpy as np
 from scipy import special
 
 from outcross.runtime.lanes import Array
+from outcross.runtime.once import once_each
 from outcross.sea.spectra import Spectrum
 from outcross.ship.case.waves import Swell, Waves
 from outcross_kernels.sea import meeting
@@ -91,6 +92,7 @@ def _geometric_bands(low: float, high: float, count: int) -> tuple[Array, Array]
     return lower * (0.5 + 0.5 * ratio), lower * (ratio - 1)
 
 
+@once_each
 def multiple(waves: Waves) -> int:
     """The components of this sea for each one of a single long-crested system."""
     return sum(SPREAD_FACTOR if system._is_spread() else 1 for system in waves._systems())

@@ -4,6 +4,8 @@ Cases share these arrays, so none may be changed.
 """
 
 import functools
+import math
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -45,6 +47,25 @@ def single_term(term: int) -> Array:
     weights = np.zeros((2, WEIGHTS))
     weights[0, term] = 1.0
     return weights
+
+
+def stacked(responses: Iterable[Array]) -> Array:
+    """[response, y/z, term]"""
+    return _stacked(b"".join(responses))  # type: ignore[arg-type]
+
+
+@functools.lru_cache(maxsize=64)
+def _stacked(responses: bytes) -> Array:
+    return np.frombuffer(responses).reshape(-1, 2, WEIGHTS).copy()
+
+
+def lever(weights: Array, natural: float) -> float:
+    """The response to a radian of resonant roll."""
+    (y, z), squared = weights.tolist(), natural * natural
+    return math.hypot(
+        y[layout.ROLL] + y[layout.SINE_OF_ROLL] - squared * y[layout.ROLL_ACCELERATION],
+        z[layout.ROLL] + z[layout.SINE_OF_ROLL] - squared * z[layout.ROLL_ACCELERATION],
+    )
 
 
 def signals_used(responses: Array) -> int:

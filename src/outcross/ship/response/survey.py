@@ -16,11 +16,12 @@ from outcross.ship.case.limits import RollLimit, SimulatedLimit
 from outcross_kernels import layout
 from outcross_kernels.layout import SHIP
 from outcross_kernels.sea.survey import SMALL_ROLL
+from outcross_kernels.ship.probes import probe_table
 
 from . import linear
 from .look import Look
-from .parameters import Parameters, unit_height
-from .responses import response_weights
+from .parameters import Parameters
+from .responses import lever, response_weights
 from .transfer import signals_of
 
 LARGE_ROLL = math.radians(45)
@@ -59,16 +60,18 @@ def _driving(ship: tuple[float, ...], has_mean: bool) -> Array:
 class _Probed(NamedTuple):
     parameters: Parameters
     table: Array
-    hs: Array
-    coefficients: Array
-    ship: list[float]  # the first probe's coefficients, as plain numbers
+    heights: Array
+    hs: list[float]  # the same
+    natural: list[float]
+    tz: list[float]  # of the shorter wave system
+    periods: tuple[float, float]  # the shortest and the longest of all
+    ship: list[float]  # the first probe's coefficients
 
     @classmethod
     def of(cls, parameters: Parameters) -> "_Probed":
-        y = _probes(len(parameters))
-        table, probes = parameters.table(y), y.shape[1]
-        hs, coefficients = unit_height(table)[:probes], table[SHIP:, :probes]
-        return cls(parameters, table, hs, coefficients, coefficients[:, 0].tolist())
+        table, found = probe_table(parameters.laws, _probes(len(parameters.names)))
+        (hs, natural, tz, longer), ship = found.tolist(), table[SHIP:, 0].tolist()
+        return cls(parameters, table, found[0], hs, natural, tz, (min(tz), max(longer)), ship)
 
 
 class Survey:
@@ -78,27 +81,45 @@ class Survey:
         """What serves of an `earlier` one is kept, as where only a height or a level has changed."""
         probed = earlier._probed if earlier and earlier.parameters is parameters else None
         self._take(probed or _Probed.of(parameters))
-        probes, signals = len(self.hs), signals_of(case)
-        simulated = {n: x for n, x in case.limits.items() if isinstance(x, SimulatedLimit)}
-        self.weights = {n: response_weights(x, case.ship, signals) for n, x in simulated.items()}
-        self.levels = {name: limit.level for name, limit in simulated.items()}
-        given = (case, self.table, probes, self.weights)
-        self.look: Look = earlier.look if earlier and earlier.look.serves(*given) else Look(*given)
-        self.tz, self.natural, self._direct = self.look.tz, self.look.natural, dict[str, float]()
-        angles = {name: self.limiting_roll(name) for name in simulated}
-        self.roll_of_interest = min(SMALL_ROLL, min(angles.values(), default=math.inf) / 4)
-        self._angles = {name for name, x in simulated.items() if isinstance(x, RollLimit)}
+        self.weights, self.levels, self._levers = (
+            dict[str, Array](),
+            dict[str, float](),
+            dict[str, float](),
+        )
         #: The limits that roll can reach well before the ship would capsize.
-        self.rolling = [n for n, angle in angles.items() if n in self._angles or angle < LARGE_ROLL]
+        self.rolling, self._angles = list[str](), set[str]()
+        signals, self.roll_of_interest = signals_of(case), SMALL_ROLL
+        for name, limit in case.limits.items():
+            if isinstance(limit, SimulatedLimit):
+                self._watch(name, limit, response_weights(limit, case.ship, signals))
+        given = (case, self.table, self._probed.periods, self.weights)
+        self.look: Look = earlier.look if earlier and earlier.look.serves(*given) else Look(*given)
 
     def _take(self, probed: _Probed) -> None:
-        self.parameters, self.table, self.hs, self.coefficients, self.ship = self._probed = probed
+        self._probed = probed
+        self.parameters, self.table, self.heights, self.hs, self.natural, self.tz, _, self.ship = (
+            probed
+        )
+
+    def _watch(self, name: str, limit: SimulatedLimit, weights: Array) -> None:
+        self.weights[name], self.levels[name] = weights, limit.level
+        self._levers[name] = lever(weights, self.natural[0])
+        angle = self.limiting_roll(name)
+        self.roll_of_interest = min(self.roll_of_interest, angle / 4)
+        if is_angle := isinstance(limit, RollLimit):
+            self._angles.add(name)
+        if is_angle or angle < LARGE_ROLL:
+            self.rolling.append(name)
 
     def scaled(self, parameters: Parameters) -> "Survey":
         """Of a sea that differs in its height alone. Her arms may have been fitted anew for it."""
         other = copy.copy(self)
         other._take(_Probed.of(parameters))
         return other
+
+    @property
+    def coefficients(self) -> Array:
+        return self.table[SHIP:, : len(self.hs)]
 
     @property
     def vanishing_angle(self) -> float:
@@ -108,24 +129,17 @@ class Survey:
     def limiting_roll(self, name: str, level: float | None = None) -> float:
         """The amplitude at which resonant roll alone reaches the level, and 180° at most."""
         level = level or self.levels[name]
-        return level / max(self.look.levers[name], level / math.pi)
+        return level / max(self._levers[name], level / math.pi)
 
     def direct(self, name: str) -> float:
         """The standard deviation of the part of a response that is not in step with the roll angle."""
-        if name in self._angles:
-            return 0.0
-        if name not in self._direct:
-            weights = self.weights[name]
-            own = weights[:, layout.SIGNALS :].copy()
-            own[:, layout.MOMENT] += weights[:, layout.ROLL_ACCELERATION]
-            self._direct[name] = math.sqrt(abs(np.vdot(own @ self.look.covariance, own)))
-        return float(self.hs[0] * self._direct[name])
+        return self.hs[0] * self.look.direct[name]
 
     def linear_rate(self, name: str, level: float) -> float:
         """Roughly, at the medians: Rice's, along the major axis and to both sides."""
         yy, yz, zz = self.look.ellipses[name]
-        variance = ((yy + zz) / 2 + math.hypot((yy - zz) / 2, yz)) * float(self.hs[0]) ** 2
-        return _PEAKS / float(self.tz[0]) * math.exp(-0.5 * level**2 / (variance + 1e-300))
+        variance = ((yy + zz) / 2 + math.hypot((yy - zz) / 2, yz)) * self.hs[0] ** 2
+        return _PEAKS / self.tz[0] * math.exp(-0.5 * level**2 / (variance + 1e-300))
 
     def time_constant(self, amplitude: float) -> float:
         """The time in which a roll of this amplitude forgets all but 1/e of its start."""

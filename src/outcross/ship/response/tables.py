@@ -14,6 +14,8 @@ from outcross.ship.case.distributions import mean_of
 from outcross_kernels.layout import GRAVITY
 from outcross_kernels.sea.tabulated import BINS_A_DEGREE, NODE, Table
 
+from .components import Components
+
 _KEPT = 4  # prepared forms of one table
 _NOTABLE = 0.01  # share of a variance
 
@@ -28,7 +30,7 @@ class Variation:
 
 class Nodes(NamedTuple):
     table: Table
-    headings: Array  # rad
+    headings: tuple[float, ...]  # rad
     widest: float  # of the gaps between those
     variation: Variation
     misfits: tuple[str, ...] = ()  # of a table's roll to the ship's
@@ -78,7 +80,11 @@ def _kept(
     angles = np.radians(headings)
     whole = table, np.array(headings, float), bins, omega, np.array(rao.speeds, float)
     nodes = Nodes(
-        whole, angles, np.diff(angles).max(), Variation(omega, _variation(signals)), misfits
+        whole,
+        tuple(angles.tolist()),
+        np.diff(angles).max(),
+        Variation(omega, _variation(signals)),
+        misfits,
     )
     rao._prepared = dict([*rao._prepared.items(), (key, nodes)][-_KEPT:])
     return nodes
@@ -95,24 +101,33 @@ def _variation(signals: list[Array | float]) -> Array:
 
 
 def misfits(
-    rao: Rao, key: str, omega: Array, headings: Array, speed: float, energy: Array
+    rao: Rao, key: str, waves: Components, heading: float, speed: float, energy: Array
 ) -> Iterator[str]:
-    """Where a sea leaves the table. The arrays have a value for each component; headings in radians."""
+    """Where a sea leaves the table. The heading is in radians, and the energy is each component's."""
     yield from rao.warnings
-    share, (low, high) = energy / (energy.sum() + 1e-300), (rao.omega[0], rao.omega[-1])
-    if (outside := share[(omega < low) | (omega > high)].sum()) > _NOTABLE:
+    omega, low, high = waves.omega, rao.omega.item(0), rao.omega.item(-1)
+    total = float(np.add.reduce(energy)) + 1e-300
+    if (outside := float(energy.dot((omega < low) | (omega > high))) / total) > _NOTABLE:
         yield (
             f"{key}: {outside:.0%} of the waves' energy lies outside the table's {low:.3g} to "
             f"{high:.3g} rad/s. The ship is taken not to move in shorter waves; extend the table."
         )
-    if rao._has_gap and (outside := share[rao._in_gap(np.degrees(headings))].sum()) > _NOTABLE:
+    if (
+        rao._has_gap
+        and (outside := energy.dot(rao._in_gap(np.degrees(heading + waves.offsets))) / total)
+        > _NOTABLE
+    ):
         yield (
             f"{key}: {outside:.0%} of the waves' energy comes from headings in a gap of over 45° in "
             "the table, so the rates may be far off. Add headings to it."
         )
-    nearest = float(min(max(speed, rao.speeds[0]), rao.speeds[-1]))
+    nearest = min(max(speed, rao.speeds.item(0)), rao.speeds.item(-1))
     if abs(speed - nearest) > 0.1 + 0.02 * nearest:
-        shift = share @ np.abs((speed - nearest) * omega * np.cos(headings) / GRAVITY)
+        shift = (
+            energy
+            @ np.abs((speed - nearest) * omega * np.cos(heading + waves.offsets))
+            / (GRAVITY * total)
+        )
         yield (
             f"{key}: the table for {nearest:.3g} m/s is used at {speed:.3g} m/s, which moves the "
             f"encounter frequencies by {shift:.0%} of the waves' own. Heave and pitch keep that "

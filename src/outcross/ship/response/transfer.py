@@ -5,7 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from outcross.runtime.lanes import Array
+from outcross.runtime.once import once_each
 from outcross.ship.case.case import Case
+from outcross.ship.case.waves import Waves
 from outcross_kernels import layout
 from outcross_kernels.sea.meeting import Hull, Shapes, amplitudes, meet_waves
 
@@ -41,7 +43,12 @@ def signals_of(case: Case) -> int:
 
 
 def shapes_of(case: Case) -> Shapes:
-    shapes = [system._shape().above for system in case.waves._systems()]
+    return _shapes(case.waves)
+
+
+@once_each
+def _shapes(waves: Waves) -> Shapes:
+    shapes = [system._shape().above for system in waves._systems()]
     wind, swell = (_PLAIN if each is None else each for each in (shapes[0], shapes[-1]))
     return wind, swell
 

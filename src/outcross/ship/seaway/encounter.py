@@ -20,11 +20,13 @@ from outcross.ship.response.transfer import Columns, Sea, hull_of, shapes_of
 from outcross_kernels import layout
 from outcross_kernels.layout import TimeGrid
 from outcross_kernels.sea.cross_spectrum import factor
+from outcross_kernels.sea.resonances import resolving_period
 from outcross_kernels.sea.seas import BATCH_CELLS, Seaway, distinct_seas, sea_of, signal_scales
 from outcross_kernels.series.harmonics import Harmonics
+from outcross_kernels.series.transforms import transform_size
 
-from .harmonics import harmonics_of, samples_of, transform_size, transform_sizes
-from .pivots import choose_pivots, driving_energy, shortest_period
+from .harmonics import harmonics_of, transform_sizes
+from .pivots import choose_pivots
 from .quadrature import Bins, Cells, Extras, Met, Quadrature, hermitian
 from .settings import USABLE
 
@@ -67,28 +69,29 @@ class Spectra:
         return np.asarray(hermitian(self.summed(bins, signals)) * np.outer(own, own))
 
     @cached_property
-    def _driving(self) -> tuple[Array, float]:
-        """What drives the roll in fine bins, and their number to 1 rad/s."""
-        resolution, hs = 30 / self.survey.width, self.survey.hs
-        size = math.ceil(resolution * 4 * self.survey.natural[0])
-        energy = driving_energy(
-            self.survey, self.summed(Bins(size, resolution), layout.DRIVING)[:size]
-        )
-        return energy * (hs @ hs / len(hs) / self.probes.shape[1]), resolution
+    def _driving(self) -> tuple[Array, Array, float, float]:
+        """What drives the roll in fine bins, as `resolving_period` takes it."""
+        survey, resolution = self.survey, 30 / self.survey.width
+        size = math.ceil(resolution * 4 * survey.natural[0])
+        variance = sum(x * x for x in survey.hs) / len(survey.hs) / self.probes.shape[1]
+        spectrum = self.summed(Bins(size, resolution), layout.DRIVING)[:size]
+        return spectrum, survey.driving[1], variance, resolution
 
     def period(self, least: float, spacing: float, cov: float, run: float) -> float:
         """The shortest that is quick to transform, and resolves the resonances of a `run` so long."""
         if math.isinf(cov):
-            return transform_size(least / spacing) * spacing
-        energy, resolution = self._driving
+            return float(transform_size(least / spacing) * spacing)
+        survey, resolution = self.survey, self._driving[-1]
         most = min(math.tau * resolution / _FINEST / spacing, _MOST_POINTS)
         # Where the parameters make a rate, it depends less on any one sea's variance.
         allowed = max(_RESOLVED * cov, _RESOLVED_AT_MOST) * (1 if self.fixed else 3)
         periods = spacing * transform_sizes(least / spacing, most)
-        return shortest_period(self.survey, energy, resolution, periods, run, allowed)
+        # A resonance is no sharper than the run lets it become.
+        roll = survey.natural[0], survey.width, min(survey.width * run / 4, 1.0)
+        return resolving_period(*self._driving, roll, periods, allowed)
 
 
-@dataclass(frozen=True)
+@dataclass
 class Encounter:
     """The components of one period, in s."""
 
@@ -126,25 +129,13 @@ class Encounter:
     def harmonics(self, grid: TimeGrid) -> Harmonics:
         return harmonics_of(self.numbers, self.period, grid, self.ramp)
 
-    def samples(self, first: float, spacing: float) -> Harmonics:
-        return samples_of(self.numbers, self.period, first, spacing)
-
-    @cached_property
-    def _bins(self) -> int:
-        return int(self.numbers.max()) + 1
-
-    def quick_spacing(self, about: float) -> float:
-        """One that `samples` can take: at most a little longer, unless finer ones tell no more."""
-        least = 2 * self._bins
-        return self.period / transform_size(min(max(0.8 * self.period / about, least), 4 * least))
-
     def _factors(self, seas: Array) -> Array:
         """[component, signal, re/im, sea] of seas[row, sea], which have unit scales."""
         out, cells = np.empty((len(self), self.signals, 2, seas.shape[1])), self.spectra.quadrature
         if self.summed is not None:
             factor(self.summed[None].copy(), self.numbers, self.pivots, 0, out)
         elif self.extras:
-            bins = Bins(self._bins, self.period / math.tau)
+            bins = Bins(int(self.numbers.max()) + 1, self.period / math.tau)
             batch = max(BATCH_CELLS // max(cells.size, 4 * bins.size), 1)
             for first in range(0, seas.shape[1], batch):
                 some = seas[:, first : first + batch]

@@ -2,7 +2,6 @@
 
 import functools
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +9,7 @@ import numpy as np
 from outcross.runtime.lanes import Array
 from outcross.sea.spectra import Spectrum
 from outcross.ship.case.waves import _System
+from outcross.ship.response.components import Components
 
 _FAINTEST = 1e-6  # direction that is kept, as a share of the mean one's density
 _GAUSS = np.array([-0.5, 0.5]) / math.sqrt(3)
@@ -19,35 +19,42 @@ _SLIVER = 1e-9
 class Fan(NamedTuple):
     directions: Array  # rad, about the mean one
     widths: Array
-    shares: Array  # [frequency, direction], of the energy
+    gains: Array  # [frequency, direction]: the roots of their shares of the energy
 
 
-def fan_of(system: _System, omega: Array, tz: float, step: float, tables: Sequence[Array]) -> Fan:
-    """Its directions are at most a `step` apart in the mean. Each of the `tables` is the headings of
-    one, in radians about the mean direction.
+class Tables(NamedTuple):
+    """The headings of some tables, and that of the mean direction, in radians."""
+
+    headings: tuple[tuple[float, ...], ...]
+    mean: float
+
+
+def fan_of(system: _System, waves: Components, tz: float, step: float, tables: Tables) -> Fan:
+    """Its directions are at most a `step` apart in the mean.
 
     Between a table's headings the square of a response dips, and even steps would beat with those
     scallops. So each stretch between two of them gets Gauss's pair of directions, which is exact for it.
     """
     if isinstance(spectrum := system.spectrum, Spectrum) and system._has_directions():
-        omega = omega * (tz / spectrum.tz)
-        if not tables:
-            return Fan(*spectrum._fan(omega, step))
+        omega = waves.omega * (tz / spectrum.tz)
+        if not tables.headings:
+            directions, widths, shares = spectrum._fan(omega, step)
+            return Fan(directions, widths, np.sqrt(shares, order="C"))
         middles, sectors, shares = spectrum._fan(omega, math.tau)
         directions, widths, own = _in_pairs(middles, sectors, tables, step)
-        return Fan(directions, widths, shares[:, own] * (widths / sectors[own]))
+        return Fan(directions, widths, np.sqrt(shares[:, own] * (widths / sectors[own]), order="C"))
     if system.spreading is None:
         return Fan(np.zeros(1), np.zeros(1), np.ones((1, 1)))
     reach = 2 * math.acos(_FAINTEST ** (0.5 / system.spreading))
     step *= min(1.0, 2 * reach / math.pi)
-    if not tables:
+    if not tables.headings:
         return _even_fan(system.spreading, reach, step)
-    return _paired_fan(system.spreading, reach, step, np.concatenate(tables).tobytes())
+    return _paired_fan(system.spreading, reach, step, tables)
 
 
 def _spread(spreading: float, directions: Array, widths: Array) -> Fan:
     shares = np.cos(directions / 2) ** (2 * spreading) * widths
-    return Fan(directions, widths, shares[None] / shares.sum())
+    return Fan(directions, widths, np.sqrt(shares[None] / shares.sum()))
 
 
 @functools.lru_cache(maxsize=16)
@@ -58,17 +65,17 @@ def _even_fan(spreading: float, reach: float, step: float) -> Fan:
 
 
 @functools.lru_cache(maxsize=64)
-def _paired_fan(spreading: float, reach: float, step: float, headings: bytes) -> Fan:
+def _paired_fan(spreading: float, reach: float, step: float, tables: Tables) -> Fan:
     """It serves a map's cells at all speeds."""
-    pairs = _in_pairs(np.zeros(1), np.array([2 * reach]), [np.frombuffer(headings)], step)
+    pairs = _in_pairs(np.zeros(1), np.array([2 * reach]), tables, step)
     return _spread(spreading, *pairs[:2])
 
 
 def _in_pairs(
-    middles: Array, sectors: Array, tables: Sequence[Array], step: float
+    middles: Array, sectors: Array, tables: Tables, step: float
 ) -> tuple[Array, Array, Array]:
     """The directions that fill these sectors, their widths, and the sector of each."""
-    kinks = np.concatenate(tables) % math.tau
+    kinks = (np.concatenate(tables.headings) - tables.mean) % math.tau
     ends = (middles - sectors / 2, middles + sectors / 2)
     edges = np.sort(np.concatenate([*ends, kinks, kinks - math.tau]))
     lengths = np.diff(edges)

@@ -14,14 +14,13 @@ from outcross_kernels.layout import SHIP, TimeGrid
 from outcross_kernels.sea.seas import Seaway, sea_of
 from outcross_kernels.series.harmonics import Harmonics
 
-from .harmonics import NO_HARMONICS, in_singles
+from .harmonics import NO_HARMONICS
 from .quadrature import Cells, Extras
 
-_NO_SAMPLES = in_singles(NO_HARMONICS)
 _NO_FACTORS = NO_HARMONICS.numbers, NO_HARMONICS.numbers, np.empty((0, 0, 0, 0))
 
 
-@dataclass(frozen=True)
+@dataclass
 class Given:
     """It answers as `Encounter` does."""
 
@@ -38,16 +37,13 @@ class Given:
         return cls(case, components, signals_of(case), seaway)
 
     def __len__(self) -> int:
-        return len(self.components.omega)
+        return int(self.components.rows.shape[1])
 
     def extended(self, extras: Extras, pivots: Sequence[int], step: float) -> Self:
         return replace(self, extras=extras)
 
     def harmonics(self, grid: TimeGrid) -> Harmonics:
         return NO_HARMONICS
-
-    def samples(self, first: float, spacing: float) -> Harmonics:
-        return _NO_SAMPLES
 
     def sea(self, table: Array) -> Sea:
         if not self.extras:

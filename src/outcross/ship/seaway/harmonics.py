@@ -1,6 +1,5 @@
 """What the kernels need to sum components that are harmonics of one period."""
 
-import bisect
 import functools
 import math
 
@@ -10,40 +9,30 @@ from outcross.runtime.lanes import Array
 from outcross_kernels.layout import TimeGrid
 from outcross_kernels.series.harmonics import Harmonics
 from outcross_kernels.series.spline import LEAD, TAPS
+from outcross_kernels.series.transforms import Transform, new_transform, transform_size
 
-_SIZES: list[int] = [n * 4**k for k in range(1, 30) for n in (4, 5, 6, 8, 10, 12)]
 _NONE = np.empty(0, np.int64)
 NO_HARMONICS = Harmonics(_NONE, np.empty((0, 2)), _NONE, _NONE, np.empty((0, 2)), np.empty(0))
 
 
-def transform_size(least: float) -> int:
-    """The first size at which the transform is quick."""
-    return _SIZES[bisect.bisect_left(_SIZES, least - 1e-6)]
-
-
 def transform_sizes(least: float, most: float) -> Array:
     """From that for `least` up to that for `most`."""
-    first, last = (bisect.bisect_left(_SIZES, each - 1e-6) for each in (least, most))
-    return np.array(_SIZES[first : max(first, last) + 1], float)
+    return _sizes(transform_size(least), transform_size(max(least, most)))
+
+
+@functools.lru_cache(maxsize=64)
+def _sizes(first: int, last: int) -> Array:
+    sizes = [first]
+    while sizes[-1] < last:
+        sizes.append(transform_size(sizes[-1] + 1))
+    return np.array(sizes, float)
+
+
+_transform = functools.lru_cache(maxsize=32)(new_transform)
 
 
 @functools.lru_cache(maxsize=32)
-def _transform(points: int) -> tuple[Array, Array, Array]:
-    """The places, radices and roots."""
-    radices, places = list[int](), np.zeros(points, np.int64)
-    rest, length = np.arange(points), points
-    for radix in (4, 2, 3, 5):
-        while length % radix == 0:
-            length //= radix
-            places += rest % radix * length
-            rest //= radix
-            radices.insert(0, radix)
-    roots = np.exp(1j * math.tau / points * np.arange(points))
-    return places, np.array(radices), roots.view(float).reshape(-1, 2)
-
-
-@functools.lru_cache(maxsize=32)
-def single_transform(points: int) -> tuple[Array, Array, Array]:
+def single_transform(points: int) -> Transform:
     places, radices, roots = _transform(points) if points else NO_HARMONICS[2:5]
     return places, radices, roots.astype(np.float32)
 
@@ -51,20 +40,6 @@ def single_transform(points: int) -> tuple[Array, Array, Array]:
 def in_singles(harmonics: Harmonics) -> Harmonics:
     numbers, turns, places, *_, ramp = harmonics
     return Harmonics(numbers, turns.astype(np.float32), *single_transform(len(places)), ramp)
-
-
-def samples_of(numbers: Array, period: float, first: float, spacing: float) -> Harmonics:
-    """For the plain values at first + i · spacing, in singles, with no spline to follow."""
-    points = round(period / spacing)
-    turns = _plain_turns(points, first / period).take(numbers, axis=0)
-    return Harmonics(numbers, turns, *single_transform(points), NO_HARMONICS.ramp)
-
-
-@functools.lru_cache(maxsize=32)
-def _plain_turns(points: int, share: float) -> Array:
-    """[harmonic, re/im], for a first sample at this share of the period."""
-    turns = 0.5 * np.exp(1j * math.tau * share * np.arange(points // 2 + 1))
-    return np.asarray(turns, np.complex64).view(np.float32).reshape(-1, 2)
 
 
 def harmonics_of(numbers: Array, period: float, grid: TimeGrid, ramp: float) -> Harmonics:
@@ -83,8 +58,12 @@ def _turns(points: int) -> Array:
     return np.asarray(turns.view(float).reshape(-1, 2))
 
 
-@functools.lru_cache(maxsize=32)
+@functools.lru_cache(maxsize=256)
+def _knots_before(end: int) -> Array:
+    return np.asarray(np.arange(-LEAD, end, dtype=float).clip(0.0))
+
+
 def _ramp(knots: float) -> Array:
     if not knots:
         return np.empty(0)
-    return np.asarray(np.sin(np.arange(-LEAD, knots).clip(0.0) * (0.5 * math.pi / knots)) ** 2)
+    return np.asarray(np.square(np.sin(_knots_before(math.ceil(knots)) * (0.5 * math.pi / knots))))

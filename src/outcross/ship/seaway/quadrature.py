@@ -21,7 +21,7 @@ from outcross_kernels.layout import HEADING
 from outcross_kernels.sea import meeting
 from outcross_kernels.sea.cross_spectrum import SPARE_BINS, gather_cells
 
-from .fans import fan_of
+from .fans import Tables, fan_of
 
 # A cell's size at a fineness of 1. Halving one moves a variance by about 0.1 %; in short seas, 1 %.
 _RATIO = 0.012  # of its frequency, up to past the spectrum's peak; and 2.5 times that beyond
@@ -105,18 +105,17 @@ class Quadrature:
         tables, heading = tuple(each.variation for each in nodes), survey.table[HEADING].tolist()
         step = _ANGLE / fineness
         stays = max(heading) - min(heading) < _WANDERING * step
-        coarse = [each.headings for each in nodes if stays and each.widest > _CLOSE * step]
+        coarse = tuple([each.headings for each in nodes if stays and each.widest > _CLOSE * step])
         for i, system in enumerate(case.waves._systems()):
             tz = survey.table[SYSTEM_ROWS[i][1]].tolist()
             peak = math.tau * system._shape().tz_over_tp / min(tz)
             own = fineness * (1 if system._is_spread() or fineness < 1 else _LONG_CRESTED)
-            omega, spacing = _bands(*band, float(peak), tables, own)
+            waves = _waves(i, *band, float(peak), tables, own)
             offset = math.radians(system.offset_deg) if isinstance(system, Swell) else 0.0
-            waves = Components.of_system(i, omega, spacing)
-            about = [each - heading[0] - offset for each in coarse]
-            directions, widths, shares = fan_of(system, omega, tz[0], step, about)
-            self.cells.append(Cells(waves, directions + offset, widths, np.sqrt(shares, order="C")))
-        self.size = sum(len(each.waves.omega) * len(each.directions) for each in self.cells)
+            fan = fan_of(system, waves, tz[0], step, Tables(coarse, heading[0] + offset))
+            directions = fan.directions + offset if offset else fan.directions
+            self.cells.append(Cells(waves, directions, fan.widths, fan.gains))
+        self.size = sum([each.waves.rows.shape[1] * len(each.directions) for each in self.cells])
 
     def met(self, table: Array, signals: Signals) -> Iterator[Met]:
         for cells in self.cells:
@@ -135,17 +134,17 @@ class Quadrature:
         return self.binned(self.met(table, signals), table.shape[1], bins, count)
 
 
-def hermitian(spectra: Array) -> Array:
+def hermitian(spectra: Array, spare: int = SPARE_BINS) -> Array:
     """The complex matrices [..., bin, signal, signal] of spectra as the kernels hold them."""
-    own = spectra[..., :-SPARE_BINS, :, : spectra.shape[-2]]
+    own = spectra[..., : spectra.shape[-3] - spare, :, : spectra.shape[-2]]
     return np.asarray((0.5 + 0.5j) * own + (0.5 - 0.5j) * own.swapaxes(-1, -2))
 
 
 @functools.lru_cache(maxsize=256)
-def _bands(
-    low: float, high: float, peak: float, tables: Sequence[Variation], fineness: float
-) -> tuple[Array, Array]:
-    """Middles and widths. Each spans as much of what matters: frequency, or a table's change."""
+def _waves(
+    system: int, low: float, high: float, peak: float, tables: Sequence[Variation], fineness: float
+) -> Components:
+    """Each spans as much of what matters: frequency, or a table's change."""
     low = max(low, 1e-3 * high)
     marks = np.concatenate([low * (high / low) ** _MARKS, *(each.omega for each in tables)])
     marks = np.unique(np.clip(marks, low, high))
@@ -157,4 +156,4 @@ def _bands(
     edges = np.interp(np.linspace(0, total[-1], max(math.ceil(total[-1]), 20) + 1), total, marks)
     # A response falls to nothing at the end of its table.
     edges = np.union1d(edges, np.clip([each.omega[-2] for each in tables], low, high))
-    return 0.5 * (edges[1:] + edges[:-1]), np.diff(edges)
+    return Components.of_system(system, 0.5 * (edges[1:] + edges[:-1]), np.diff(edges))

@@ -9,18 +9,12 @@ import numpy as np
 from outcross.errors import InputError
 from outcross.runtime.lanes import Array
 from outcross.ship.case.case import Case
-from outcross.ship.response.look import Look
 from outcross.ship.response.survey import Survey
 from outcross_kernels import layout
-from outcross_kernels.layout import GRAVITY, SHIP, TimeGrid
+from outcross_kernels.layout import GRAVITY, TimeGrid
+from outcross_kernels.sea.bounds import band_ends, longest_stride, step_bounds
 from outcross_kernels.sea.pivots import SLIGHT
-from outcross_kernels.sea.survey import (
-    FELT,
-    RESPONSES,
-    band_ends,
-    longest_stride,
-    step_bounds,
-)
+from outcross_kernels.sea.survey import FELT, RESPONSES
 
 MOST_STEPS = 400_000
 MOST_TERMS = 500_000_000  # steps × components in one run
@@ -61,9 +55,15 @@ class Steps:
     """The band of the waves and the longest steps, which do not depend on how long a run is."""
 
     def __init__(self, case: Case, survey: Survey) -> None:
-        self.case, self.survey, self.band = case, survey, case.waves.omega or _band(survey.look)
-        self._inside, self.moments = survey.look.within(self.band)
-        rates = _rates(survey, self.moments, self.band, bool(case.waves.components))
+        look, waves = survey.look, case.waves
+        self.case, self.survey, self.band = case, survey, waves.omega or _band(survey)
+        # Harmonics stop short of the knots' Nyquist frequency, so the faintest waves need no step.
+        low, high = self.band
+        top = high if waves.components else max(min(high, _SHORTEST / survey.tz[0]), low)
+        seen = look.encounter, look.energy, look.omega, survey.table, survey.heights
+        self._inside, self.moments, rates = step_bounds(
+            *seen, (low, high, top), look.closing, 2 * survey.roll_of_interest
+        )
         self.for_roll = 1 / max(rates[0] / 1.8, *rates[1:])
         self._for_equation = 1 / max(rates[0] / 1.8, *rates[1:-1])
         self._rough = _ROUGHER / max(rates[1:-1])
@@ -97,7 +97,7 @@ class Steps:
 
     def endless_grid(self, cov: float) -> TimeGrid:
         """For roll alone, in a sea of no period: the knots are as far apart as this `cov` allows."""
-        look, inside = self.survey.look, self._inside
+        look, inside = self.survey.look, self._inside > 0
         frequency, energy = (
             np.abs(look.encounter[inside, 0]),
             look.energy[inside, FELT:RESPONSES, 0],
@@ -107,14 +107,14 @@ class Steps:
         lost[:, [layout.WAVE_COS, layout.WAVE_SIN]] /= SLIGHT
         highest = frequency[order][np.argmax(lost.max(axis=1) > _LOST_A_COV * cov)]
         longest = self.case.simulation.step or self._for_equation
-        steps = USABLE * math.pi / max(highest, 4 * look.natural[0]) / longest
+        steps = USABLE * math.pi / max(highest, 4 * self.survey.natural[0]) / longest
         stride = max(round(steps), 1)
         return TimeGrid(float(longest * min(steps / stride, 1.0)), stride, 0, 0)
 
     def _stride(self, step: float, roll_only: bool) -> int:
         """The most steps from knot to knot at which the spline keeps what matters, in every probe."""
         survey, given = self.survey, bool(self.case.waves.components)
-        if not self.moments[0, layout.ELEVATION, 0]:
+        if not self.moments.item(0, layout.ELEVATION, 0):
             return 1
         responses = 0 if given or roll_only else len(survey.weights)
         usable, allowed = 1.0 if given else USABLE, _allowed_losses(given, responses)
@@ -148,32 +148,12 @@ def _tails(rows: int) -> Array:
     return tails
 
 
-def _band(look: Look) -> tuple[float, float]:
+def _band(survey: Survey) -> tuple[float, float]:
     """Wide enough for every signal that moves the ship, and for 99 % of the waves themselves."""
-    order = look.components.omega.argsort(kind="stable")
-    omega = look.components.omega[order]
-    first, last = band_ends(look.energy, order, _tails(look.energy.shape[1]))
-    high = max(omega[last or -1], _SHORTEST / look.tz[0])
-    return round_up(omega[max(first - 1, 0)], up=False), round_up(high)
-
-
-def _highest_encounter(band: tuple[float, ...], closing: float) -> float:
-    """The largest |ω_e| in the band; in following seas it may lie inside."""
-    turning = -0.5 * GRAVITY / closing if closing < 0 else band[1]
-    candidates = (*band, min(max(turning, band[0]), band[1]))
-    return max(abs(omega + omega * omega * closing / GRAVITY) for omega in candidates)
-
-
-def _rates(survey: Survey, moments: Array, band: tuple[float, ...], given: bool) -> list[float]:
-    """The inverses of the bounds on the step: those of `step_bounds`, and the shortest wave's."""
-    rates, roll = np.zeros(4), 2 * survey.roll_of_interest
-    step_bounds(moments, survey.table[SHIP:], survey.hs, roll, rates)
-    # Harmonics stop short of the knots' Nyquist frequency, so the faintest waves need no step.
-    shortest = band if given else (band[0], max(min(band[1], _SHORTEST / survey.tz[0]), band[0]))
-    return [
-        *rates.tolist(),
-        max(_highest_encounter(shortest, x) for x in survey.look.closing) / 2.0,
-    ]
+    look = survey.look
+    first, last = band_ends(look.energy, look.order, _tails(look.energy.shape[1]))
+    low, high = (look.omega.item(look.order.item(i)) for i in (max(first - 1, 0), last or -1))
+    return round_up(low, up=False), round_up(max(high, _SHORTEST / survey.tz[0]))
 
 
 def _dividing_step(longest: float, warm_up: float, window: float) -> float:

@@ -1,6 +1,8 @@
 """Weighted ensembles of one case, with what has been learnt of its amplitudes of roll."""
 
+import functools
 import math
+import operator
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -14,13 +16,14 @@ from outcross.ship.model.autoregression import Autoregression, tuning_of
 from outcross.ship.model.direct_part import watched_in
 from outcross.ship.model.model import Model, Watch
 from outcross.ship.response import linear
-from outcross.ship.response.look import lever
-from outcross.ship.response.responses import single_term
+from outcross.ship.response.responses import lever, single_term
 from outcross_kernels import layout
-from outcross_kernels.layout import SHIP, TimeGrid
-from outcross_kernels.reliability.ensemble import Plan, log_tail, roll_ensemble
+from outcross_kernels.layout import SHIP
+from outcross_kernels.reliability import tallies
+from outcross_kernels.reliability.ensemble import FLATTER, Ensemble, Plan, log_tail, roll_ensemble
 from outcross_kernels.sea.seas import signal_scales
-from outcross_kernels.series.spline import spline_weights
+from outcross_kernels.sealed import seal
+from outcross_kernels.series.spline import single_weights
 
 from .rarity import Rarity
 
@@ -32,25 +35,32 @@ ANGLE = ""  # the name of a target on the roll angle that is no limit of the cas
 _BINS = 8.0  # to a unit of the amplitude's logarithm
 _RAYLEIGH = 2 / _BINS  # by which the slope of such a tail's logarithm grows from bin to bin
 _BEYOND = 1.3  # times the highest level: where a larger roll is worth no more
-_FLATTER = 0.9  # the power of that inverse, which leaves ships to look for new wave groups
 _SETTLING, _TRIAL_SETTLING = 1.0, 0.6  # warm-ups before counting
 _STRETCH = 0.5  # periods of roll between two resamplings
 _TRIAL_SHIPS, _MOST_TRIALS = 64, 8
 _SCAN, _ADVERSE = np.arange(-5.0, 6.0), 2.5  # standard deviations along the tuning, and across it
 _GROWING = 4.0  # warm-ups of linear theory, in which parametric roll grows from rest in a scan
 _KEPT = 200  # ensembles that a fit over the parameters looks at
+_UNSCALED, _NO_PARAMETERS = np.ones(layout.DRIVING), np.zeros(0)
 
 
 class Counted(NamedTuple):
     """By one ensemble, in a window. The levels are those of all targets in a row."""
 
-    counts: Array  # [level], weighted, by the parameters' weight too
-    lost: float  # the part of each that is capsizing
-    crossings: Array  # [level], unweighted
+    sums: Array  # [level, column] of a tally; weighted by the parameters' weight too
     capsized: int
     mass: Array  # the time in each bin
     y: Array  # the parameters' standard normals
     levers: Array  # [target]: its response to a radian of this ship's roll
+
+    @property
+    def counts(self) -> Array:
+        return self.sums[:, tallies.TOTAL]
+
+    @property
+    def crossings(self) -> Array:
+        """Unweighted."""
+        return self.sums[:, tallies.CROSSINGS]
 
 
 class Outlook(NamedTuple):
@@ -82,73 +92,61 @@ class Ensembles:
         if any(self._direct):  # whose peaks are sharper than the roll's
             stride = max(math.ceil(sea.spacing / model.steps.longest), sea.grid.stride)
             sea = sea._replace(grid=sea.grid._replace(step=sea.spacing / stride, stride=stride))
-        self._sea, self._means = sea, model.parameters.table_at_means()
+        self._sea, means = sea, model.parameters.table_at_means()
+        self._usual = (
+            signal_scales(means, layout.DRIVING)[:, 0] + 1e-300 if len(model.parameters) else None
+        )
         watch = Watch.of(self._weights, [target.levels for target in targets])
         self._watched = watched_in(model, sea, self._knots, watch)
         self.first_level = watch.first_level
-        self.rarity = Rarity.guessed(-3 / _FLATTER / _BINS * bins, len(targets), tuning_of(model))
-        self._weights_of_knots = spline_weights(sea.grid.stride).astype(np.float32)
-        self._fixed = None if len(model.parameters) else self._plan(self._means)
+        self.rarity = Rarity.guessed(-3 / FLATTER / _BINS * bins, len(targets), tuning_of(model))
+        self._fixed = None if len(model.parameters) else self._plan(means)
         self._found: list[Counted] = []
         self._measured = [(np.zeros(len(model.parameters)), model.settings.warm_up)]
         self.warm_ups = np.full(self.rarity.shares.shape, model.settings.warm_up)
-        self.trial_runs, self.trial_time = (
-            0,
-            0.0,
-        )  # the ships, and the seconds that they counted for
+        self.trial_runs, self.trial_time = 0, 0.0  # the ships, and their counted seconds
 
     def _table(self, y: Array) -> Array:
         return self.model.parameters.table(y[:, None].repeat(LANES, axis=1))
 
-    def _plan(self, table: Array) -> tuple[Plan, Array]:
+    def _plan(self, table: Array) -> tuple[Ensemble, Array]:
         """With each target's lever."""
-        ship, sea = table[SHIP:, 0], self._sea
+        ship, sea, scales = table[SHIP:, 0], self._sea, _UNSCALED
+        if self._usual is not None:
+            scales = signal_scales(table, layout.DRIVING)[:, 0] / self._usual
         natural = float(linear.natural_frequency(ship))
-        own, usual = (signal_scales(each, layout.DRIVING)[:, 0] for each in (table, self._means))
-        scales = own / (usual + 1e-300)
         decay = 2 * natural * float(linear.equivalent_damping(ship, self._top / 2))
         stiffness = linear.stiffness_weights(ship, self._top / 2, layout.DRIVING) * scales
         foresight, news = sea.foresight(natural, stiffness, scales[layout.MOMENT], decay)
         news = news[: layout.DRIVING * self._knots]
-        bins = (self._lowest, _BINS)
-        levers = np.array([lever(each, natural) for each in self._weights])
-        return Plan(sea.matrix, foresight, news, self._knots, natural, *bins, scales), levers
+        plan = Plan(sea.matrix, foresight, news, self._knots, natural, self._lowest, _BINS, scales)
+        given = plan, table[SHIP:], sea.grid, single_weights(sea.grid.stride), self._watched
+        return seal(given), np.array([lever(each, natural) for each in self._weights])
 
     def run(
         self, number: int, windows: float, ships: int = SHIPS, y: Array | None = None
     ) -> Counted:
         """One ensemble over so many warm-ups, at these parameters or at drawn ones."""
-        model, rarity, grid = self.model, self.rarity, self._sea.grid
-        weight, count = 1.0, len(model.parameters)
-        if y is None and count:
-            normals = normal_rows(self.seed, Stream.PARAMETERS, number * SHIPS, count + 2, 1)
-            y, weight = rarity.draw(normals[:, 0])
-        y = np.zeros(0) if y is None else y
-        table = self._table(y) if count else self._means
-        (plan, levers), (worth, warm_up) = self._fixed or self._plan(table), self._lessons_at(y)
-        settings, stretch = model.settings, self._knots * self._sea.spacing
-        settling = _TRIAL_SETTLING if number >= TRIALS else _SETTLING
-        first = math.ceil(warm_up * settling / stretch)
+        settings, weight = self.model.settings, 1.0
+        if self._fixed:
+            (given, levers), y, warm_up = self._fixed, _NO_PARAMETERS, settings.warm_up
+        else:
+            if y is None:
+                count = len(self.model.parameters) + 2
+                normals = normal_rows(self.seed, Stream.PARAMETERS, number * SHIPS, count, 1)
+                y, weight = self.rarity.draw(normals[:, 0])
+            (given, levers), warm_up = self._plan(self._table(y)), self._warm_up_at(y)
+        stretch = self._knots * self._sea.spacing
+        first = math.ceil(warm_up * (_TRIAL_SETTLING if number >= TRIALS else _SETTLING) / stretch)
         counted = math.ceil(windows * warm_up / stretch)
-        scores, mass = roll_ensemble(
-            plan,
-            worth,
-            table[SHIP:],
-            TimeGrid(grid.step, grid.stride, first, first + counted),
-            self._weights_of_knots,
-            self._watched,
-            np.uint64(self.seed),
-            int(Stream.ENSEMBLES),
-            number * SHIPS,
-            ships,
-        )
-        scale, (capsizing, capsized) = weight / (counted * stretch), scores[:, -1].tolist()
+        source = np.uint64(self.seed), int(Stream.ENSEMBLES), number * SHIPS, ships
         # As in any other run, a capsize counts in the warm-up too.
-        lost = scale * capsizing * (settings.warm_up + settings.window)
-        counts, crossings = scores[0, :-1] * (scale * settings.window), scores[1, :-1]
-        if capsized:
-            counts, crossings = counts + lost, crossings + capsized
-        return Counted(counts, lost, crossings, int(capsized), mass, y, levers)
+        scale = float(weight) / (counted * stretch)
+        scales = scale * settings.window, scale * (settings.warm_up + settings.window)
+        found = roll_ensemble(
+            given, self.rarity.tail_at(y), (first, first + counted), source, scales
+        )
+        return Counted(*found, y, levers)
 
     def trials(self) -> Iterator[list[Counted]]:
         """Ever longer ensembles, each batch of which has learnt from the earlier ones."""
@@ -191,14 +189,10 @@ class Ensembles:
                 self._measured.append((y, near[0]))
             self.warm_ups[own] = max(usual, *near)
 
-    def _lessons_at(self, y: Array) -> tuple[Array, float]:
-        """What a ship in each bin is worth, and the longest warm-up of each limit's nearest cloud."""
-        worth = np.exp(-_FLATTER * self.rarity.tail_at(y))
-        if not len(y):
-            return worth, self.model.settings.warm_up
+    def _warm_up_at(self, y: Array) -> float:
+        """The longest of each limit's nearest cloud."""
         nearest = np.square(y - self.rarity.clouds).sum(axis=2).argmin(axis=1)
-        warm_up = float(self.warm_ups[np.arange(len(nearest)), nearest].max())
-        return worth, warm_up
+        return float(self.warm_ups[np.arange(len(nearest)), nearest].max())
 
     def _chances(self) -> Array:
         """[ensemble, target]: logarithms. Past what was seen, the tail falls as Rayleigh's does."""
@@ -210,8 +204,8 @@ class Ensembles:
         """A ship is worth about the inverse of the time spent at her amplitude or above."""
         self._found = every = [*self._found, *found]
         if not len(self.model.parameters):
-            self._found = [every[-1]._replace(mass=np.add.reduce([each.mass for each in every]))]
-            self.rarity.tails[:] = log_tail(self._found[0].mass, 0.0)
+            mass = functools.reduce(operator.add, [each.mass for each in every])
+            self._found, self.rarity.tails[:] = [every[-1]._replace(mass=mass)], log_tail(mass, 0.0)
             return
         self._found = every = every[-_KEPT:]
         tails = np.array([log_tail(each.mass, 0.0) for each in every])

@@ -2,21 +2,31 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from outcross.reliability.search.exploration import explore
-from outcross.reliability.search.initial_guesses import Goal, limit_goal, roll_goal, with_capsizing
+from outcross.reliability.search.initial_guesses import (
+    Goal,
+    in_arrays,
+    limit_goal,
+    roll_goal,
+    with_capsizing,
+)
 from outcross.reliability.search.parameter_densities import fitting_points
-from outcross.reliability.search.search import Thoroughness
-from outcross.reliability.search.starts import first_starts
+from outcross.reliability.search.search import Thoroughness, follow
+from outcross.reliability.search.starts import theory_of
 from outcross.reliability.search.wave_groups import Bank, last_sample, transform_for
 from outcross.reliability.targets import Target
 from outcross.runtime.threads import Control
 from outcross.ship.model.model import Model
-from outcross_kernels import layout
-from outcross_kernels.reliability.proposals import first_mixture, found_ways
+from outcross_kernels.reliability.proposals import (
+    begin_search,
+    first_mixture,
+    follow_search,
+    found_ways,
+)
 from outcross_kernels.reliability.ways import GOAL, Ways
 from outcross_kernels.series.spline import spline_weights
 from outcross_kernels.ship.runs import Stepping
@@ -48,18 +58,12 @@ def searched_ways(
 ) -> tuple[Ways, Ways]:
     """As from `found_ways`. The goals end with capsizing."""
     far, count = math.sqrt(max(2 * math.log(_USUAL_FREQUENCY / floor), 0.0)), len(goals) - 1
-    starts, (bank, guesses, origins) = first_starts(model, goals, False, _QUICK.random_starts, far)
-    # From a small roll, an acceleration's gradient leads away to its forced response. So parametric
-    # guesses seek the roll that alone would reach the level.
-    every = [*goals[:-1], *(roll_goal(goal.roll) for goal in goals[:-1]), goals[-1]]
-    is_roll = [bool(goal.weights[0, layout.ROLL]) for goal in goals]
-    sought = [
-        i + count * (i == count or not (forced or is_roll[i])) for i, forced, _ in guesses.tolist()
-    ]
-    stepping, own = search_stepping(model), starts._replace(goal=np.array(sought)[origins])
-    exploration = explore(model, every, own, _QUICK, control, stepping, far)
-    guessed = bank[:], guesses, origins
-    return found_ways(exploration, starts[:], guessed, count, transform_for(stepping[2]))
+    theory, stepping = theory_of(model, goals, False, _QUICK.random_starts), search_stepping(model)
+    every = in_arrays([*goals[:-1], *(roll_goal(goal.roll) for goal in goals[:-1]), goals[-1]])
+    how = _QUICK.tolerance, _QUICK.memory
+    search, lanes = begin_search(model.seas, stepping, every, theory, how, far)
+    follow(partial(follow_search, search), lanes, model, _QUICK, control)
+    return found_ways(search, count, transform_for(stepping[2]))
 
 
 def _ways_to(ways: Ways, goals: list[int]) -> Ways:

@@ -20,13 +20,10 @@ from outcross.runtime.once import cached_property
 from outcross.runtime.threads import Control, run_chunks
 from outcross.ship.model.model import USUAL_COV, Model
 from outcross_kernels.reliability.refitting import judge_runs, refit_ways
-from outcross_kernels.reliability.taken_ways import add_taken_ways
+from outcross_kernels.reliability.taken_ways import Tangents, add_taken_ways
 from outcross_kernels.reliability.tallies import HEAVY
 from outcross_kernels.reliability.ways import GOAL, Ways
-from outcross_kernels.search.exploration import Goals
-from outcross_kernels.search.tangents import Transform
-from outcross_kernels.ship.parameters import Seas
-from outcross_kernels.ship.runs import Stepping
+from outcross_kernels.sealed import seal
 
 from .failure_modes import Lesson, first_proposal, search_stepping, searched_ways
 from .proposal import Draw, Source
@@ -65,12 +62,9 @@ class Importance:
         has_slow_roll: bool = False,
         searched: tuple[Ways, Ways] | None = None,
     ) -> None:
-        self.model, self.seed, self.control = model, seed, control
-        self.effort, self.floor, self.watch = (
-            request.effort,
-            request.floor,
-            watch_of(model, targets),
-        )
+        self.model, self.control = model, control
+        self.effort, self.floor = request.effort, request.floor
+        self.source = Source(model, watch_of(model, targets), seed)
         aims = [(target.name, level) for target in targets for level in _goal_levels(target)]
         self.goals = with_capsizing(model, [limit_goal(model, *aim) for aim in aims])
         levels = [(target.name, level) for target in targets for level in target.levels]
@@ -82,8 +76,7 @@ class Importance:
             if reached and not control.stopped:
                 lesson = first_proposal(model, ways, guessed, len(aims), self.floor, has_slow_roll)
             lesson = lesson._replace(unreached=frozenset(unreached))
-        self._source = lesson.proposal and Source(lesson.proposal, model, seed)
-        _, self._needs, self.is_guessed, self.unreached, self.variance = lesson
+        self._proposal, self._needs, self.is_guessed, self.unreached, self.variance = lesson
         self.crude_variance = math.inf
         #: worth(y)[goal, run]: how much a crossing at these parameters matters, if not all alike.
         self.worth: Callable[[Array], Array] | None = None
@@ -100,19 +93,18 @@ class Importance:
 
     @property
     def lesson(self) -> Lesson:
-        proposal = self._source.proposal if self._source else None
-        return Lesson(proposal, self._needs, self.is_guessed, self.unreached, self.variance)
+        return Lesson(self._proposal, self._needs, self.is_guessed, self.unreached, self.variance)
 
     @property
-    def source(self) -> Source:
-        assert self._source is not None, "every goal is unreached"
-        return self._source
+    def proposal(self) -> Ways:
+        assert self._proposal is not None, "every goal is unreached"
+        return self._proposal
 
     @property
     def cost(self) -> float:
         """Of a run, in crude runs. A count and not a time, so that a seed gives one result."""
         each = 0.09 if len(self.model.parameters) else 0.05
-        return 1.6 + len(self.source.proposal.numbers) * each + _PROBE_COST * self.probes
+        return 1.6 + len(self.proposal.numbers) * each + _PROBE_COST * self.probes
 
     @property
     def chunk(self) -> int:
@@ -133,7 +125,7 @@ class Importance:
 
         def work(index: int) -> Draw:
             return self.source.draw(
-                self.watch, first + index * chunk, min(chunk, runs - index * chunk)
+                self.proposal, first + index * chunk, min(chunk, runs - index * chunk)
             )
 
         run_chunks(work, -(-runs // chunk), parts.append, self.control)
@@ -172,25 +164,27 @@ class Importance:
         self.capsizes |= verdict.capsizing > _NOTABLE
         kept, new = _DEAR_WAYS if self.is_dear else _WAYS
         sizes, good = (kept + _WAYS_A_GOAL * len(self._rows), new), good * self.wanted_goals
-        ways, runs, goals = refit_ways(self.source.proposal, hits, scores, variances, good, sizes)
+        ways, runs, goals = refit_ways(self.proposal, hits, scores, variances, good, sizes)
         if len(runs) and not self.control.stopped:
             normals = np.array([*map(draw.normals_of, runs.tolist())])
             taken, most = (goals, draw.y.take(runs, axis=1), normals), kept * len(self.goals) + new
-            ways = add_taken_ways(*self._tangents, ways, taken, most)
-        self._source, self._retired = Source(ways, self.model, self.seed), False
+            ways = add_taken_ways(self.model.seas, self._tangents, ways, taken, most)
+        self._proposal, self._retired = ways, False
         return verdict.is_unsure
 
     @cached_property
-    def _tangents(self) -> tuple[Seas, tuple[Stepping, Stepping], Goals, Array, Transform]:
+    def _tangents(self) -> Tangents:
         """What `add_taken_ways` needs of the model."""
         model, rough = self.model, search_stepping(self.model)
         goals, points = in_arrays(self.goals), fitting_points(model)
-        return model.seas, (model.stepping, rough), goals, points, transform_for(rough[2])
+        return seal(((model.stepping, rough), goals, points, transform_for(rough[2])))
 
     def draw(self, first: int, runs: int, round_start: int) -> Draw:
         """Runs for the estimate. The early ones of a round are kept for `review`."""
         source = self.source
-        draw = (source.draw_after_probes if self.probes else source.draw)(self.watch, first, runs)
+        draw = (source.draw_after_probes if self.probes else source.draw)(
+            self.proposal, first, runs
+        )
         if (first - round_start) * 2 * self.model.components < _KEPT_VALUES:
             self._kept[first] = draw
         return draw

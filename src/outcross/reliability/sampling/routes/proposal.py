@@ -13,21 +13,20 @@ from typing import NamedTuple
 import numpy as np
 
 from outcross.runtime.lanes import LANES, Array, padded
-from outcross.runtime.once import cached_property
 from outcross.runtime.seeds import Stream, normal_rows
 from outcross.ship.model.model import Model, Watch
 from outcross.ship.response.transfer import Sea
-from outcross.ship.seaway.encounter import Encounter
-from outcross_kernels.reliability.aiming import Hits, Mixture, draw_runs, place_runs, weigh_runs
+from outcross_kernels.reliability.aiming import Hits, draw_runs, place_runs, weigh_runs
+from outcross_kernels.reliability.mixture import mixture_of
 from outcross_kernels.reliability.tilting import push
-from outcross_kernels.reliability.ways import ANY_TIME, PACE, SPREAD, Ways
+from outcross_kernels.reliability.ways import ANY_TIME, SPREAD, Ways
+from outcross_kernels.sealed import seal
 from outcross_kernels.search.groups import THRESHOLD
 
 from .probes import NORMALS, second_pushes
 
 _STREAMS = int(Stream.WAVES), int(Stream.PARAMETERS), int(Stream.CHOICES)
 _SLOPES = 0.05, 1.0  # of a response's logarithm along its push
-_PHASE = 2.6  # by which the quickest push goes out of phase from one instant to the next
 
 
 class Draw(NamedTuple):
@@ -63,41 +62,28 @@ class Draw(NamedTuple):
 
 
 class Source:
-    """Draws the runs of a proposal in one model."""
+    """Draws the runs of any proposal in one model."""
 
-    def __init__(self, proposal: Ways, model: Model, seed: int) -> None:
-        self.proposal, self.model, self.seed = proposal, model, seed
+    def __init__(self, model: Model, watch: Watch, seed: int) -> None:
+        self.model, self.watch, self.seed = model, watch, seed
+        self._times = float(model.settings.warm_up), float(model.settings.window)
+        self._seed, self._given = np.uint64(seed), seal((model.counting, watch[:], *self._times))
 
-    @cached_property
-    def mixture(self) -> Mixture:
-        model, columns = self.model, self.proposal.numbers.T.tolist()
-        warm_up, window = model.settings.warm_up, model.settings.window
-        about, instants, sums = _PHASE / (max(columns[PACE]) + 1e-9), [], []
-        for first, span in ((warm_up, window), (0.0, warm_up + window))[
-            : 1 + any(columns[ANY_TIME])
-        ]:
-            spacing = span / math.ceil(span / about)
-            if isinstance(model.waves, Encounter):
-                spacing = model.waves.quick_spacing(about)
-            gaps = round(span / spacing)
-            instants.append((first, spacing, gaps + 1))
-            sums.append(model.waves.samples(-first - gaps * spacing, spacing))
-        return Mixture(self.proposal, np.array(instants), (sums[0], sums[-1]))
-
-    def draw(self, watch: Watch, first: int, runs: int) -> Draw:
-        model, source = self.model, (np.uint64(self.seed), _STREAMS, first, runs)
-        normals, lanes, hits = draw_runs(model.seas, model.counting, watch[:], self.mixture, source)
+    def draw(self, proposal: Ways, first: int, runs: int) -> Draw:
+        source = self._seed, _STREAMS, first, runs
+        normals, lanes, hits = draw_runs(self.model.seas, self._given, proposal, source)
         return Draw(runs, [(normals, lanes)], *hits)
 
-    def draw_after_probes(self, watch: Watch, first: int, runs: int) -> Draw:
+    def draw_after_probes(self, proposal: Ways, first: int, runs: int) -> Draw:
         """The same in the mean, for one level. See `probes`."""
-        model, source = self.model, (np.uint64(self.seed), _STREAMS, first, runs)
-        chosen, y, sea, normals, groups, pushes = place_runs(model.seas, self.mixture, source, True)
+        model, watch, source = self.model, self.watch, (self._seed, _STREAMS, first, runs)
+        mixture = mixture_of(model.seas, proposal, *self._times)
+        chosen, y, sea, normals, groups, pushes = place_runs(model.seas, mixture, source, True)
         (directions, beta, _), sea = groups, Sea(*sea)
         _, largest, capsized = model.count(sea, normals, watch)
         ways, thresholds = (
-            self.proposal.numbers[chosen].T,
-            self.proposal.groups[2][THRESHOLD, chosen],
+            proposal.numbers[chosen].T,
+            proposal.groups[2][THRESHOLD, chosen],
         )
         # A tangent plane's threshold is its distance times the slope of the response's logarithm.
         slopes = thresholds / (beta[0] if len(y) else beta[chosen, 0]).clip(1.0)
@@ -115,7 +101,7 @@ class Source:
         push(sea.encounter, own(directions), own(pushes), normals)
         crossings, _, capsized = model.count(sea, normals, watch)
         made = (own(y), normals, crossings, capsized, len(kept))
-        crossed, hits = weigh_runs(self.mixture, sea[:], groups, *made)
+        crossed, hits = weigh_runs(mixture, sea[:], groups, *made)
         draw, factors = Draw(runs, [(normals, crossed)], *hits), factors[kept[crossed]]
         draw.weights[: len(factors)] *= factors
         draw.moments[..., : len(factors)] /= factors  # which stay shares of the weight's inverse

@@ -32,7 +32,7 @@ def can_follow(model: Model) -> bool:
 
 
 def _is_resultant(survey: Survey, name: str) -> bool:
-    return bool(survey.weights[name][1].any())
+    return any(survey.weights[name].tolist()[1])
 
 
 def follows_roll(survey: Survey, target: Target) -> bool:

@@ -13,6 +13,7 @@ import numpy as np
 from outcross.reliability.sampling.account import Account
 from outcross.reliability.sampling.route import Patch, Route, targets_in
 from outcross.reliability.sampling.tally import Tally
+from outcross.runtime.plain import Array
 from outcross.runtime.threads import Control
 from outcross.ship.model.autoregression import Fitting
 from outcross.ship.model.model import Model
@@ -62,7 +63,8 @@ class Splitting(Route):
 
     def __init__(self, patch: Patch, accounts: Sequence[Account], model: Model) -> None:
         super().__init__(patch, accounts, model)
-        self.windows, self._found, self._served = 1.0, dict[int, Counted](), list[Account]()
+        self.windows, self._found = 1.0, dict[int, Counted]()
+        self._rows: dict[Account, Array] = {}  # of its tally, among an ensemble's levels
         self._hinted: dict[Account, float] = {}  # by the trials: the logarithm of a chance
 
     def think(self, control: Control) -> list[Account]:
@@ -70,8 +72,8 @@ class Splitting(Route):
             self.ensembles.learn([found for _, found in sorted(self._found.items())])
             self._found, left = {}, [each for each in self.accounts if self._is_in_vain(each)]
         else:
-            self._served = self._prepare(control)
-            left = [account for account in self.accounts if account not in self._served]
+            served = self._prepare(control)
+            left = [account for account in self.accounts if account not in served]
         self.must_think = self.is_ready and any(each.is_led_by_roll for each in self.accounts)
         for account in left:
             account.ruled_out.add("splitting")
@@ -132,6 +134,8 @@ class Splitting(Route):
             return []
         self.ensembles = Ensembles(self.model, targets_in(served), sea, self.seed)
         self.ensembles.taught_by(trials)
+        for each, first in zip(served, self.ensembles.first_level.tolist(), strict=False):
+            self._rows[each] = first + np.array([*range(len(each.levels)), *each.sides.tolist()])
         # The variance grows as the square of the rarity; the fewest ensembles should about suffice.
         rarity = -self.ensembles.rarity.tail_at(self.ensembles.rarity.centres.mean(axis=0))[-1]
         length = SHIPS * rarity**2 / (_LENGTH * self._cov**2)
@@ -207,10 +211,4 @@ class Splitting(Route):
 
     def work(self, accounts: Sequence[Account], first: int, runs: int) -> list[Tally]:
         found = self._found[first] = self.ensembles.run(first, self.windows, self.scores.runs_each)
-        counts, crossings, made = found.counts.tolist(), found.crossings.tolist(), list[Tally]()
-        for account in accounts:
-            first = int(self.ensembles.first_level[self._served.index(account)])
-            rows = [first + row for row in (*range(len(account.levels)), *account.sides.tolist())]
-            own = [counts[row] for row in rows], [crossings[row] for row in rows]
-            made.append(Tally.of_ensemble(*own, found.lost, found.capsized))
-        return made
+        return [Tally(1, found.capsized, found.sums.take(self._rows[x], 0)) for x in accounts]

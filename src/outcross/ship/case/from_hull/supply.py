@@ -28,16 +28,15 @@ _INPUTS = "inputs"
 
 def completed(ship: Ship, condition: Condition, waves: Waves) -> Ship:
     """The ship as the model takes her; the same object if nothing is due."""
-    gm = mean_of(condition.gm)
     if ship.roll_period is not None:
-        gyradius = scaled(ship.roll_period, math.sqrt(GRAVITY * gm) / math.tau)
+        gyradius = scaled(ship.roll_period, math.sqrt(GRAVITY * mean_of(condition.gm)) / math.tau)
         ship = _with(ship, {"roll_period": None, "roll_gyradius": gyradius})
     if ship.hull is None and ship.from_hull is None:
         return ship
     parts, own = parts_of(ship), own_parts(ship)
     if ship.hull is None:
         return _without_hull(ship, parts, own)
-    loading = loading_of(ship, gm, own)
+    loading = loading_of(ship, mean_of(condition.gm), own)
     rest = [getattr(ship, key) for key in HULL_KEYS], [*own.items()]
 
     def stamp(length: float) -> str:
