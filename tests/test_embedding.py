@@ -56,6 +56,8 @@ for name in ("nielsen_a", "parametric_roll"):
     oc.risk_map(case, cov=0.5, floor=1e-4, deadline=0.2)
     oc.sweep(case, {"gm": [1.0]})
     oc.crossing_rates(case, "sorm")
+    oc.crossing_rates(case, "mcs", runs=5000)
+    oc.crossing_rates(case.replace(components=None), "mcs", runs=50)
 heave = oc.VerticalLimit(response="vertical-motion", point=(0, 5, 0), level=9)
 a = oc.example("nielsen_a")
 oc.crossing_rates(a.replace({"level": 8.8, "limits.heave": heave}), cov=0.3, seed=1)

@@ -5,7 +5,6 @@ import importlib
 import numpy as np
 
 from outcross_kernels.jit import load_on_demand
-from outcross_kernels.reliability.tallies import COLUMNS, added_sums
 
 from .guidance.maps.charting import Chart
 from .hull.rao import MOTIONS, Rao
@@ -36,6 +35,8 @@ def prepare() -> None:
     Chart(case, request, 0, [9.0], [125.0, 130.0, 135.0, 140.0, 145.0, 150.0, 155.0]).fill(
         Control()
     )
+    crude = Request("mcs", Effort(2 * Model(case).chunk, 0.5, None))
+    Chart(case, crude, 0, [9.0], [135.0]).fill(Control())
     limit = VerticalLimit(response="vertical-motion", point=(0, 0, 0), level=1)
     both = case.replace({"limits.heave": limit})
     Chart(both, request._replace(method="sorm"), 0, [9.0], [135.0]).fill(Control())
@@ -45,7 +46,6 @@ def prepare() -> None:
     sampler.settle()
     sampler.probes = True
     sampler.draw(0, 1, 0)
-    added_sums(*np.zeros((2, 1, COLUMNS)))
     table = Rao([0.1, 1.0], [0, 180], dict.fromkeys(MOTIONS, np.ones((2, 2))))
     own = Model(case.replace({"ship.rao": table, "spectrum": "jonswap", "components": None}))
     own.linear_sea.moments(limit, own.parameters.table_at_means())
