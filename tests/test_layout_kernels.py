@@ -26,7 +26,7 @@ generators = st.integers(0, 10**6).map(np.random.default_rng)
 
 
 def bounds_of(found, band):
-    seen = found.look.encounter, found.look.energy, found.look.omega, found.table, found.heights
+    seen = found.look.arrays[0], found.look.arrays[1], found.look.omega, found.table, found.heights
     return bounds.step_bounds(*seen, band, found.look.closing, 0.1)
 
 
@@ -67,7 +67,7 @@ def test_the_survey_has_the_energy_of_the_linear_response(seed):
     damping = max(linear.equivalent_damping(found.ship, np.radians(5)), 0.05)
     roll = linear.roll_transfer(signals[:, layout.MOMENT], omega, found.natural[0], damping)
     parts = weights[:, layout.SIGNALS :] @ signals.T + linear.roll_lever(weights, omega) * roll
-    covariance, energy = (parts @ parts.conj().T).real, found.look.energy[..., 0]
+    covariance, energy = (parts @ parts.conj().T).real, found.look.arrays[1][..., 0]
     np.testing.assert_allclose(found.look.ellipses["at"], covariance[[0, 0, 1], [0, 1, 1]])
     np.testing.assert_allclose(energy[:, survey.RESPONSES], (abs(parts) ** 2).sum(axis=0))
     np.testing.assert_allclose(energy[:, : survey.FELT], abs(signals) ** 2)
@@ -85,7 +85,7 @@ def test_the_survey_has_the_energy_of_the_linear_response(seed):
     lost = inside * aliases @ energy / (inside @ energy + 1e-20)
     for stride, shares in enumerate(lost.clip(0, 0.9), 2):
         for margin in (0.99, 1.01):
-            band = (found.look.encounter, found.look.energy, inside, moments)
+            band = (found.look.arrays[0], found.look.arrays[1], inside, moments)
             longest = bounds.longest_stride(*band, 0.5, 0.85, margin * shares)
             fits = (lost <= margin * shares).all(axis=1)
             assert longest == 1 + fits.sum()
@@ -95,7 +95,7 @@ def test_the_survey_has_the_energy_of_the_linear_response(seed):
     felt = energy[order][:, energy.sum(axis=0) > 1e-20]
     below = felt.cumsum(axis=0) / felt.sum(axis=0)
     ends = (below > 1e-3).any(axis=1).argmax(), (below >= 0.98).all(axis=1).argmax()
-    assert bounds.band_ends(found.look.energy, order, tails) == ends
+    assert bounds.band_ends(found.look.arrays[1], order, tails) == ends
 
 
 def random_spectrum(random, bins, signals):
@@ -244,3 +244,31 @@ def test_the_probes_have_waves_of_unit_height():
     periods = np.sort(plain[[layout.TZ, layout.SWELL_TZ]], axis=0)
     np.testing.assert_allclose(table, plain)
     np.testing.assert_allclose(found[[0, 2, 3]], np.array([heights, *periods])[:, :11])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_highest_frequency_that_the_roll_feels(seed):
+    look = Model(random_case(seed)).survey.look
+    (encounter, energy), inside = look.arrays, look.omega < 1.5
+    frequency, felt = abs(encounter[inside, 0]), energy[inside, survey.FELT : survey.RESPONSES, 0]
+    order = np.argsort(-frequency)
+    lost = (
+        felt[order].cumsum(axis=0)
+        / (felt.sum(axis=0) + 1e-20)
+        / [1, pivots.SLIGHT, pivots.SLIGHT, 1]
+    )
+    expected = frequency[order][np.argmax(lost.max(axis=1) > 0.003)]
+    assert bounds.highest_felt(encounter, energy, 1.0 * inside, 0.003) == pytest.approx(expected)
+    look.let_go()
+    np.testing.assert_array_equal(look.arrays[1], energy)
+
+
+@pytest.mark.parametrize("swell", [None, oc.Swell(hs=2, tp=15, offset_deg=50)])
+@pytest.mark.parametrize("name", ["nielsen_a", "nielsen_a_fixed"])
+def test_the_corners_spectra_are_summed(name, swell):
+    spectra = Model(oc.example(name).replace(components=None, spreading=8, swell=swell)).spectra
+    each = spectra.quadrature.gather(
+        spectra.seas.T, bins := Bins(90, 60.0), 5, lambda x: x.meet()[:2]
+    )
+    assert len(each) == (1 if spectra.fixed else 16)
+    np.testing.assert_allclose(spectra.summed(bins, 5)[:90], each.sum(axis=0)[:90], atol=1e-12)

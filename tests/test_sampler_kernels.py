@@ -13,7 +13,7 @@ from outcross.guidance.maps.strata import heading_strata, speed_strata
 from outcross.reliability.sampling.tally import fixed_axis, gamma_interval
 from outcross.reliability.search.parameter_densities import density_ratios
 from outcross.reliability.search.wave_groups import Bank
-from outcross.runtime.lanes import LANES, in_lanes, padded
+from outcross.runtime.lanes import LANES, in_lanes
 from outcross.ship.response import linear
 from outcross.ship.response.parameters import values_of
 from outcross.ship.response.transfer import Sea
@@ -25,7 +25,7 @@ from outcross_kernels.sealed import seal
 from outcross_kernels.search import clouds
 from outcross_kernels.search.groups import NUMBERS, pick_groups
 from outcross_kernels.simd import singles
-from outcross_kernels.simd.normals import draw_fours, fill_rough_normals
+from outcross_kernels.simd.normals import draw_fours, rough_normals
 
 generators = st.integers(0, 10**6).map(np.random.default_rng)
 
@@ -228,9 +228,9 @@ def test_density_ratios_in_singles_are_those_of_the_mixture_however_far_out(dist
 
 
 def test_rough_normals_are_independent_also_from_one_chunk_to_the_next():
-    chunks = [np.empty((20_001, 2, padded(runs))) for runs in (5, 24)]
-    for first, out in zip((0, 5), chunks, strict=True):
-        fill_rough_normals(np.uint64(3), 0, first, out)
+    chunks = [
+        rough_normals(np.uint64(3), 0, first, 20_001, runs) for first, runs in ((0, 5), (5, 24))
+    ]
     normals = np.concatenate([chunks[0][..., :5], chunks[1][..., :24]], axis=2)
     assert stats.kstest(normals.ravel(), "norm").pvalue > 0.01
     columns = np.concatenate([normals[1:], normals[:-1]], axis=1).reshape(20_000, -1)

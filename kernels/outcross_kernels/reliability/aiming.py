@@ -20,7 +20,7 @@ from outcross_kernels.simd.arrays import (
     new_single_lanes,
     vectors,
 )
-from outcross_kernels.simd.normals import fill_normals, fill_rough_normals, uniform
+from outcross_kernels.simd.normals import fill_normals, rough_normals, uniform
 from outcross_kernels.simd.picking import count_up, runs_of
 from outcross_kernels.simd.vector import Array, count_from, splat
 
@@ -91,8 +91,7 @@ def place_runs(
     (bank, clouds, ways), instants = mixture.ways, mixture.instants
     chosen, y, choices = _choose_ways(ways, clouds, source)
     sea, has_own = sea_at(seas, y), len(y) > 0
-    normals = new_single_lanes((len(sea[0]), 2, len(chosen)))
-    fill_rough_normals(source[0], source[1][0], source[2], normals)
+    normals = rough_normals(source[0], source[1][0], source[2], len(sea[0]), len(chosen))
     groups = aim_groups(sea, bank, chosen) if has_own else _shared_aim(sea, bank)
     beta, pushes = groups[1], new_lanes((4, len(chosen)))
     for run in range(len(chosen)):

@@ -4,14 +4,24 @@ import math
 
 from outcross_kernels import layout
 from outcross_kernels.jit import inline, kernel, routine
-from outcross_kernels.layout import GM, GRAVITY, GYRADIUS, SHIP
-from outcross_kernels.simd.arrays import flat, new_array, new_table, vectors
+from outcross_kernels.layout import DRIVING, GM, GRAVITY, GYRADIUS, SHIP
+from outcross_kernels.simd.arrays import flat, new_array, new_table, registers, vectors
 from outcross_kernels.simd.picking import clear
-from outcross_kernels.simd.vector import Array, any_lane, minimum, splat, where
+from outcross_kernels.simd.vector import (
+    Array,
+    any_lane,
+    lane_sum,
+    minimum,
+    splat,
+    splat_register,
+    where,
+)
 
-from .survey import equivalent_damping
+from .pivots import SLIGHT
+from .survey import FELT, equivalent_damping
 
 STRIDES = 4  # the most steps from knot to knot
+_HALVINGS = 50
 
 
 @routine
@@ -151,3 +161,28 @@ def band_ends(energy_in: Array, order: Array, tails: Array) -> tuple[int, int]:
                 first = min(first, i) if any_lane(is_felt & (below > low)) else first
                 last = max(last, i + 1) if any_lane(is_felt & (below < total - high)) else last
     return first % len(order), last % len(order)
+
+
+@kernel
+def highest_felt(encounter: Array, energy: Array, inside: Array, allowed: float) -> float:
+    """At the first probe: the highest |ω_e| from which on some driving signal, as the roll feels it,
+    has more than the `allowed` share. The equivalent wave may lose `SLIGHT` times as much."""
+    own, low, high = new_array((DRIVING, len(inside))), 0.0, 0.0
+    frequency = new_array(inside.shape)
+    for s in range(DRIVING):
+        total = 1e-20
+        for n in range(len(inside)):
+            own[s, n], frequency[n] = inside[n] * energy[n, FELT + s, 0], abs(encounter[n, 0])
+            total, high = total + own[s, n], max(high, frequency[n])
+        total *= allowed * (SLIGHT if layout.WAVE_COS <= s <= layout.WAVE_SIN else 1.0)
+        for n in range(len(inside)):
+            own[s, n] /= total
+    for _ in range(_HALVINGS):
+        middle, most = 0.5 * (low + high), 0.0
+        for s in range(DRIVING):
+            lost = splat_register(0.0)
+            for block in range(len(registers(frequency))):
+                lost += where(registers(frequency)[block] >= middle, registers(own)[s, block], 0.0)
+            most = max(most, lane_sum(lost))
+        low, high = (middle, high) if most > 1.0 else (low, middle)
+    return high

@@ -6,6 +6,7 @@ that are padded to whole registers. Bin k is centred where resolution · ν / (1
 
 import math
 
+from outcross_kernels.cpu import WIDTH
 from outcross_kernels.jit import inline, routine, shared_kernel, shared_routine
 from outcross_kernels.layout import GRAVITY, HEADING, SPEED
 from outcross_kernels.simd.arrays import flat, new_array, registers
@@ -18,6 +19,13 @@ SPARE_BINS = 2  # at the end of a spectrum, which take what lies above its last 
 
 _NARROWEST = 0.01  # of a bin, that a cell is spread over
 _NOISE = 1e-12  # share of a signal's variance below which a pivot is round-off
+
+
+@shared_kernel
+def new_spectra(runs: int, bins: int, signals: int) -> Array:
+    spectra = new_array((runs, bins + SPARE_BINS, signals, -(-signals // WIDTH) * WIDTH))
+    clear(flat(spectra))
+    return spectra
 
 
 @inline

@@ -3,7 +3,7 @@
 from typing import TypeAlias
 
 from outcross_kernels import layout
-from outcross_kernels.jit import shared_kernel
+from outcross_kernels.jit import inline, shared_kernel
 from outcross_kernels.layout import HEADING, HS, SHIP, SPEED, SWELL_HS, SWELL_TZ, TZ
 from outcross_kernels.simd.arrays import new_lanes, vectors
 from outcross_kernels.simd.picking import count_up, runs_of
@@ -28,6 +28,8 @@ Hull: TypeAlias = tuple[tuple[float, float, float], Table]
 #: encounter[component, run], transfer[component, signal, re/im, run] and the roll's coefficients[row,
 #: run].
 Sea: TypeAlias = tuple[Array, Array, Array]
+#: Cells as the ship meets them: the table of `spread_cells`, and its `encounter` and `transfer`.
+Met: TypeAlias = tuple[Array, Array, Array]
 
 
 @shared_kernel
@@ -82,3 +84,16 @@ def spread_cells(cells: Cells, shapes: Shapes, table: Array) -> tuple[Array, Arr
         for n in range(len(sigma)):
             sigma[n, column] *= gains[min(n, len(gains) - 1), own] if column < len(owners) else 0.0
     return spread, sigma
+
+
+@shared_kernel
+def meet_cells(hull: Hull, shapes: Shapes, cells: Cells, table: Array) -> Met:
+    spread, sigma = spread_cells(cells, shapes, table)
+    encounter, transfer, _ = meet_waves(hull, cells[0][0], sigma, spread, False)
+    return spread, encounter, transfer
+
+
+@inline
+def systems_of(cells: tuple[Cells, Cells]) -> int:
+    """The wind sea, and the swell if it has waves."""
+    return 2 if cells[1][0][0].size else 1

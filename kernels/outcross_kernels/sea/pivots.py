@@ -8,7 +8,7 @@ import math
 
 from outcross_kernels import layout
 from outcross_kernels.cpu import WIDTH
-from outcross_kernels.jit import inline, kernel, routine, shared_kernel, shared_routine
+from outcross_kernels.jit import inline, routine, shared_kernel, shared_routine
 from outcross_kernels.layout import DRIVING, GRAVITY, MOMENT, SIGNALS
 from outcross_kernels.simd.arrays import flat, new_array, new_indices, reshaped
 from outcross_kernels.simd.picking import clear
@@ -174,7 +174,7 @@ def _corner(spectrum: Array, signals: int) -> Array:
     return out
 
 
-@kernel
+@shared_kernel
 def chosen_pivots(
     spectrum: Array, width: float, natural: float, parts: Array, responses: Array, allowed: float
 ) -> Array:

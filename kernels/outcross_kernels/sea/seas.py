@@ -3,15 +3,13 @@
 import math
 from typing import NamedTuple
 
-from outcross_kernels.cpu import WIDTH
 from outcross_kernels.jit import kernel_on_demand, shared_kernel
 from outcross_kernels.layout import GM, GYRADIUS, HS, MOMENT, SHIP, SWELL_HS
 from outcross_kernels.simd.arrays import flat, new_array, new_indices, new_lanes
-from outcross_kernels.simd.picking import clear
 from outcross_kernels.simd.vector import Array
 
-from .cross_spectrum import SPARE_BINS, factor, gather_cells
-from .meeting import Cells, Hull, Sea, Shapes, amplitudes, meet_waves, spread_cells
+from .cross_spectrum import factor, gather_cells, new_spectra
+from .meeting import Cells, Hull, Sea, Shapes, amplitudes, meet_cells, meet_waves, systems_of
 
 BATCH_CELLS = 12_000  # that are met at once
 
@@ -69,7 +67,7 @@ def _own_factors(seaway: Seaway, table: Array, out: Array) -> None:
     (seas, own), signals, bins = distinct_seas(table), factors.shape[1], 0
     for n in range(len(numbers)):
         bins = max(bins, numbers[n] + 1)
-    systems, size = 1 + (cells[1][0][0].size > 0), 0
+    systems, size = systems_of(cells), 0
     for system in range(systems):
         size += cells[system][0][0].shape[1] * len(cells[system][1])
     batch = max(BATCH_CELLS // max(size, 4 * bins), 1)
@@ -79,13 +77,9 @@ def _own_factors(seaway: Seaway, table: Array, out: Array) -> None:
         for row in range(len(some)):
             for i in range(some.shape[1]):
                 some[row, i] = seas[first + i, row]
-        spectra = new_array(
-            (some.shape[1], bins + SPARE_BINS, signals, -(-signals // WIDTH) * WIDTH)
-        )
-        clear(flat(spectra))
+        spectra = new_spectra(some.shape[1], bins, signals)
         for system in range(systems):
-            spread, sigma = spread_cells(cells[system], shapes, some)
-            encounter, transfer, _ = meet_waves(hull, cells[system][0][0], sigma, spread, False)
+            spread, encounter, transfer = meet_cells(hull, shapes, cells[system], some)
             is_last, resolution = system + 1 == systems, (period / math.tau, 0.0)
             gather_cells(cells[system], spread, encounter, transfer, resolution, is_last, spectra)
         factor(spectra, numbers, pivots, first, found)

@@ -6,7 +6,7 @@ from outcross_kernels.cpu import LANES, TEAM
 from outcross_kernels.jit import inline, routine, shared_kernel, shared_routine
 
 from . import singles
-from .arrays import vectors
+from .arrays import new_single_lanes, vectors
 from .elementary import log, sincos_turns
 from .precision import write
 from .vector import Array, Vector, Vectors, count_from, reinterpret, sqrt
@@ -85,9 +85,9 @@ def fill_normals(seed: np.uint64, stream: int, first_run: int, out: Array) -> No
 
 
 @shared_kernel
-def fill_rough_normals(seed: np.uint64, stream: int, first_run: int, out: Array) -> None:
+def rough_normals(seed: np.uint64, stream: int, first_run: int, rows: int, runs: int) -> Array:
     """The same in half the time, with singles. Each two runs share the counter of one of them."""
-    fours = singles.table(_PAIRS_AT_ONCE, 4)
+    out, fours = new_single_lanes((rows, 2, runs)), singles.table(_PAIRS_AT_ONCE, 4)
     for first in range(0, len(out), 2 * _PAIRS_AT_ONCE):
         pairs = min(len(out) - first, 2 * _PAIRS_AT_ONCE)
         for team in range(-(-out.shape[2] // TEAM)):
@@ -96,3 +96,4 @@ def fill_rough_normals(seed: np.uint64, stream: int, first_run: int, out: Array)
             )
             for i in range(2 * pairs):
                 write(fours[i // 4, i % 4], out, (first + i // 2, i % 2), team)
+    return out

@@ -35,15 +35,15 @@ def even_chunk(runs: int, most: int) -> int:
     return min(TEAM * (-(-runs // (-(-runs // most) * TEAM)) | 1), most)
 
 
-def empty_lanes(*shape: int, dtype: type[np.floating] = np.float64) -> Array:
+def empty_lanes(*shape: int) -> Array:
     """An uninitialised array with its last axis padded; a large one starts on a cache line."""
     if shape[-1] % LANES:
         shape = (*shape[:-1], padded(shape[-1]))
     size = math.prod(shape)
     if size < _WORTH_ALIGNING:
-        return np.empty(shape, dtype)
-    room = np.empty(size + 16, dtype)
-    return np.ndarray(shape, dtype, room.data, -_address(_first_byte(room.data)) % 64)
+        return np.empty(shape)
+    room = np.empty(size + 8)
+    return np.ndarray(shape, float, room.data, -_address(_first_byte(room.data)) % 64)
 
 
 @functools.cache

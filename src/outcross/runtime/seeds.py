@@ -5,7 +5,7 @@ import os
 
 import numpy as np
 
-from outcross_kernels.simd.normals import fill_normals, fill_rough_normals
+from outcross_kernels.simd.normals import fill_normals, rough_normals
 
 from .checks import Range
 from .lanes import Array, empty_lanes
@@ -40,9 +40,7 @@ def normal_pairs(seed: int, stream: int, first_run: int, pairs: int, runs: int) 
 
 def rough_pairs(seed: int, stream: int, first_run: int, pairs: int, runs: int) -> Array:
     """The same in singles and in half the time. They depend on `first_run` as well."""
-    out = empty_lanes(pairs, 2, runs, dtype=np.float32)
-    fill_rough_normals(np.uint64(seed), int(stream), first_run, out)
-    return out
+    return rough_normals(np.uint64(seed), int(stream), first_run, pairs, runs)
 
 
 def normal_rows(seed: int, stream: int, first_run: int, rows: int, runs: int) -> Array:

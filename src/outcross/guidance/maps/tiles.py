@@ -56,6 +56,10 @@ def both_sides(case: Case) -> tuple[dict[str, Limit], list[list[str]]]:
     return limits, names
 
 
+def _cells_in(strata: list[Stratum]) -> Array:
+    return np.array(sorted({cell for stratum in strata for cell in stratum.cells.tolist()}))
+
+
 class Tiling:
     def __init__(
         self,
@@ -72,6 +76,7 @@ class Tiling:
         # Mirror images stay together, so that they can share their runs.
         folded = [abs(math.remainder(heading, 360)) for heading in headings]
         self._strata = list(self._grouped(np.argsort(speeds), np.argsort(folded)))
+        self._cells = [(_cells_in(rows), _cells_in(columns)) for rows, columns in self._strata]
         tiles = sum(len(rows) * len(columns) for rows, columns in self._strata)
         self.request = request._replace(effort=replace(request.effort, patches=tiles))
 
@@ -105,11 +110,7 @@ class Tiling:
         return len(self._strata)
 
     def cells_of(self, block: int) -> tuple[Array, Array]:
-        rows, columns = (
-            np.array(sorted({cell for stratum in each for cell in stratum.cells.tolist()}))
-            for each in self._strata[block]
-        )
-        return rows, columns
+        return self._cells[block]
 
     def size_of(self, block: int) -> int:
         return math.prod(map(len, self._strata[block]))

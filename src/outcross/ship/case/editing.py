@@ -1,5 +1,6 @@
 """Copies of a case with values changed, by the path of each key or the end of it."""
 
+import functools
 import itertools
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -16,8 +17,9 @@ from .waves import speed_of
 
 T = TypeVar("T", bound=Table)
 Path: TypeAlias = tuple[str | int, ...]
-#: Each key that changes, the columns that change it, and the same for its own keys.
-_Plan: TypeAlias = list[tuple[Any, list[int], Any]]
+#: A key that changes, the columns that change it, and the plan for its own keys.
+_Step: TypeAlias = tuple[Any, list[int], Any]
+_Plan: TypeAlias = list[_Step]
 
 _MOST_KNOWN = 2000
 _PLAIN_WORDS = {"ship", "condition", "version", "simulation", "limits", "distribution", "response"}
@@ -143,6 +145,12 @@ def with_changes(case: T, changes: Mapping[Path, Any]) -> T:
     return type(case)(**_opened(case, changes.items()))
 
 
+@functools.cache
+def _has_own_keys(kind: type) -> bool:
+    """Which are checked one by one. Those of a distribution are checked together."""
+    return issubclass(kind, Table | dict) and not issubclass(kind, Distribution)
+
+
 class Editor:
     """`with_changes` for many copies of a case, which checks each value once.
 
@@ -176,21 +184,26 @@ class Editor:
         if not plan:
             raise LookupError("a whole table is given")
         changed = {}
-        for key, own, below in plan:
-            name = (depth, own[0], *map(id, map(values.__getitem__, own)))
+        for step in plan:
+            key, own, below = step
+            if len(own) == len(values) and len(below) > 1:  # no other copy has these values
+                changed[key] = self._child(node, step, depth, values)
+                continue
+            name = (depth, own[0], *[id(values[column]) for column in own])
             if (known := self._known.get(name)) is None:
                 if len(self._known) > _MOST_KNOWN:
                     self._known = {}
-                child = _children(node)[key]
-                if isinstance(child, Table | dict) and not isinstance(child, Distribution):
-                    child = self._changed(child, below, depth + 1, values)
-                else:
-                    changes = ((self.paths[column][depth:], values[column]) for column in own)
-                    child = node._check_of(key)(_opened(node, changes)[key])
                 # The values are kept too, so that no other takes their ids.
-                known = self._known[name] = child, values
+                known = self._known[name] = self._child(node, step, depth, values), values
             changed[key] = known[0]
         return node | changed if isinstance(node, dict) else node._with_checked(changed)
+
+    def _child(self, node: Any, step: _Step, depth: int, values: Sequence[Any]) -> Any:
+        (key, own, below), child = step, _children(node)[step[0]]
+        if _has_own_keys(type(child)):
+            return self._changed(child, below, depth + 1, values)
+        changes = ((self.paths[column][depth:], values[column]) for column in own)
+        return node._check_of(key)(_opened(node, changes)[key])
 
 
 def replaced(case: T, changes: Mapping[str, Any]) -> T:

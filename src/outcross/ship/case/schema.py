@@ -72,8 +72,9 @@ class Table(BaseModel, metaclass=_RaisesInputError):
 
     def _with_checked(self, values: dict[str, Any]) -> Self:
         """A copy with other values, each of which has passed its own check."""
-        other = self.__copy__()
-        other.__dict__.update(values)
+        other, state = object.__new__(type(self)), self.__getstate__()
+        state["__dict__"] = self.__dict__ | values
+        other.__setstate__(state)
         for rule in _rules_of(type(self)):
             rule(other)
         return other

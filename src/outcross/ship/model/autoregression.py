@@ -75,7 +75,7 @@ def _knot_spectrum(model: Model, spacing: float) -> Array:
     scales = signal_scales(model.parameters.table_at_means(), DRIVING)[:, :1]
     spectrum = summed[: len(_TURNS), :, :DRIVING] * _TO_KNOTS
     # An uncertain sea is summed over its corners.
-    spectrum *= scales * scales.T / model.spectra.probes.shape[1]
+    spectrum *= scales * scales.T / len(model.spectra.seas)
     spectrum[0] += spectrum[0].T  # it has no twin at a negative frequency
     return np.asarray(spectrum)
 

@@ -103,4 +103,4 @@ def table_doubts(case: Case, survey: Survey) -> Iterator[str]:
         yield from ship_nodes(case, case.ship.rao).misfits
     for key, rao in tables.items():
         sea = survey.look.components, survey.table.item(HEADING, 0), survey.table.item(SPEED, 0)
-        yield from misfits(rao, key, *sea, survey.look.energy[:, layout.ELEVATION, 0])
+        yield from misfits(rao, key, *sea, survey.look.arrays[1][:, layout.ELEVATION, 0])

@@ -59,12 +59,22 @@ class Look:
             max(5 * math.tau / periods[0], math.sqrt(4 * layout.GRAVITY / ship.draught)),
         )
         _, self.components, self.omega, self.order = _laid(waves, table, *self.band)
-        found = look_at(hull_of(case), shapes_of(case), self.components[:], table, responses)
-        #: As from `look_at`.
-        self.encounter, self.energy, variances, self.closing, self.is_unforced = found
+        self._sea = hull_of(case), shapes_of(case), self.components[:], table, responses
+        encounter, energy, variances, self.closing, self.is_unforced = look_at(*self._sea)
+        self._arrays: tuple[Array, Array] | None = encounter, energy
         self.ellipses, self.direct = dict[str, list[float]](), dict[str, float]()
         for name, (*ellipse, direct) in zip(weights, variances.tolist(), strict=True):
             self.ellipses[name], self.direct[name] = ellipse, math.sqrt(direct)
+
+    @property
+    def arrays(self) -> tuple[Array, Array]:
+        """`encounter` and `energy`, as from `look_at`."""
+        arrays = self._arrays = self._arrays or look_at(*self._sea)[:2]
+        return arrays
+
+    def let_go(self) -> None:
+        """Of its arrays, which are large and seldom needed again. The next look takes their room."""
+        self._arrays = None
 
     def serves(
         self, case: Case, table: Array, periods: tuple[float, float], weights: Mapping[str, Array]

@@ -21,6 +21,7 @@ SYSTEM_ROWS = ((HS, TZ), (SWELL_HS, SWELL_TZ))
 
 # The model divides by these, so a draw that rounds to 0 is held just above it.
 _POSITIVE = {TZ: 1e-3, SWELL_TZ: 1e-3, SHIP + layout.GM: 1e-6, SHIP + layout.GYRADIUS: 1e-6}
+_NO_NORMALS = np.empty((0, 1))
 _COLUMNS = layout.ABOVE + 1  # of a law
 
 
@@ -150,7 +151,7 @@ class Parameters:
 
     @cached_property
     def _at_means(self) -> Array:
-        return self.table_at(self.means())
+        return self.table_at(self.means()) if self.names else self.table(_NO_NORMALS)
 
     def table_at(self, values: Mapping[str, float]) -> Array:
         """The same for one run, from the parameters' values."""

@@ -93,7 +93,12 @@ class Survey:
             if isinstance(limit, SimulatedLimit):
                 self._watch(name, limit, response_weights(limit, case.ship, signals))
         given = (case, self.table, self._probed.periods, self.weights)
-        self.look: Look = earlier.look if earlier and earlier.look.serves(*given) else Look(*given)
+        if earlier and earlier.look.serves(*given):
+            self.look: Look = earlier.look
+        else:
+            if earlier:
+                earlier.look.let_go()
+            self.look = Look(*given)
 
     def _take(self, probed: _Probed) -> None:
         self._probed = probed

@@ -15,10 +15,12 @@ from outcross.runtime.lanes import Array
 from outcross.runtime.once import cached_property
 from outcross.ship.case.case import Case
 from outcross.ship.response.components import Components
+from outcross.ship.response.responses import stacked
 from outcross.ship.response.survey import Survey
-from outcross.ship.response.transfer import Columns, Sea, hull_of, shapes_of
+from outcross.ship.response.transfer import Sea, hull_of, shapes_of
 from outcross_kernels import layout
 from outcross_kernels.layout import TimeGrid
+from outcross_kernels.sea.corners import choose_components, meet_corners, summed_spectrum
 from outcross_kernels.sea.cross_spectrum import factor
 from outcross_kernels.sea.resonances import resolving_period
 from outcross_kernels.sea.seas import BATCH_CELLS, Seaway, distinct_seas, sea_of, signal_scales
@@ -26,20 +28,17 @@ from outcross_kernels.series.harmonics import Harmonics
 from outcross_kernels.series.transforms import transform_size
 
 from .harmonics import harmonics_of, transform_sizes
-from .pivots import choose_pivots
-from .quadrature import Bins, Cells, Extras, Met, Quadrature, hermitian
+from .quadrature import Bins, Cells, Extras, Quadrature, hermitian
 from .settings import USABLE
 
 _COARSE = 0.6  # the fineness where each run has its own sea, and errors average out
 _FINE = 0.1  # the fineness of a fixed sea, times the cov
 _RESOLVED = 0.04  # error in a resonance's variance, over the cov of the rates
 _RESOLVED_AT_MOST = 1e-3
+# Of the variances that matter, summed, over the cov. Rates fall by about ten times as much.
+_LEFT_OUT, _LEAST_COV, _MOST_COV = 0.01, 0.03, 0.1
 _NO_SWELL = Cells(Components(np.empty((4, 0)), 0))
 _FINEST, _MOST_POINTS = 4, 2**16  # to which a period is lengthened: the reference's bins a harmonic
-
-
-def _plain(columns: Columns) -> tuple[Array, Array]:
-    return columns.meet()[:2]
 
 
 class Spectra:
@@ -49,19 +48,29 @@ class Spectra:
         self.survey, (seas, own) = survey, distinct_seas(survey.table)
         #: Whether all runs meet one sea, but for its scales.
         self.fixed = len(seas) == 1
-        self.probes = (seas if self.fixed else seas[own[: len(survey.natural)]]).T
+        #: [corner, row]
+        self.seas = seas if self.fixed else seas[own[: len(survey.natural)]]
         fineness = min(max(_FINE / cov, 1.0), 2.0) if self.fixed else _COARSE
         self.quadrature, self.cov = Quadrature(case, survey, band, fineness), cov
+        wind, swell, *_ = *self.quadrature.cells, _NO_SWELL
+        #: The start of a `Seaway`.
+        self.waves = hull_of(case), shapes_of(case), (wind.plain, swell.plain)
+        self._corners = meet_corners(*self.waves, self.seas)
 
     def summed(self, bins: Bins, signals: int) -> Array:
-        if self.fixed:
-            return np.asarray(self.quadrature.binned(self._met, 1, bins, signals)[0])
-        parts = np.array_split(self.probes, self.probes.shape[1], axis=1)
-        return np.asarray(sum(self.quadrature.gather(x, bins, signals, _plain)[0] for x in parts))
+        return summed_spectrum(self._corners, bins.size, bins.spacing, signals)
 
-    @cached_property
-    def _met(self) -> list[Met]:
-        return list(self.quadrature.met(self.probes, _plain))
+    def components(self, period: float, spacing: float, signals: int) -> tuple[Array, Array, Array]:
+        """As from `choose_components`, for knots that are this far apart."""
+        survey, size = self.survey, int(USABLE * period / (2 * spacing))
+        responses = stacked(
+            [x for name, x in survey.weights.items() if not survey.roll_only([name])]
+        )
+        allowed = _LEFT_OUT * min(max(self.cov, _LEAST_COV), _MOST_COV)
+        roll = survey.natural[0], survey.driving
+        return choose_components(
+            self._corners, size, float(period), signals, roll, responses, allowed
+        )
 
     def scaled(self, table: Array, bins: Bins, signals: int) -> Array:
         """[bin, signal, signal], complex, of a fixed sea at the first column of a table."""
@@ -73,7 +82,7 @@ class Spectra:
         """What drives the roll in fine bins, as `resolving_period` takes it."""
         survey, resolution = self.survey, 30 / self.survey.width
         size = math.ceil(resolution * 4 * survey.natural[0])
-        variance = sum(x * x for x in survey.hs) / len(survey.hs) / self.probes.shape[1]
+        variance = sum(x * x for x in survey.hs) / len(survey.hs) / len(self.seas)
         spectrum = self.summed(Bins(size, resolution), layout.DRIVING)[:size]
         return spectrum, survey.driving[1], variance, resolution
 
@@ -101,15 +110,12 @@ class Encounter:
     signals: int
     numbers: Array  # [component], of its harmonic
     pivots: Array
-    summed: Array | None = None  # the spectrum that they were chosen from, until it is factored
+    factors: Array  # as in a `Seaway`, and without the extras
     extras: Extras | None = None
 
     @classmethod
     def of(cls, spectra: Spectra, period: float, spacing: float, ramp: float, signals: int) -> Self:
-        bins = Bins(int(USABLE * period / (2 * spacing)), period / math.tau)
-        summed = spectra.summed(bins, signals)
-        chosen = choose_pivots(spectra.survey, math.tau / period, summed, spectra.cov)
-        return cls(spectra, period, ramp, signals, *chosen, summed if spectra.fixed else None)
+        return cls(spectra, period, ramp, signals, *spectra.components(period, spacing, signals))
 
     def __len__(self) -> int:
         return len(self.numbers)
@@ -122,40 +128,36 @@ class Encounter:
             signals=layout.ELEVATION + 1 + extras.signals,
             numbers=np.append(self.numbers, np.tile(bins, len(pivots))),
             pivots=np.append(self.pivots, np.array(pivots, np.int64).repeat(len(bins))),
-            summed=None,
             extras=extras,
         )
 
     def harmonics(self, grid: TimeGrid) -> Harmonics:
         return harmonics_of(self.numbers, self.period, grid, self.ramp)
 
-    def _factors(self, seas: Array) -> Array:
-        """[component, signal, re/im, sea] of seas[row, sea], which have unit scales."""
+    def _with_extras(self, seas: Array, extras: Extras) -> Array:
+        """factors[component, signal, re/im, sea] of seas[row, sea], which have unit scales."""
         out, cells = np.empty((len(self), self.signals, 2, seas.shape[1])), self.spectra.quadrature
-        if self.summed is not None:
-            factor(self.summed[None].copy(), self.numbers, self.pivots, 0, out)
-        elif self.extras:
-            bins = Bins(int(self.numbers.max()) + 1, self.period / math.tau)
-            batch = max(BATCH_CELLS // max(cells.size, 4 * bins.size), 1)
-            for first in range(0, seas.shape[1], batch):
-                some = seas[:, first : first + batch]
-                spectra = cells.gather(some, bins, self.signals, self.extras.appended)
-                factor(spectra, self.numbers, self.pivots, first, out)
+        bins = Bins(int(self.numbers.max()) + 1, self.period / math.tau)
+        batch = max(BATCH_CELLS // max(cells.size, 4 * bins.size), 1)
+        for first in range(0, seas.shape[1], batch):
+            spectra = cells.gather(
+                seas[:, first : first + batch], bins, self.signals, extras.appended
+            )
+            factor(spectra, self.numbers, self.pivots, first, out)
         return out
 
     @cached_property
     def seaway(self) -> Seaway:
-        case = self.spectra.quadrature.case
-        wind, swell, *_ = *self.spectra.quadrature.cells, _NO_SWELL
-        # Unless the sea is fixed, each run's are left to the kernel.
-        factors = self._factors(self.spectra.probes[:, : int(self.spectra.fixed)])
-        harmonics = (float(self.period), self.numbers, self.pivots, factors)
-        return Seaway(hull_of(case), shapes_of(case), (wind.plain, swell.plain), *harmonics)
+        """Unless the sea is fixed, each run's factors are left to the kernel."""
+        spectra, factors = self.spectra, self.factors
+        if self.extras:
+            factors = self._with_extras(spectra.seas[: int(spectra.fixed)].T, self.extras)
+        return Seaway(*spectra.waves, float(self.period), self.numbers, self.pivots, factors)
 
     def sea(self, table: Array) -> Sea:
         """Of each column of a parameter table."""
         seaway = self.seaway
         if self.extras and not self.spectra.fixed:  # which no kernel knows
             seas, own = distinct_seas(table)
-            seaway = seaway._replace(factors=self._factors(seas.T).take(own, 3))
+            seaway = seaway._replace(factors=self._with_extras(seas.T, self.extras).take(own, 3))
         return Sea(*sea_of(seaway, table))

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,10 +16,9 @@ from outcross.ship.response.parameters import SYSTEM_ROWS
 from outcross.ship.response.survey import Survey
 from outcross.ship.response.tables import Variation, response_nodes, ship_nodes
 from outcross.ship.response.transfer import Columns, Sea, shapes_of
-from outcross_kernels.cpu import WIDTH
 from outcross_kernels.layout import HEADING
 from outcross_kernels.sea import meeting
-from outcross_kernels.sea.cross_spectrum import SPARE_BINS, gather_cells
+from outcross_kernels.sea.cross_spectrum import SPARE_BINS, gather_cells, new_spectra
 
 from .fans import Tables, fan_of
 
@@ -73,6 +72,10 @@ class Bins(NamedTuple):
     squeeze: float = 0.0
 
     @property
+    def spacing(self) -> tuple[float, float]:
+        return float(self.resolution), float(self.squeeze)
+
+    @property
     def frequencies(self) -> Array:
         k = np.arange(self.size)
         return np.asarray(k / (self.resolution - self.squeeze * k))
@@ -80,15 +83,6 @@ class Bins(NamedTuple):
 
 #: The encounter frequencies [frequency, column], and the signals [frequency, signal, re/im, column].
 Signals = Callable[[Columns], tuple[Array, Array]]
-
-
-class Met(NamedTuple):
-    """The cells of one wave system as the ship meets them, for `gather_cells`."""
-
-    cells: meeting.Cells
-    table: Array
-    encounter: Array
-    signals: Array
 
 
 class Quadrature:
@@ -117,21 +111,15 @@ class Quadrature:
             self.cells.append(Cells(waves, directions, fan.widths, fan.gains))
         self.size = sum([each.waves.rows.shape[1] * len(each.directions) for each in self.cells])
 
-    def met(self, table: Array, signals: Signals) -> Iterator[Met]:
-        for cells in self.cells:
-            columns = cells.columns(self.case, table)
-            yield Met(cells.plain, columns.table, *signals(columns))
-
-    def binned(self, systems: Iterable[Met], runs: int, bins: Bins, count: int) -> Array:
-        """spectra[run, bin, signal, signal] of the first `count` signals, as the kernels hold them."""
-        spectra = np.zeros((runs, bins.size + SPARE_BINS, count, -(-count // WIDTH) * WIDTH))
-        for number, met in enumerate(systems, 1):
-            last = number == len(self.cells)
-            gather_cells(*met, (float(bins.resolution), float(bins.squeeze)), last, spectra)
-        return spectra
-
     def gather(self, table: Array, bins: Bins, count: int, signals: Signals) -> Array:
-        return self.binned(self.met(table, signals), table.shape[1], bins, count)
+        """spectra[run, bin, signal, signal] of the first `count` signals, as the kernels hold them."""
+        spectra = new_spectra(table.shape[1], int(bins.size), count)
+        for number, cells in enumerate(self.cells, 1):
+            columns, is_last = cells.columns(self.case, table), number == len(self.cells)
+            gather_cells(
+                cells.plain, columns.table, *signals(columns), bins.spacing, is_last, spectra
+            )
+        return spectra
 
 
 def hermitian(spectra: Array, spare: int = SPARE_BINS) -> Array:

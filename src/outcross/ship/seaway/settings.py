@@ -12,7 +12,7 @@ from outcross.ship.case.case import Case
 from outcross.ship.response.survey import Survey
 from outcross_kernels import layout
 from outcross_kernels.layout import GRAVITY, TimeGrid
-from outcross_kernels.sea.bounds import band_ends, longest_stride, step_bounds
+from outcross_kernels.sea.bounds import band_ends, highest_felt, longest_stride, step_bounds
 from outcross_kernels.sea.pivots import SLIGHT
 from outcross_kernels.sea.survey import FELT, RESPONSES
 
@@ -60,7 +60,7 @@ class Steps:
         # Harmonics stop short of the knots' Nyquist frequency, so the faintest waves need no step.
         low, high = self.band
         top = high if waves.components else max(min(high, _SHORTEST / survey.tz[0]), low)
-        seen = look.encounter, look.energy, look.omega, survey.table, survey.heights
+        seen = *look.arrays, look.omega, survey.table, survey.heights
         self._inside, self.moments, rates = step_bounds(
             *seen, (low, high, top), look.closing, 2 * survey.roll_of_interest
         )
@@ -97,15 +97,7 @@ class Steps:
 
     def endless_grid(self, cov: float) -> TimeGrid:
         """For roll alone, in a sea of no period: the knots are as far apart as this `cov` allows."""
-        look, inside = self.survey.look, self._inside > 0
-        frequency, energy = (
-            np.abs(look.encounter[inside, 0]),
-            look.energy[inside, FELT:RESPONSES, 0],
-        )
-        order = np.argsort(-frequency, kind="stable")
-        lost = energy[order].cumsum(axis=0) / (energy.sum(axis=0) + 1e-20)
-        lost[:, [layout.WAVE_COS, layout.WAVE_SIN]] /= SLIGHT
-        highest = frequency[order][np.argmax(lost.max(axis=1) > _LOST_A_COV * cov)]
+        highest = highest_felt(*self.survey.look.arrays, self._inside, _LOST_A_COV * cov)
         longest = self.case.simulation.step or self._for_equation
         steps = USABLE * math.pi / max(highest, 4 * self.survey.natural[0]) / longest
         stride = max(round(steps), 1)
@@ -118,7 +110,7 @@ class Steps:
             return 1
         responses = 0 if given or roll_only else len(survey.weights)
         usable, allowed = 1.0 if given else USABLE, _allowed_losses(given, responses)
-        band = (survey.look.encounter, survey.look.energy, self._inside, self.moments)
+        band = (*survey.look.arrays, self._inside, self.moments)
         return longest_stride(*band, step, usable, allowed)
 
 
@@ -150,8 +142,8 @@ def _tails(rows: int) -> Array:
 
 def _band(survey: Survey) -> tuple[float, float]:
     """Wide enough for every signal that moves the ship, and for 99 % of the waves themselves."""
-    look = survey.look
-    first, last = band_ends(look.energy, look.order, _tails(look.energy.shape[1]))
+    look, energy = survey.look, survey.look.arrays[1]
+    first, last = band_ends(energy, look.order, _tails(energy.shape[1]))
     low, high = (look.omega.item(look.order.item(i)) for i in (max(first - 1, 0), last or -1))
     return round_up(low, up=False), round_up(max(high, _SHORTEST / survey.tz[0]))
 

@@ -46,8 +46,8 @@ def over_linear(account: Account, rate: float) -> float:
 
     Linear theory has the crossings that the waves make without a large roll, which ensembles miss.
     """
-    model, (target, *others) = account.model, account.targets
-    if others or target.curve or len(model.parameters) or not model.start.is_slow:
+    model, target = account.model, account.targets[0]
+    if not model.start.is_slow or len(account.levels) > 1 or target.curve or model.parameters.names:
         return 0.0
     if target.name not in model.survey.rolling or follows_roll(model.survey, target):
         return 0.0
