@@ -33,7 +33,7 @@ def bounds_of(found, band):
 @pytest.mark.parametrize("seed", range(4))
 def test_the_bounds_on_the_step_are_those_of_the_manual(seed):
     steps = Model(random_case(seed)).steps
-    found, (m0, m4) = steps.survey, steps.moments[:, [0, 3, 4, 5, 6], : len(steps.survey.hs)]
+    found, (m0, m4) = steps.survey, steps.moments[:, [0, 3, 4, 5, 6], : len(steps.survey.heights)]
     rates = bounds_of(found, (*steps.band, 1.2))[2]
     gm, gyradius, b1, b2, b3, *arms = found.coefficients
     fastest, natural = ((m4 / (m0 + 1e-20)) ** 0.25).max(axis=0), (9.81 * gm) ** 0.5 / gyradius
@@ -48,7 +48,7 @@ def test_the_bounds_on_the_step_are_those_of_the_manual(seed):
     peaks = np.maximum(fastest[0] / 0.42, fastest / 0.55)
     expected = (peaks, natural / (0.029 * damping) ** 0.2, stiffest / 0.28, drag / 0.5)
     np.testing.assert_allclose(rates[:4], np.max(expected, axis=1))
-    np.testing.assert_allclose(found.natural, natural)
+    np.testing.assert_allclose(found.natural, natural[0])
     omega = np.linspace(steps.band[0], 1.2, 2000)[:, None]
     closing = -found.table[layout.SPEED, 0] * np.cos(
         found.table[layout.HEADING, 0] + found.look.components.offsets
@@ -65,17 +65,17 @@ def test_the_survey_has_the_energy_of_the_linear_response(seed):
     sea = Columns.of(case, found.look.components, found.table).meet(elevation=True)
     omega, signals = sea.encounter[:, 0], sea.amplitudes()[..., 0]
     damping = max(linear.equivalent_damping(found.ship, np.radians(5)), 0.05)
-    roll = linear.roll_transfer(signals[:, layout.MOMENT], omega, found.natural[0], damping)
+    roll = linear.roll_transfer(signals[:, layout.MOMENT], omega, found.natural, damping)
     parts = weights[:, layout.SIGNALS :] @ signals.T + linear.roll_lever(weights, omega) * roll
     covariance, energy = (parts @ parts.conj().T).real, found.look.arrays[1][..., 0]
-    np.testing.assert_allclose(found.look.ellipses["at"], covariance[[0, 0, 1], [0, 1, 1]])
+    np.testing.assert_allclose(found.look.variances["at"][:3], covariance[[0, 0, 1], [0, 1, 1]])
     np.testing.assert_allclose(energy[:, survey.RESPONSES], (abs(parts) ** 2).sum(axis=0))
     np.testing.assert_allclose(energy[:, : survey.FELT], abs(signals) ** 2)
 
     direct = weights[:, layout.SIGNALS :] @ signals.T + np.outer(
         weights[:, layout.ROLL_ACCELERATION], signals[:, 0]
     )
-    assert found.direct("at") == pytest.approx(found.hs[0] * np.linalg.norm(direct))
+    assert found.direct("at") == pytest.approx(found.hs * np.linalg.norm(direct))
 
     inside, moments, _ = bounds_of(found, (0.4, 1.1, 1.1))
     np.testing.assert_array_equal(inside, (found.look.omega >= 0.4) & (found.look.omega <= 1.1))
@@ -238,12 +238,16 @@ def test_the_probes_have_waves_of_unit_height():
     swell = oc.Swell(hs=oc.Lognormal(mean=3, cov=0.3), tz=12, offset_deg=40)
     parameters = Model(oc.example("nielsen_a").replace(swell=swell)).parameters
     y = np.random.default_rng(0).normal(size=(6, 11))
-    (table, found), plain = probe_table(parameters.laws, y), parameters.table(y)
+    (table, own, *found, ends), plain = probe_table(parameters.laws, y), parameters.table(y)
     heights = np.hypot(plain[layout.HS], plain[layout.SWELL_HS])
     plain[[layout.HS, layout.SWELL_HS]] /= heights
     periods = np.sort(plain[[layout.TZ, layout.SWELL_TZ]], axis=0)
     np.testing.assert_allclose(table, plain)
-    np.testing.assert_allclose(found[[0, 2, 3]], np.array([heights, *periods])[:, :11])
+    np.testing.assert_allclose(own, heights[:11])
+    assert found == pytest.approx(
+        [heights[0], linear.natural_frequency(plain[layout.SHIP :])[0], periods[0, 0]]
+    )
+    assert ends == (periods.min(), periods.max())
 
 
 @pytest.mark.parametrize("seed", range(4))

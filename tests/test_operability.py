@@ -324,7 +324,7 @@ def test_the_check_makes_the_runs_that_each_lower_sea_would(name, changes):
         model = Model(cases[0], cov=0.15).lowered(low)
         _, largest, capsized = model.count(model.sea(y), normals, watch)
         peaks = (largest[:-1] / watch.levels[:, None])[:, capsized == 0]
-        assert ladder.height == pytest.approx(model.survey.hs[0])
+        assert ladder.height == pytest.approx(model.survey.hs)
         assert np.quantile(np.abs(ladder.peaks[:-1, capsized == 0] / peaks - 1), 0.9) < 1e-3
 
 

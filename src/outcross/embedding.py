@@ -37,7 +37,7 @@ def prepare() -> None:
     )
     crude = Request("mcs", Effort(2 * Model(case).chunk, 0.5, None))
     Chart(case, crude, 0, [9.0], [135.0]).fill(Control())
-    limit = VerticalLimit(response="vertical-motion", point=(0, 0, 0), level=1)
+    limit = VerticalLimit(response="vertical-motion", point=(0, 1, 0), level=1)
     both = case.replace({"limits.heave": limit})
     Chart(both, request._replace(method="sorm"), 0, [9.0], [135.0]).fill(Control())
     wild = Model(example("nielsen_a_fixed").replace(level=5.5))  # whose runs fail in further ways

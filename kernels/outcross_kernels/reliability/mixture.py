@@ -35,7 +35,7 @@ def _in_singles(values: Array, scale: float) -> Array:
 def mixture_of(seas: Seas, ways: Ways, warm_up: float, window: float) -> Mixture:
     """Harmonics are summed at a spacing that is quick to transform: at most a little longer than is
     needed, unless finer ones tell no more."""
-    seaway, pace, least, is_any_time = seas.value[1], 0.0, 0, False
+    seaway, pace, least, is_any_time = seas.value[1].value, 0.0, 0, False
     for way in range(len(ways.numbers)):
         pace, is_any_time = (
             max(pace, ways.numbers[way, PACE]),

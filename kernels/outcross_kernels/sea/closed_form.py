@@ -74,7 +74,7 @@ def closed_form(
     for n in range(len(omega)):
         k = omega[n] ** 2 / GRAVITY
         smith = math.exp(-min(k * draught, 200.0))
-        sine, cosine = math.sin(offsets[n]), math.cos(offsets[n])
+        sine, cosine = (math.sin(offsets[n]), math.cos(offsets[n])) if offsets[n] else (0.0, 1.0)
         for block in range(len(headings)):
             sin_heading = per_run[block, ACROSS] * cosine + per_run[block, ALONG] * sine
             cos_heading = per_run[block, ALONG] * cosine - per_run[block, ACROSS] * sine

@@ -11,6 +11,7 @@ from outcross_kernels.simd.vector import Array
 from .cross_spectrum import factor, gather_cells, new_spectra
 from .meeting import Cells, Hull, Met, Shapes, meet_cells, systems_of
 from .pivots import chosen_pivots
+from .seas import Seaway
 
 #: With the cells of the wind sea and the swell, and seas[corner, row] as from `distinct_seas`. If there
 #: is just one corner, the cells follow as they are met in it.
@@ -35,7 +36,7 @@ def summed_spectrum(corners: Corners, size: int, bins: tuple[float, float], sign
         own, sea = cells[i % systems], reshaped(seas[i // systems], (seas.shape[1], 1))
         met = kept[i] if len(seas) == 1 else meet_cells(hull, shapes, own, sea)
         gather_cells(own, met[0], met[1], met[2], bins, i + 1 == len(seas) * systems, spectra)
-    return spectra[0]
+    return spectra[0]  # type: ignore[no-any-return]
 
 
 @kernel
@@ -47,15 +48,17 @@ def choose_components(
     roll: tuple[float, Array],
     responses: Array,
     allowed: float,
-) -> tuple[Array, Array, Array]:
-    """The numbers, pivots and factors of a `Seaway`, among so many harmonics; see `chosen_pivots`.
+) -> tuple[Array, Array, Sealed[Seaway]]:
+    """Their numbers and pivots, and their seaway, among so many harmonics; see `chosen_pivots`.
 
     The `roll` has a frequency, and the parts that drive it. Only one corner alone has its factors here.
     """
     spectrum = summed_spectrum(corners, size, (period / math.tau, 0.0), signals)
     found = chosen_pivots(spectrum, math.tau / period, roll[0], roll[1], responses, allowed)
-    runs = int(len(corners.value[3]) == 1)
+    hull, shapes, cells, seas, _ = corners.value
+    runs = int(len(seas) == 1)
     factors = new_array((found.shape[1], signals, 2, runs))
     spectra = reshaped(spectrum, (runs, len(spectrum), signals, spectrum.shape[2]))
     factor(spectra, found[0], found[1], 0, factors)
-    return found[0], found[1], factors
+    seaway = Seaway(hull, shapes, cells, period, found[0], found[1], factors)
+    return found[0], found[1], Sealed(seaway)

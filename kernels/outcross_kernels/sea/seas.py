@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from outcross_kernels.jit import kernel_on_demand, shared_kernel
 from outcross_kernels.layout import GM, GYRADIUS, HS, MOMENT, SHIP, SWELL_HS
+from outcross_kernels.sealed import Sealed
 from outcross_kernels.simd.arrays import flat, new_array, new_indices, new_lanes
 from outcross_kernels.simd.vector import Array
 
@@ -61,9 +62,9 @@ def distinct_seas(table: Array) -> tuple[Array, Array]:
 
 
 @kernel_on_demand
-def _own_factors(seaway: Seaway, table: Array, out: Array) -> None:
+def _own_factors(seaway: Sealed[Seaway], table: Array, out: Array) -> None:
     """From each run's cross-spectrum."""
-    hull, shapes, cells, period, numbers, pivots, factors = seaway
+    hull, shapes, cells, period, numbers, pivots, factors = seaway.value
     (seas, own), signals, bins = distinct_seas(table), factors.shape[1], 0
     for n in range(len(numbers)):
         bins = max(bins, numbers[n] + 1)
@@ -89,8 +90,9 @@ def _own_factors(seaway: Seaway, table: Array, out: Array) -> None:
 
 
 @shared_kernel
-def sea_of(seaway: Seaway, table: Array) -> Sea:
+def sea_of(sealed: Sealed[Seaway], table: Array) -> Sea:
     """Where all runs have the same transfer functions, those of harmonics have one run only."""
+    seaway = sealed.value
     numbers, factors, waves = seaway.numbers, seaway.factors, seaway.cells[0][0]
     if not seaway.period:
         return meet_waves(
@@ -98,7 +100,7 @@ def sea_of(seaway: Seaway, table: Array) -> Sea:
         )
     if not factors.shape[3]:
         factors = new_array((len(numbers), factors.shape[1], 2, table.shape[1]))
-        _own_factors(seaway, table, factors)
+        _own_factors(sealed, table, factors)
     scales, runs = signal_scales(table, factors.shape[1]), factors.shape[3]
     for run in range(table.shape[1]):
         if scales[MOMENT, run] != scales[MOMENT, 0] or scales[-1, run] != scales[-1, 0]:

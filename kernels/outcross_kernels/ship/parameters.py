@@ -12,7 +12,12 @@ from outcross_kernels.simd.vector import Array
 from .distributions import Laws, table_at
 from .runs import Stepping, Watch, count_crossings
 
-Seas: TypeAlias = Sealed[tuple[Laws, Seaway]]
+Seas: TypeAlias = Sealed[tuple[Laws, Sealed[Seaway]]]
+
+
+@kernel
+def seas_of(laws: Laws, seaway: Sealed[Seaway]) -> Seas:
+    return Sealed((laws, seaway))
 
 
 @shared_kernel

@@ -4,7 +4,7 @@ import functools
 import sys
 import weakref
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 K = TypeVar("K")
 T = TypeVar("T")
@@ -33,3 +33,17 @@ def once_each(function: Callable[[K], T]) -> Callable[[K], T]:
         return found[0]
 
     return recall
+
+
+class Latest(Generic[T]):
+    """For each frozen object, the last value that was made for it. That must not refer to it."""
+
+    def __init__(self) -> None:
+        self._slot_of: Callable[[object], list[Any]] = once_each(lambda _: [(None, None)])
+
+    def of(self, owner: object, key: object, make: Callable[[], T]) -> T:
+        """It is made anew if the key has changed."""
+        slot = self._slot_of(owner)
+        if (latest := slot[0])[0] != key:
+            latest = slot[0] = key, make()
+        return latest[1]  # type: ignore[no-any-return]

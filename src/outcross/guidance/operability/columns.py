@@ -9,7 +9,7 @@ import numpy as np
 from outcross.guidance.figures import Figures, kind_of, one_of_each_kind
 from outcross.guidance.maps.strata import heading_strata, speed_strata
 from outcross.guidance.maps.tiles import MIRRORED, both_sides
-from outcross.guidance.sweeps.cells import Outcome
+from outcross.guidance.sweeps.task import Outcome
 from outcross.reliability.sampling.route import Request
 from outcross.runtime.threads import Control
 from outcross.ship.case.case import Case

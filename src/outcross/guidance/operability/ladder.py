@@ -89,7 +89,7 @@ class Ladder:
             is_less, above = _is_less(higher, peaks, steps).tolist(), peaks[-1:]
             for i, k in enumerate(own):
                 runs = Counts(*(each[..., i * _RUNS : (i + 1) * _RUNS] for each in counts))
-                height = float(shares[k] * self._top.survey.hs[0])
+                height = float(shares[k] * self._top.survey.hs)
                 yield _Rung(cases[k], parameters[k], height, runs, peaks[i], is_less[i])
 
     def _counted(self, shares: Array, coefficients: Array) -> Counts:

@@ -12,9 +12,9 @@ from outcross.runtime.plain import Array
 from outcross.runtime.seeds import checked_seed
 from outcross.runtime.threads import Control, run_chunks
 
-from .cells import Outcome
 from .checkpoint import Checkpoint
 from .executors import Computes, ExecutorError, checked_executor, on_executor
+from .task import Outcome
 
 T = TypeVar("T")
 
@@ -74,7 +74,10 @@ class Batches:
         """The cells that are left, at `most` so many in a batch."""
         left = np.flatnonzero(~self.is_done) if order is None else order[~self.is_done[order]]
         cells = len(self.is_done)
-        size = max(min(most, len(left) // (4 * control.threads)), 1)
+        rounds = max(
+            -(-len(left) // (max(most, 1) * control.threads)), 4
+        )  # in which all threads have one
+        size = max(-(-len(left) // (rounds * control.threads)), 1)
         batches = -(-len(left) // size)
 
         def rows(batch: int) -> dict[int, Sequence[Any]]:

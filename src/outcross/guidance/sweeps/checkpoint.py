@@ -17,7 +17,7 @@ from outcross.runtime.files import PathLike, check_writable, io_errors, write_te
 from outcross.runtime.plain import to_plain
 from outcross.runtime.stored import check_format, header_of
 
-from .cells import Outcome
+from .task import Outcome
 
 _KIND = "SweepCheckpoint"
 _MODEL = 2  # of the waves and the warm-up that a case leaves out

@@ -12,7 +12,7 @@ from typing import Any, Protocol
 from outcross.runtime.checks import refuse
 from outcross.runtime.threads import Control
 
-from .cells import Outcome
+from .task import Outcome
 
 _AHEAD, _AHEAD_TIME = 4, 0.25  # batches out at once: at first, and for so many seconds of work
 _MOST_AHEAD = 4096

@@ -19,9 +19,10 @@ from outcross.ship.case.case import Case, checked_case
 from outcross.ship.case.editing import Editor, Path
 
 from .batches import Batches
-from .cells import Layout, Outcome, Task
+from .cells import Layout
 from .checkpoint import digest
 from .results import Sweep
+from .task import Outcome, Task
 
 _BATCH_RUNS = 16_000  # what a batch of cells is to hold, a cell without `runs` counting as 4,000
 _NOT_DONE = "The sweep was stopped before this cell."

@@ -56,11 +56,9 @@ def cluster_size(model: Model, name: str) -> float:
     """How many crossings a run that crosses at all may be expected to have, on the high side."""
     survey, window = model.survey, model.settings.window
     if name not in survey.rolling:
-        return min(max(2 * window / survey.tz[0], 1.0), 3.0)
+        return min(max(2 * window / survey.tz, 1.0), 3.0)
     group = 2 * survey.time_constant(survey.limiting_roll(name))
-    return float(
-        max(min(window, group) * survey.natural[0] / math.pi, 3.0 if window > group else 1.0)
-    )
+    return float(max(min(window, group) * survey.natural / math.pi, 3.0 if window > group else 1.0))
 
 
 class Account:

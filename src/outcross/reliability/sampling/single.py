@@ -33,7 +33,7 @@ def sample(
 
     The problems share the rounds' bookkeeping and nothing else, so each has the result it has alone.
     """
-    found = [dict[str, Levels]() for _ in problems]
+    found: list[dict[str, Levels]] = [{} for _ in problems]
     patches, homes = list[Patch](), list[dict[str, Levels]]()  # for each entry, where it goes
     entries = np.arange(sum(len(problem.targets) for problem in problems))
     for problem, own in zip(problems, found, strict=True):

@@ -35,7 +35,10 @@ class Goal(NamedTuple):
 def limit_goal(model: Model, name: str, level: float) -> Goal:
     survey = model.survey
     return Goal(
-        survey.weights[name], level, survey.limiting_roll(name, level), survey.look.ellipses[name]
+        survey.weights[name],
+        level,
+        survey.limiting_roll(name, level),
+        survey.look.variances[name][:3],
     )
 
 
@@ -61,13 +64,14 @@ def guesses(model: Model, goals: Sequence[Goal]) -> tuple[Bank, Array]:
 
     Also guesses[group, column], as `choose_starts` takes them.
     """
-    ship, natural = tuple(model.survey.ship), float(model.survey.natural[0])
+    ship, natural = tuple(model.survey.ship), model.survey.natural
     # In round numbers, so that the cells of a map have the same filters.
     bins = 2.0 ** round(math.log2(natural / bin_width(model.grid, last_sample(model) // 2)))
     periods = max(model.settings.warm_up * natural / math.tau, 1.0)
     cycles = tuple(sorted({min(each, periods) for each in _CYCLES}))
     rolls = tuple([goal.roll if goal.roll <= goals[-1].level else 0.0 for goal in goals])
-    (filters, firsts, parametric), recipes = _filters(ship, bins, rolls, cycles), list[float]()
+    filters, firsts, parametric = _filters(ship, bins, rolls, cycles)
+    recipes: list[float] = []
     for i, goal in enumerate(goals):
         ys, zs = goal.weights.tolist()
         for axis, (along, across) in enumerate(_axes(*goal.ellipse)):

@@ -200,7 +200,7 @@ class Editor:
 
     def _child(self, node: Any, step: _Step, depth: int, values: Sequence[Any]) -> Any:
         (key, own, below), child = step, _children(node)[step[0]]
-        if _has_own_keys(type(child)):
+        if _has_own_keys(child.__class__):
             return self._changed(child, below, depth + 1, values)
         changes = ((self.paths[column][depth:], values[column]) for column in own)
         return node._check_of(key)(_opened(node, changes)[key])

@@ -96,7 +96,7 @@ class Fitting:
     def __init__(self, model: Model) -> None:
         self.survey = survey = model.survey
         self.grid, self._allowed = model.steps.endless_grid(model.cov), _TOLERANCE * model.cov
-        spacing, natural = self.grid.stride * self.grid.step, survey.natural[0]
+        spacing, natural = self.grid.stride * self.grid.step, survey.natural
         width = survey.width / natural
         widths = (
             [width, max(width, _BROAD)]
@@ -116,11 +116,11 @@ class Fitting:
     @classmethod
     def of(cls, model: Model) -> "Fitting":
         """With the fits that this sea, or a higher one of its shape, has had."""
-        height, known = model.survey.hs[0], model.fits.get("autoregression")
-        if not known or height < _LOWEST * known.survey.hs[0]:
+        height, known = model.survey.hs, model.fits.get("autoregression")
+        if not known or height < _LOWEST * known.survey.hs:
             known = model.fits["autoregression"] = cls(model)
-        own: Fitting = known if height == known.survey.hs[0] else copy.copy(known)
-        own._scale = height / known.survey.hs[0]
+        own: Fitting = known if height == known.survey.hs else copy.copy(known)
+        own._scale = height / known.survey.hs
         return own
 
     def shortest(self, slack: float = 1.0, fewest: int = 0) -> Autoregression | None:

@@ -36,7 +36,7 @@ def watched_in(model: Model, sea: Autoregression, stretch: int, watch: Watch) ->
     groups = math.ceil((2 * MARGIN + stretch * sea.grid.stride + 1) / 4)
     direct, normals = _NOTHING, 0
     if len(parts):
-        knots, height = min(stretch + TAPS + _EARLIER, sea.lags + stretch), model.survey.hs[0]
+        knots, height = min(stretch + TAPS + _EARLIER, sea.lags + stretch), model.survey.hs
         key = ("direct", sea.grid, stretch, knots, weights[parts].tobytes())
         if key not in model.fits:  # a lower sea of this shape has the same law, with less noise
             law = _law(model, sea, (stretch, knots), weights[parts], watch.signals, 4 * groups)

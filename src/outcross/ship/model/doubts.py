@@ -29,8 +29,8 @@ def doubts(steps: Steps, settings: Settings) -> Iterator[str]:
             f"simulation.step is {settings.step:.3g} s, but this case needs {longest:.3g} s for an "
             f"error under 1 %. {lost}Leave the step out to have it chosen."
         )
-    variances = survey.look.ellipses.items() if case.waves.omega else ()
-    for row, (name, (yy, _, zz)) in enumerate(variances, RESPONSES):
+    variances = survey.look.variances.items() if case.waves.omega else ()
+    for row, (name, (yy, _, zz, _)) in enumerate(variances, RESPONSES):
         inside = steps.moments.item(0, row, 0)
         if yy + zz - inside > 0.05 * (yy + zz) > 1e-20:
             yield (

@@ -13,7 +13,6 @@ from outcross.runtime.lanes import TEAM, Array, keep_work_space
 from outcross.runtime.once import cached_property
 from outcross.runtime.seeds import Stream, normal_pairs, normal_rows, rough_pairs
 from outcross.ship.case.case import Case, checked_case
-from outcross.ship.response.components import Components
 from outcross.ship.response.parameters import Parameters
 from outcross.ship.response.responses import signals_used, stacked
 from outcross.ship.response.survey import Survey
@@ -25,10 +24,9 @@ from outcross.ship.seaway.quadrature import Extras
 from outcross.ship.seaway.settings import MOST_STEPS, MOST_TERMS, Settings, Steps, linear_warm_up
 from outcross_kernels import layout
 from outcross_kernels.layout import TimeGrid
-from outcross_kernels.sealed import seal
 from outcross_kernels.series.spline import TAPS, single_weights, spline_weights
 from outcross_kernels.ship.pairs import follow_pairs
-from outcross_kernels.ship.parameters import Seas, count_at, sea_at
+from outcross_kernels.ship.parameters import Seas, count_at, sea_at, seas_of
 from outcross_kernels.ship.runs import Stepping, count_crossings, record_responses
 
 from .doubts import doubts
@@ -150,9 +148,7 @@ class Model:
     def _use(self, grid: TimeGrid, signals: int, cov: float) -> None:
         """Lay the waves out for this grid."""
         if not self.spectra:
-            waves, (low, high) = self.case.waves, self.steps.band
-            given = Components.even(waves, self.survey.table, low, high, waves.components or 0)
-            return self._take(grid, Given.of(self.case, given))
+            return self._take(grid, Given.of(self.case, self.survey.table, self.steps.band))
         spacing, warm_up = grid.stride * grid.step, grid.first * grid.step
         least = grid.last * grid.step
         if self.case.simulation.warm_up is None:
@@ -160,7 +156,7 @@ class Model:
             least = min(least, max(least - warm_up, 1.5 * warm_up))
         memory = min(linear_warm_up(self.survey), grid.last * grid.step)
         period = self.spectra.period(max(least, 1.5 * memory), spacing, cov, grid.last * grid.step)
-        ramp = max(min(warm_up / 3, warm_up - TAPS * spacing, _RAMP / self.survey.natural[0]), 0.0)
+        ramp = max(min(warm_up / 3, warm_up - TAPS * spacing, _RAMP / self.survey.natural), 0.0)
         if (key := (period, spacing, ramp, signals)) not in self.fits:
             self.fits[key] = Encounter.of(self.spectra, *key)
         return self._take(grid, self.fits[key])
@@ -269,7 +265,7 @@ class Model:
     @property
     def seas(self) -> Seas:
         """What a kernel needs for `sea`."""
-        self._seas = self._seas or seal((self.parameters.laws, self.waves.seaway))
+        self._seas = self._seas or seas_of(self.parameters.laws, self.waves.seaway)
         return self._seas
 
     def sea(self, y: Array) -> Sea:

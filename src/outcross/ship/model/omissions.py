@@ -107,7 +107,7 @@ def omission_doubts(case: Case, survey: Survey) -> Iterator[str]:
         for name, each in limits.items()
         if isinstance(each, VerticalLimit)
         and rolls(each)
-        and np.abs(roll_lever(each, np.array(survey.natural[:1])))[0] * LARGE_ROLL > each.level
+        and np.abs(roll_lever(each, np.array([survey.natural])))[0] * LARGE_ROLL > each.level
     ]
     if rolling and not _has_arms_in_waves(ship):
         yield (

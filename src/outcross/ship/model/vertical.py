@@ -52,7 +52,7 @@ def roll_lever(limit: LinearLimit, frequency: Array) -> Array:
 def resonance_bins(survey: Survey) -> Bins:
     """Over all frequencies, and closest about the roll's: four or more to the width of its peak."""
     damping = max(survey.coefficients[layout.LINEAR_DAMPING].min(), linear.LEAST_DAMPING)
-    size, natural = max(math.ceil(8 / damping), _FEWEST_BINS), float(survey.natural[0])
+    size, natural = max(math.ceil(8 / damping), _FEWEST_BINS), survey.natural
     return Bins(size, size / natural, 1 / natural)
 
 
@@ -60,7 +60,7 @@ class LinearSea:
     """The waves of a case's linear limits: the components that it gives, or else a quadrature."""
 
     def __init__(self, case: Case, survey: Survey, given: Components | None = None) -> None:
-        self.case, self.bins, fixed = case, resonance_bins(survey), len(survey.natural) == 1
+        self.case, self.bins, fixed = case, resonance_bins(survey), len(survey.heights) == 1
         band = case.waves.omega or survey.look.band
         self.quadrature = (
             None if given else Quadrature(case, survey, band, FINENESS if fixed else 1)

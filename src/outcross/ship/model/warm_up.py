@@ -127,8 +127,9 @@ class Start:
 
         She is then near the onset at some of her parameters.
         """
-        natural = self.survey.natural
-        return bool(len(natural) > 1 and self.linear * natural[0] > _LIGHT * math.tau)
+        return (
+            len(self.survey.heights) > 1 and self.linear * self.survey.natural > _LIGHT * math.tau
+        )
 
     @property
     def serves_lower_seas(self) -> bool:
@@ -143,7 +144,7 @@ class Start:
 
     @cached_property
     def memory(self) -> Memory:
-        return Memory.of(self.pairs(_SPAN * self.linear, math.tau / self.survey.natural[0], None))
+        return Memory.of(self.pairs(_SPAN * self.linear, math.tau / self.survey.natural, None))
 
     def needed_at(self, cov: float, y: Array, ship: Array) -> float:
         """The warm-up of the ship with these coefficients, which are those at y[parameter].
@@ -180,7 +181,7 @@ class Start:
         span = max(math.log(top / memory.typical + 1e-300), 2 * _LEAST_REACH) / math.pi
         mixed = 4 * math.log(3 / cov) * span**2 / (memory.diffusion + 1e-300)
         added = linear.equivalent_damping(ship, top) - ship[layout.LINEAR_DAMPING]
-        top /= 1 + float(added) * self.survey.natural[0] / (abs(memory.drift) + 1e-12)
+        top /= 1 + float(added) * self.survey.natural / (abs(memory.drift) + 1e-12)
         reach = math.log(top / (math.sqrt(2) * memory.typical) + 1e-300)
         # All runs start at the heel. If that is far above the usual roll, far fewer may remember it.
         above = max(math.log(math.radians(self.heel) / memory.typical + 1e-300), 0.0)

@@ -2,10 +2,9 @@
 
 import math
 from collections.abc import Mapping
-from typing import NamedTuple
 
 from outcross.runtime.lanes import Array
-from outcross.runtime.once import once_each
+from outcross.runtime.once import Latest
 from outcross.ship.case.case import Case
 from outcross.ship.case.waves import Waves
 from outcross_kernels import layout
@@ -17,27 +16,13 @@ from .responses import stacked
 from .transfer import hull_of, shapes_of
 
 _POINTS = 8 * SLAB
+_laid = Latest[tuple[Components, Array, Array]]()  # the cells of a map all have the same
 
 
-class _Laid(NamedTuple):
-    at: tuple[float, ...]  # the band, and the periods
-    components: Components
-    omega: Array
-    order: Array  # in which their frequencies ascend
-
-
-@once_each
-def _last_laid(waves: Waves) -> list[_Laid | None]:
-    return [None]
-
-
-def _laid(waves: Waves, table: Array, low: float, high: float) -> _Laid:
-    """The cells of a map all have the same."""
-    last, at = _last_laid(waves), (low, high, table.item(TZ, 0), table.item(SWELL_TZ, 0))
-    if not ((laid := last[0]) and laid.at == at):
-        own = Components.geometric(waves, table, low, high, _POINTS * multiple(waves))
-        laid = last[0] = _Laid(at, own, own.omega, own.omega.argsort(kind="stable"))
-    return laid
+def _lay(waves: Waves, table: Array, low: float, high: float) -> tuple[Components, Array, Array]:
+    """With their frequencies, and the order in which those ascend."""
+    own = Components.geometric(waves, table, low, high, _POINTS * multiple(waves))
+    return own, own.omega, own.omega.argsort(kind="stable")
 
 
 class Look:
@@ -54,17 +39,19 @@ class Look:
         # Waves with kT > 4 hardly move a hull, and those above 5 ω_z hold 0.05 % of the energy.
         swell = waves.swell or waves
         is_named = isinstance(waves.spectrum, str) and isinstance(swell.spectrum, str)
-        self.band = (
+        self.band = band = (
             (0.3 if is_named else 0.1) * math.tau / periods[1],
             max(5 * math.tau / periods[0], math.sqrt(4 * layout.GRAVITY / ship.draught)),
         )
-        _, self.components, self.omega, self.order = _laid(waves, table, *self.band)
+        key = band, table.item(TZ, 0), table.item(SWELL_TZ, 0)
+        self.components, self.omega, self.order = _laid.of(
+            waves, key, lambda: _lay(waves, table, *band)
+        )
         self._sea = hull_of(case), shapes_of(case), self.components[:], table, responses
         encounter, energy, variances, self.closing, self.is_unforced = look_at(*self._sea)
         self._arrays: tuple[Array, Array] | None = encounter, energy
-        self.ellipses, self.direct = dict[str, list[float]](), dict[str, float]()
-        for name, (*ellipse, direct) in zip(weights, variances.tolist(), strict=True):
-            self.ellipses[name], self.direct[name] = ellipse, math.sqrt(direct)
+        #: Of each response: yy, yz and zz, and the variance of what is not in step with the roll angle.
+        self.variances: dict[str, list[float]] = dict(zip(weights, variances.tolist(), strict=True))
 
     @property
     def arrays(self) -> tuple[Array, Array]:

@@ -5,7 +5,6 @@ import functools
 import itertools
 import math
 from collections.abc import Collection
-from typing import NamedTuple
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from outcross.ship.case.limits import RollLimit, SimulatedLimit
 from outcross_kernels import layout
 from outcross_kernels.layout import SHIP
 from outcross_kernels.sea.survey import SMALL_ROLL
-from outcross_kernels.ship.probes import probe_table
+from outcross_kernels.ship.probes import Probed, probe_table
 
 from . import linear
 from .look import Look
@@ -57,74 +56,60 @@ def _driving(ship: tuple[float, ...], has_mean: bool) -> Array:
     return np.array([units[layout.MOMENT], *stiffness, *waves])
 
 
-class _Probed(NamedTuple):
-    parameters: Parameters
-    table: Array
-    heights: Array
-    hs: list[float]  # the same
-    natural: list[float]
-    tz: list[float]  # of the shorter wave system
-    periods: tuple[float, float]  # the shortest and the longest of all
-    ship: list[float]  # the first probe's coefficients
-
-    @classmethod
-    def of(cls, parameters: Parameters) -> "_Probed":
-        table, found = probe_table(parameters.laws, _probes(len(parameters.names)))
-        (hs, natural, tz, longer), ship = found.tolist(), table[SHIP:, 0].tolist()
-        return cls(parameters, table, found[0], hs, natural, tz, (min(tz), max(longer)), ship)
-
-
 class Survey:
-    """The last axis of each array is the probe; probe 0 is at the medians. Waves are 1 m high."""
+    """The last axis of each array is the probe, and waves are 1 m high.
+
+    Probe 0 is at the medians, as are `hs`, `natural`, `tz` and the `ship`'s coefficients.
+    """
 
     def __init__(self, case: Case, parameters: Parameters, earlier: "Survey | None" = None) -> None:
         """What serves of an `earlier` one is kept, as where only a height or a level has changed."""
-        probed = earlier._probed if earlier and earlier.parameters is parameters else None
-        self._take(probed or _Probed.of(parameters))
-        self.weights, self.levels, self._levers = (
-            dict[str, Array](),
-            dict[str, float](),
-            dict[str, float](),
-        )
+        self._probe(parameters, earlier)
+        self.weights: dict[str, Array] = {}
+        self.levels: dict[str, float] = {}
         #: The limits that roll can reach well before the ship would capsize.
-        self.rolling, self._angles = list[str](), set[str]()
+        self.rolling: list[str] = []
+        self._levers: dict[str, float] = {}
+        self._angles: tuple[str, ...] = ()
         signals, self.roll_of_interest = signals_of(case), SMALL_ROLL
         for name, limit in case.limits.items():
             if isinstance(limit, SimulatedLimit):
                 self._watch(name, limit, response_weights(limit, case.ship, signals))
-        given = (case, self.table, self._probed.periods, self.weights)
+        given = (case, self.table, self._periods, self.weights)
         if earlier and earlier.look.serves(*given):
             self.look: Look = earlier.look
-        else:
-            if earlier:
-                earlier.look.let_go()
-            self.look = Look(*given)
+            return
+        if earlier:
+            earlier.look.let_go()
+        self.look = Look(*given)
 
-    def _take(self, probed: _Probed) -> None:
-        self._probed = probed
-        self.parameters, self.table, self.heights, self.hs, self.natural, self.tz, _, self.ship = (
-            probed
-        )
+    def _probe(self, parameters: Parameters, earlier: "Survey | None" = None) -> None:
+        known = earlier._probed if earlier and earlier.parameters is parameters else None
+        probed = known or probe_table(parameters.laws, _probes(len(parameters.names)))
+        self.parameters: Parameters = parameters
+        self._probed: Probed = probed
+        self.table, self.heights, self.hs, self.natural, self.tz, self._periods = probed
+        self.ship: list[float] = self.table[SHIP:, 0].tolist()
 
     def _watch(self, name: str, limit: SimulatedLimit, weights: Array) -> None:
         self.weights[name], self.levels[name] = weights, limit.level
-        self._levers[name] = lever(weights, self.natural[0])
+        self._levers[name] = lever(weights, self.natural)
         angle = self.limiting_roll(name)
         self.roll_of_interest = min(self.roll_of_interest, angle / 4)
         if is_angle := isinstance(limit, RollLimit):
-            self._angles.add(name)
+            self._angles += (name,)
         if is_angle or angle < LARGE_ROLL:
             self.rolling.append(name)
 
     def scaled(self, parameters: Parameters) -> "Survey":
         """Of a sea that differs in its height alone. Her arms may have been fitted anew for it."""
         other = copy.copy(self)
-        other._take(_Probed.of(parameters))
+        other._probe(parameters)
         return other
 
     @property
     def coefficients(self) -> Array:
-        return self.table[SHIP:, : len(self.hs)]
+        return self.table[SHIP:, : len(self.heights)]
 
     @property
     def vanishing_angle(self) -> float:
@@ -138,18 +123,18 @@ class Survey:
 
     def direct(self, name: str) -> float:
         """The standard deviation of the part of a response that is not in step with the roll angle."""
-        return self.hs[0] * self.look.direct[name]
+        return self.hs * math.sqrt(self.look.variances[name][-1])
 
     def linear_rate(self, name: str, level: float) -> float:
         """Roughly, at the medians: Rice's, along the major axis and to both sides."""
-        yy, yz, zz = self.look.ellipses[name]
-        variance = ((yy + zz) / 2 + math.hypot((yy - zz) / 2, yz)) * self.hs[0] ** 2
-        return _PEAKS / self.tz[0] * math.exp(-0.5 * level**2 / (variance + 1e-300))
+        yy, yz, zz, _ = self.look.variances[name]
+        variance = ((yy + zz) / 2 + math.hypot((yy - zz) / 2, yz)) * self.hs**2
+        return _PEAKS / self.tz * math.exp(-0.5 * level**2 / (variance + 1e-300))
 
     def time_constant(self, amplitude: float) -> float:
         """The time in which a roll of this amplitude forgets all but 1/e of its start."""
         damping = max(linear.equivalent_damping(self.ship, amplitude), _LEAST_DAMPING)
-        return float(max(1 / damping, 2 * damping) / self.natural[0])
+        return float(max(1 / damping, 2 * damping) / self.natural)
 
     @cached_property
     def width(self) -> float:
@@ -165,4 +150,4 @@ class Survey:
 
     def roll_only(self, names: Collection[str]) -> bool:
         """Whether these limits are all on the angle of roll."""
-        return bool(names) and self._angles.issuperset(names)
+        return bool(names and self._angles) and all(name in self._angles for name in names)

@@ -24,6 +24,7 @@ from outcross_kernels.sea.corners import choose_components, meet_corners, summed
 from outcross_kernels.sea.cross_spectrum import factor
 from outcross_kernels.sea.resonances import resolving_period
 from outcross_kernels.sea.seas import BATCH_CELLS, Seaway, distinct_seas, sea_of, signal_scales
+from outcross_kernels.sealed import Sealed, seal
 from outcross_kernels.series.harmonics import Harmonics
 from outcross_kernels.series.transforms import transform_size
 
@@ -49,7 +50,7 @@ class Spectra:
         #: Whether all runs meet one sea, but for its scales.
         self.fixed = len(seas) == 1
         #: [corner, row]
-        self.seas = seas if self.fixed else seas[own[: len(survey.natural)]]
+        self.seas = seas if self.fixed else seas[own[: len(survey.heights)]]
         fineness = min(max(_FINE / cov, 1.0), 2.0) if self.fixed else _COARSE
         self.quadrature, self.cov = Quadrature(case, survey, band, fineness), cov
         wind, swell, *_ = *self.quadrature.cells, _NO_SWELL
@@ -60,14 +61,16 @@ class Spectra:
     def summed(self, bins: Bins, signals: int) -> Array:
         return summed_spectrum(self._corners, bins.size, bins.spacing, signals)
 
-    def components(self, period: float, spacing: float, signals: int) -> tuple[Array, Array, Array]:
+    def components(
+        self, period: float, spacing: float, signals: int
+    ) -> tuple[Array, Array, Sealed[Seaway]]:
         """As from `choose_components`, for knots that are this far apart."""
         survey, size = self.survey, int(USABLE * period / (2 * spacing))
         responses = stacked(
             [x for name, x in survey.weights.items() if not survey.roll_only([name])]
         )
         allowed = _LEFT_OUT * min(max(self.cov, _LEAST_COV), _MOST_COV)
-        roll = survey.natural[0], survey.driving
+        roll = survey.natural, survey.driving
         return choose_components(
             self._corners, size, float(period), signals, roll, responses, allowed
         )
@@ -81,8 +84,8 @@ class Spectra:
     def _driving(self) -> tuple[Array, Array, float, float]:
         """What drives the roll in fine bins, as `resolving_period` takes it."""
         survey, resolution = self.survey, 30 / self.survey.width
-        size = math.ceil(resolution * 4 * survey.natural[0])
-        variance = sum(x * x for x in survey.hs) / len(survey.hs) / len(self.seas)
+        size = math.ceil(resolution * 4 * survey.natural)
+        variance = math.hypot(*survey.heights.tolist()) ** 2 / len(survey.heights) / len(self.seas)
         spectrum = self.summed(Bins(size, resolution), layout.DRIVING)[:size]
         return spectrum, survey.driving[1], variance, resolution
 
@@ -96,7 +99,7 @@ class Spectra:
         allowed = max(_RESOLVED * cov, _RESOLVED_AT_MOST) * (1 if self.fixed else 3)
         periods = spacing * transform_sizes(least / spacing, most)
         # A resonance is no sharper than the run lets it become.
-        roll = survey.natural[0], survey.width, min(survey.width * run / 4, 1.0)
+        roll = survey.natural, survey.width, min(survey.width * run / 4, 1.0)
         return resolving_period(*self._driving, roll, periods, allowed)
 
 
@@ -110,7 +113,7 @@ class Encounter:
     signals: int
     numbers: Array  # [component], of its harmonic
     pivots: Array
-    factors: Array  # as in a `Seaway`, and without the extras
+    plain: Sealed[Seaway]  # without the extras
     extras: Extras | None = None
 
     @classmethod
@@ -146,18 +149,23 @@ class Encounter:
             factor(spectra, self.numbers, self.pivots, first, out)
         return out
 
+    def _seaway_with(self, factors: Array) -> Sealed[Seaway]:
+        return seal(
+            Seaway(*self.spectra.waves, float(self.period), self.numbers, self.pivots, factors)
+        )
+
     @cached_property
-    def seaway(self) -> Seaway:
+    def seaway(self) -> Sealed[Seaway]:
         """Unless the sea is fixed, each run's factors are left to the kernel."""
-        spectra, factors = self.spectra, self.factors
-        if self.extras:
-            factors = self._with_extras(spectra.seas[: int(spectra.fixed)].T, self.extras)
-        return Seaway(*spectra.waves, float(self.period), self.numbers, self.pivots, factors)
+        if not self.extras:
+            return self.plain
+        seas = self.spectra.seas[: int(self.spectra.fixed)]
+        return self._seaway_with(self._with_extras(seas.T, self.extras))
 
     def sea(self, table: Array) -> Sea:
         """Of each column of a parameter table."""
-        seaway = self.seaway
-        if self.extras and not self.spectra.fixed:  # which no kernel knows
-            seas, own = distinct_seas(table)
-            seaway = seaway._replace(factors=self._with_extras(seas.T, self.extras).take(own, 3))
-        return Sea(*sea_of(seaway, table))
+        if self.spectra.fixed or not self.extras:
+            return Sea(*sea_of(self.seaway, table))
+        seas, own = distinct_seas(table)  # no kernel knows the extras
+        factors = self._with_extras(seas.T, self.extras).take(own, 3)
+        return Sea(*sea_of(self._seaway_with(factors), table))

@@ -89,7 +89,8 @@ class Quadrature:
     """Cells that resolve the spectra and the tables of a case."""
 
     def __init__(self, case: Case, survey: Survey, band: Sequence[float], fineness: float) -> None:
-        self.case, self.cells = case, list[Cells]()
+        self.case = case
+        self.cells: list[Cells] = []
         nodes = [ship_nodes(case, case.ship.rao)] if case.ship.rao else []
         nodes += [
             response_nodes(limit.rao, limit._column())

@@ -48,7 +48,7 @@ class Settings:
 def linear_warm_up(survey: Survey) -> float:
     """Four time constants of small roll, and at least three of its periods and ten of the waves'."""
     memory = 4 * survey.time_constant(survey.roll_of_interest)
-    return round_up(max(memory, 3 * math.tau / survey.natural[0], 10 * survey.tz[0]))
+    return round_up(max(memory, 3 * math.tau / survey.natural, 10 * survey.tz))
 
 
 class Steps:
@@ -59,7 +59,7 @@ class Steps:
         self.case, self.survey, self.band = case, survey, waves.omega or _band(survey)
         # Harmonics stop short of the knots' Nyquist frequency, so the faintest waves need no step.
         low, high = self.band
-        top = high if waves.components else max(min(high, _SHORTEST / survey.tz[0]), low)
+        top = high if waves.components else max(min(high, _SHORTEST / survey.tz), low)
         seen = *look.arrays, look.omega, survey.table, survey.heights
         self._inside, self.moments, rates = step_bounds(
             *seen, (low, high, top), look.closing, 2 * survey.roll_of_interest
@@ -99,7 +99,7 @@ class Steps:
         """For roll alone, in a sea of no period: the knots are as far apart as this `cov` allows."""
         highest = highest_felt(*self.survey.look.arrays, self._inside, _LOST_A_COV * cov)
         longest = self.case.simulation.step or self._for_equation
-        steps = USABLE * math.pi / max(highest, 4 * self.survey.natural[0]) / longest
+        steps = USABLE * math.pi / max(highest, 4 * self.survey.natural) / longest
         stride = max(round(steps), 1)
         return TimeGrid(float(longest * min(steps / stride, 1.0)), stride, 0, 0)
 
@@ -145,7 +145,7 @@ def _band(survey: Survey) -> tuple[float, float]:
     look, energy = survey.look, survey.look.arrays[1]
     first, last = band_ends(energy, look.order, _tails(energy.shape[1]))
     low, high = (look.omega.item(look.order.item(i)) for i in (max(first - 1, 0), last or -1))
-    return round_up(low, up=False), round_up(max(high, _SHORTEST / survey.tz[0]))
+    return round_up(low, up=False), round_up(max(high, _SHORTEST / survey.tz))
 
 
 def _dividing_step(longest: float, warm_up: float, window: float) -> float:
@@ -159,5 +159,5 @@ def _dividing_step(longest: float, warm_up: float, window: float) -> float:
 
 def repetition(survey: Survey, band: tuple[float, ...], components: int) -> float:
     """The time after which the components about the roll's resonances are in phase again."""
-    stretch = math.sqrt(1 + 8 * max(map(abs, survey.look.closing)) * survey.natural[0] / GRAVITY)
+    stretch = math.sqrt(1 + 8 * max(map(abs, survey.look.closing)) * survey.natural / GRAVITY)
     return math.tau * components / ((band[1] - band[0]) * stretch)

@@ -44,7 +44,8 @@ class Crude(Route):
 
     def __init__(self, patch: Patch, accounts: Sequence[Account], model: Model) -> None:
         super().__init__(patch, accounts, model)
-        self.is_ready, self._watches = True, dict[tuple[Account, ...], _Watching]()
+        self.is_ready = True
+        self._watches: dict[tuple[Account, ...], _Watching] = {}
         self._watching(tuple(accounts))  # before any run has pushed the case out of the caches
         # It does so once, when its first runs have scouted.
         self.must_think = patch.request.method != "mcs" and not accounts[0].scouts

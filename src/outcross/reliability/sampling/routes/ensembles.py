@@ -80,7 +80,7 @@ class Ensembles:
         angle = single_term(layout.ROLL)
         self._weights = [survey.weights.get(target.name, angle) for target in targets]
         self._direct = [survey.direct(t.name) if t.name != ANGLE else 0.0 for t in targets]
-        natural = float(survey.natural[0])
+        natural = survey.natural
         tops = (
             t.levels[-1] / lever(w, natural) for t, w in zip(targets, self._weights, strict=True)
         )

@@ -118,7 +118,8 @@ class Importance:
             self._retired, self.serves_all = True, False
 
     def trial(self) -> Draw:
-        chunk, first, parts = self.chunk, TRIALS + self._trial_runs, list[Draw]()
+        chunk, first = self.chunk, TRIALS + self._trial_runs
+        parts: list[Draw] = []
         runs = _TRIAL_RUNS * min(USUAL_COV / self.effort.cov, 1.0) ** 0.7 * 1.5**self.trials
         needs = min(self.wanted_goals, self._needs + self.trials)
         runs = padded(int(min(runs * min(needs, (1 + needs) / 2), 4 * self.model.chunk + runs)))

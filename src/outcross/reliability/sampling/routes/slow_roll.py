@@ -74,12 +74,12 @@ class RoughRoll(NamedTuple):
         found = [x for batch in itertools.islice(ensembles.trials(), 1, _TRIALS) for x in batch]
         rate = sum(each.counts[0] for each in found) / len(found) / model.settings.window
         mass = np.sum([each.mass for each in found], axis=0)
-        return cls(float(rate), ensembles.amplitudes, mass / mass.sum(), model.survey.hs[0])
+        return cls(float(rate), ensembles.amplitudes, mass / mass.sum(), model.survey.hs)
 
     def serves(self, account: Account, floor: float) -> bool:
         """Those of a higher sea do, if even their roll would add too little to matter."""
         survey, target = account.model.survey, account.targets[0]
-        if self.height == survey.hs[0]:
+        if self.height == survey.hs:
             return True
         if self.rate > NOTABLE * floor or not over_linear(account, 1.0):
             return False
@@ -93,5 +93,5 @@ class RoughRoll(NamedTuple):
         reached = np.minimum(self.amplitudes / survey.limiting_roll(target.name, target.level), 1.0)
         lack = 1 - reached**2 if _is_resultant(survey, target.name) else (1 - reached) ** 2
         chances = np.exp(-0.5 * lack * (target.level / (survey.direct(target.name) + 1e-9)) ** 2)
-        added = survey.natural[0] / math.pi * (self.shares @ (chances * (reached >= _LARGE)))
+        added = survey.natural / math.pi * (self.shares @ (chances * (reached >= _LARGE)))
         return max(self.rate, float(added))
