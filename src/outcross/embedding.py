@@ -30,7 +30,8 @@ def prepare() -> None:
     for name in ("advise", "crossing_rates", "risk_map", "sweep"):
         getattr(package, name)
     case = example("nielsen_a")
-    package.simulate(case, seed=0, threads=1)
+    for waves in (case, case.replace(components=None)):
+        package.simulate(waves, seed=0, threads=1)
     request = Request("importance", Effort(None, 0.5, None), 1e-9)
     Chart(case, request, 0, [9.0], [125.0, 130.0, 135.0, 140.0, 145.0, 150.0, 155.0]).fill(
         Control()
