@@ -290,3 +290,20 @@ def test_a_tail_goes_on_past_the_last_bin_that_was_seen(bend):
     beyond = np.log(shares[-1]) - 0.8 * np.cumsum(np.exp(bend * np.arange(30)))
     expected = np.append(np.log(shares), beyond).clip(-100)
     np.testing.assert_allclose(ensemble.log_tail(mass, bend), expected, atol=1e-12)
+
+
+@given(generators)
+def test_an_interval_is_that_of_two_gamma_distributions(random):
+    total, variance, unseen = 10 ** random.uniform(-2, 1, (3, 9))
+    unseen[-1], total[0], variance[0] = np.inf, 0.0, 0.0
+    lower, upper = gamma_interval(total, variance, unseen)
+    mean, spread = (total + unseen)[:-1], (variance + unseen**2)[:-1]
+    np.testing.assert_allclose(
+        upper[:-1], stats.gamma.ppf(0.975, mean**2 / spread, scale=spread / mean)
+    )
+    mean, spread = total[1:], variance[1:]
+    np.testing.assert_allclose(
+        lower[1:], stats.gamma.ppf(0.025, mean**2 / spread, scale=spread / mean)
+    )
+    assert (lower[0], upper[-1]) == (0, np.inf)
+    assert np.isnan(gamma_interval(total, np.nan * variance, unseen)[1][:-1]).all()

@@ -224,3 +224,18 @@ def measure(
         out[FOR_INTERVAL, row] = max(widening * out[VARIANCE, row], largest * largest)
         out[WARY, row] = max(wary, (0.5 * unseen) ** 2) if scores.is_trial or hits < _FEW else wary
     return out
+
+
+@kernel
+def gamma_laws(total: Array, variance: Array, unseen: Array) -> tuple[Array, Array]:
+    """The shapes and the scales [low/high, entry] of the two ends of `gamma_interval`."""
+    shapes, scales = new_array((2, len(total))), new_array((2, len(total)))
+    for e in range(len(total)):
+        for end in range(2):
+            more = unseen[e] if end else 0.0
+            mean, spread = total[e] + more, variance[e] + more * more
+            scale = max(spread / (mean + 1e-300), 1e-16 * mean + 1e-300)
+            is_known = more < math.inf
+            shapes[end, e] = mean / scale + 1e-300 if is_known else 1.0
+            scales[end, e] = scale if is_known else math.inf
+    return shapes, scales

@@ -122,12 +122,14 @@ def look_at(
     sums, variances = new_array((len(responses), 4, table.shape[1])), new_array((len(responses), 4))
     clear(flat(sums))
     for first in range(0, len(sigma), SLAB):
-        for i in range(slab.size):
-            flat(slab)[i] = components[i // SLAB, first + i % SLAB]
+        for row in range(len(slab)):
+            for i in range(SLAB):
+                slab[row, i] = components[row, first + i]
         sea = meet_waves(hull, slab, sigma[first : first + SLAB], table, True)
         _add_energy(sea, responses, vectors(energy[first:]), vectors(sums))
-        for i in range(sea[0].size):
-            flat(encounter[first:])[i] = flat(sea[0])[i]
+        own, met = vectors(flat(encounter[first:])), vectors(flat(sea[0]))
+        for i in range(len(met)):
+            own[i] = met[i]
     for i in range(variances.size):
         flat(variances)[i] = sums[i // 4, i % 4, 0]
     fastest, slowest = -math.inf, math.inf

@@ -125,7 +125,8 @@ class FirstLook:
         clusters = np.array([[cluster_size(self.model, target.name)] for target in self.targets])
         variance = np.maximum(squares - total * total / np.maximum(runs, 1), 0.0)
         widened = np.maximum(variance * student_widening(_PASSES[0]), largest**2)
-        lower, upper = gamma_interval(total, widened, np.maximum(largest, clusters))
+        given = total, widened, np.maximum(largest, clusters)
+        lower, upper = (x.reshape(total.shape) for x in gamma_interval(*map(np.ravel, given)))
         scale, bound = 1 / np.where(runs, runs * self.model.settings.window, np.nan), total < 1
         upper, seen = _WIDER * scale * upper, np.maximum(total, 1e-300)
         found = Figures(

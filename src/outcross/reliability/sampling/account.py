@@ -206,8 +206,8 @@ class Account:
 
     def _intervals(self) -> Array:
         """[low/high, level]"""
-        rows = [tallies.RATE, tallies.FOR_INTERVAL, tallies.UNSEEN]
-        return np.array(gamma_interval(*self._measured()[rows, : len(self.levels)]))
+        rows, found = (tallies.RATE, tallies.FOR_INTERVAL, tallies.UNSEEN), self._measured()
+        return np.array(gamma_interval(*(found[row, : len(self.levels)] for row in rows)))
 
     def estimates(self, interval: tuple[float, float], capped: bool) -> dict[float, Estimate]:
         """Of a single rate with this interval, and of its curve; `capped` if the cap came first."""

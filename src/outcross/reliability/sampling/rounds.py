@@ -17,7 +17,7 @@ from outcross.runtime.lanes import even_chunk
 from outcross.runtime.plain import Array
 from outcross.runtime.threads import Control, Job, run_jobs
 from outcross_kernels.reliability.allotment import ALLOWED, STEP, SURELY, cheapest_growth, sum_parts
-from outcross_kernels.reliability.tallies import MEASURES, RATE, WARY
+from outcross_kernels.reliability.tallies import FOR_INTERVAL, MEASURES, RATE, UNSEEN, WARY
 
 from .account import Account
 from .choice import routes_for
@@ -177,13 +177,15 @@ class Rounds:
             for account in route.accounts:
                 if account.runs_from(route) < cap:
                     spent[account] = route.cost * (account.tally.runs if account.tally else 1)
-        totals, growth = self._totals(), np.ones(len(spent))
-        if self.effort.runs or not all(a.tally for a in self.accounts if spent[a]):
-            growth[[bool(spent[a] and (self.effort.runs or not a.tally)) for a in spent]] = STEP
+        totals = self._totals()
+        if self.effort.runs or not all(a.tally for a, cost in spent.items() if cost):
+            grows = (cost and (self.effort.runs or not a.tally) for a, cost in spent.items())
+            growth = [STEP if each else 1.0 for each in grows]
         else:
-            costs = np.array([*spent.values()], float)
-            cheapest_growth(self._parts, self.entry, self.owner, totals[ALLOWED], costs, growth)
-        for account, factor in zip(self.accounts, growth.tolist(), strict=True):
+            costs, found = np.array([*spent.values()], float), np.empty(len(spent))
+            cheapest_growth(self._parts, self.entry, self.owner, totals[ALLOWED], costs, found)
+            growth = found.tolist()
+        for account, factor in zip(self.accounts, growth, strict=True):
             account.growth = factor**_FADING if factor > 1.5 and account.scores.goals else factor
             account.totals = totals
 
@@ -192,13 +194,19 @@ class Rounds:
         totals = self._totals()
         return np.asarray(SURELY[0] * totals[RATE] + SURELY[1] * np.sqrt(totals[WARY]))
 
+    def intervals(self) -> tuple[Array, Array]:
+        totals = self._totals()
+        return gamma_interval(totals[RATE], totals[FOR_INTERVAL], totals[UNSEEN])
+
+    def finished(self) -> Array:
+        totals = self._totals()
+        known: Array = np.isfinite(totals[UNSEEN])
+        return known if self.effort.runs else known & (totals[WARY] <= totals[ALLOWED])
+
     def found(self) -> Found:
-        rate, capsizing, variance, for_interval, wary, unseen, allowed = self._totals()
-        known = np.isfinite(unseen)
-        lower, upper = gamma_interval(rate, for_interval, np.where(known, unseen, 0))
-        upper[~known] = np.inf
+        rate, capsizing, variance, _, wary, _, allowed = self._totals()
+        (lower, upper), finished = self.intervals(), self.finished()
         below = (wary <= allowed) & is_under(self.floor, rate, upper)
-        finished = known & ((wary <= allowed) | bool(self.effort.runs))
         stuck = np.zeros_like(finished)
         if any(lost := [each.is_stuck or not each.tally for each in self.accounts]):
             own = np.array(lost)[self.owner]

@@ -52,9 +52,11 @@ def sample(
         return found
     rounds = Rounds(patches, len(homes), control)
     rounds.run(insist=True)
-    ends = rounds.found()
-    intervals = zip(ends.lower.tolist(), ends.upper.tolist(), strict=True)
-    for account, own, finished in zip(rounds.accounts, homes, ends.finished.tolist(), strict=True):
+    lower, upper = rounds.intervals()
+    intervals = zip(lower.tolist(), upper.tolist(), strict=True)
+    for account, own, finished in zip(
+        rounds.accounts, homes, rounds.finished().tolist(), strict=True
+    ):
         capped = not (finished or control.stopped or account.is_stuck)
         levels = account.estimates(next(intervals), capped)
         own[account.targets[0].name] = _completed(account, levels, request, seed, control)

@@ -12,6 +12,7 @@ from outcross_kernels.reliability import tallies
 from outcross_kernels.reliability.shares import Axis
 
 _TAIL = 0.025
+_TAILS = np.array([[_TAIL], [1 - _TAIL]])
 
 
 def fixed_axis(shares: Array) -> Axis:
@@ -81,12 +82,8 @@ def gamma_interval(total: Array, variance: Array, unseen: Array) -> tuple[Array,
     """The 95 % interval of a sum of scores; Fay & Feuer (1997).
 
     The upper end allows for one more score, as large as `unseen`. That keeps it honest when few
-    runs have crossed, and above zero when none has.
+    runs have crossed, and above zero when none has. It is infinite if `unseen` is.
     """
-    low = _gamma_quantile(total, variance, _TAIL)
-    return low, _gamma_quantile(total + unseen, variance + unseen * unseen, 1 - _TAIL)
-
-
-def _gamma_quantile(mean: Array, variance: Array, probability: float) -> Array:
-    scale = np.maximum(variance / (mean + 1e-300), 1e-16 * mean + 1e-300)
-    return np.asarray(special.gammaincinv(mean / scale + 1e-300, probability) * scale)
+    shapes, scales = tallies.gamma_laws(total, variance, unseen)
+    ends = special.gammaincinv(shapes, _TAILS) * scales
+    return ends[0], ends[1]

@@ -14,7 +14,7 @@ from outcross.runtime.once import cached_property
 from outcross.runtime.seeds import Stream, normal_pairs, normal_rows, rough_pairs
 from outcross.ship.case.case import Case, checked_case
 from outcross.ship.response.parameters import Parameters
-from outcross.ship.response.responses import signals_used, stacked
+from outcross.ship.response.responses import signals_used
 from outcross.ship.response.survey import Survey
 from outcross.ship.response.transfer import Sea, signals_of
 from outcross.ship.seaway.encounter import Encounter, Spectra
@@ -57,7 +57,7 @@ class Watch(NamedTuple):
     @classmethod
     def of(cls, responses: Sequence[Array], levels: Sequence[Sequence[float]]) -> "Watch":
         """Cases share it, so it may not be changed."""
-        return _watch(stacked(responses).tobytes(), tuple(map(tuple, levels)))
+        return _watch(b"".join(responses), tuple(map(tuple, levels)))  # type: ignore[arg-type]
 
 
 @functools.lru_cache(maxsize=64)
@@ -136,7 +136,8 @@ class Model:
         warm_up, window = self.start.durations(steps.longest)
         signals = layout.DRIVING if steps.roll_only else signals_of(case)
         self._use(steps.grid(warm_up, window), signals, self.cov)
-        warm_up = float(f"{self.grid.first * self.grid.step:.12g}")
+        if not math.isclose(stepped := self.grid.first * self.grid.step, warm_up, rel_tol=1e-12):
+            warm_up = float(f"{stepped:.12g}")
         self.settings = Settings(self.components, steps.band, warm_up, window, self.grid.step)
         self.warnings = (*doubts(steps, self.settings), *self.start.doubts(warm_up, window))
 

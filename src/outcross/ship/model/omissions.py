@@ -102,13 +102,6 @@ def omission_doubts(case: Case, survey: Survey) -> Iterator[str]:
     ship, limits = case.ship, case.limits
     yield from ship.from_hull.warnings if ship.from_hull else ()
     rolling = survey.rolling
-    off_centre = [
-        name
-        for name, each in limits.items()
-        if isinstance(each, VerticalLimit)
-        and rolls(each)
-        and np.abs(roll_lever(each, np.array([survey.natural])))[0] * LARGE_ROLL > each.level
-    ]
     if rolling and not _has_arms_in_waves(ship):
         yield (
             "ship.gz has no righting arms in waves, so parametric roll and loss of stability on a "
@@ -127,6 +120,13 @@ def omission_doubts(case: Case, survey: Survey) -> Iterator[str]:
     shaken = [name for name, each in limits.items() if isinstance(each, AccelerationLimit)]
     if shaken and ship.rao and _lacks_sway_or_yaw(ship):
         yield f"ship.rao has no sway or no yaw. {_too_low(shaken)} in oblique seas. Add them."
+    off_centre = [
+        name
+        for name, each in limits.items()
+        if isinstance(each, VerticalLimit)
+        and rolls(each)
+        and np.abs(roll_lever(each, np.array([survey.natural])))[0] * LARGE_ROLL > each.level
+    ]
     if off_centre:
         yield (
             f"Linear limits leave out parametric roll. {_too_low(off_centre)} where she rolls "
