@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import outcross as oc
-from outcross.cli.second_process import compile_ensembles, compile_searches
+from outcross.cli.compiling_ahead import compile_ensembles, compile_searches
 from outcross.reliability.sampling.tally import fixed_axis
 from outcross.runtime import seeds
 from outcross.runtime.files import replacing

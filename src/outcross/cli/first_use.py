@@ -21,9 +21,9 @@ def share_compiling(kernel: str) -> None:
     if kernel in _SHARES and available_threads() > 1:
         with contextlib.suppress(OSError):
             nowhere = subprocess.DEVNULL
-            command = [sys.executable, "-P", "-m", "outcross.cli.second_process", _SHARES[kernel]]
-            second = subprocess.Popen(command, stdin=nowhere, stdout=nowhere, stderr=nowhere)
-            atexit.register(second.wait)
-            atexit.register(second.terminate)
+            command = [sys.executable, "-P", "-m", "outcross.cli.compiling_ahead", _SHARES[kernel]]
+            other = subprocess.Popen(command, stdin=nowhere, stdout=nowhere, stderr=nowhere)
+            atexit.register(other.wait)
+            atexit.register(other.terminate)
             if _SHARES[kernel] == "searches" and hasattr(os, "setpriority"):
-                os.setpriority(os.PRIO_PROCESS, second.pid, _LAST_IN_LINE)
+                os.setpriority(os.PRIO_PROCESS, other.pid, _LAST_IN_LINE)
