@@ -1,6 +1,7 @@
 """Cells in batches, on threads or on an executor, and kept in a checkpoint as they finish."""
 
 import logging
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
@@ -74,10 +75,10 @@ class Batches:
         """The cells that are left, at `most` so many in a batch."""
         left = np.flatnonzero(~self.is_done) if order is None else order[~self.is_done[order]]
         cells = len(self.is_done)
-        rounds = max(
-            -(-len(left) // (max(most, 1) * control.threads)), 4
-        )  # in which all threads have one
-        size = max(-(-len(left) // (rounds * control.threads)), 1)
+        # Every thread is to have as many as the others, and four at least.
+        each = len(left) / control.threads
+        turns = max(math.ceil(each / max(most, 1)), 1)
+        size = max(min(math.ceil(each / turns), int(each / 4)), 1)
         batches = -(-len(left) // size)
 
         def rows(batch: int) -> dict[int, Sequence[Any]]:

@@ -22,8 +22,7 @@ from .tally import Tally, fixed_axis, gamma_interval, student_widening
 
 TRIALS = 2**44  # run numbers from here on are for trials, beyond any that an estimate uses
 SLOW_HITS = 1200  # aimed runs that cross, of which enough go by a slow roll
-CRUDE = Scores()
-
+_CRUDE = Scores()
 _UNSEEN_ROLL = 1 / 8  # of the bound on what that roll adds
 _RULED_OUT = 1e-4  # the chance of the scouts' crossings, at which they contradict an estimate
 _RARE = 0.01  # crossings a run, under which a rate is made by the tails of the parameters
@@ -38,9 +37,9 @@ def _whole() -> Axes:
 
 @functools.lru_cache(maxsize=8)
 def _unknown(rows: int) -> Array:
-    return np.where(np.arange(tallies.MEASURES) < tallies.WARY, 0.0, np.inf)[:, None].repeat(
-        rows, 1
-    )
+    """The measures of an account without runs."""
+    column = np.where(np.arange(tallies.MEASURES) < tallies.WARY, 0.0, np.inf)
+    return column[:, None].repeat(rows, 1)
 
 
 _indices = functools.lru_cache(maxsize=64)(np.array)
@@ -86,9 +85,9 @@ class Account:
         self.scouts: Tally | None = None
         self.scouts_crossed = False
         self.aimed: Tally | None = None  # the last of weighted runs, even if it has been dropped
-        self.method, self.scores = "mcs", CRUDE
+        self.method, self.scores = "mcs", _CRUDE
         # Weak, since a route holds its accounts, and a cycle would keep their models for long.
-        self._source: Callable[[], object] = type(None)
+        self._source: Callable[[], object] = lambda: None
         #: Set for each round: by what factor its runs should grow, and all accounts' totals[row, entry].
         self.growth, self.totals = math.inf, _NO_TOTALS
         # What the routes have found out, from which the next one is chosen.
@@ -137,7 +136,7 @@ class Account:
     def forget(self) -> None:
         """Go back to what the scouts have counted."""
         assert self.scouts
-        self.record(self, "mcs", CRUDE, self.scouts)
+        self.record(self, "mcs", _CRUDE, self.scouts)
         self.growth = math.inf
 
     def runs_from(self, source: object) -> int:

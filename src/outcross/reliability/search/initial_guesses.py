@@ -78,15 +78,8 @@ def guesses(model: Model, goals: Sequence[Goal]) -> tuple[Bank, Array]:
             w = [along * y + across * z for y, z in zip(ys, zs, strict=True)]
             own, angle = w[layout.SIGNALS :], w[layout.ROLL] + w[layout.SINE_OF_ROLL]
             parts = angle, w[layout.ROLL_ACCELERATION], own[layout.HEAVE_ACCELERATION]
-            recipes += (
-                i,
-                True,
-                not axis,
-                firsts[i],
-                *parts,
-                goal.level,
-                *own[layout.DRIVING : layout.ELEVATION],
-            )
+            recipes += (i, True, not axis, firsts[i], *parts)
+            recipes += (goal.level, *own[layout.DRIVING : layout.ELEVATION])
         recipes += parametric[i]
     groups, numbers, found = guessed_groups(filters, np.array(recipes, float))
     return Bank(groups, bins, numbers), found

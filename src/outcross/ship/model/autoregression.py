@@ -1,6 +1,5 @@
 """The signals that drive the roll as an autoregression, whose runs can be split at any knot."""
 
-import bisect
 import copy
 import math
 from typing import NamedTuple
@@ -98,19 +97,10 @@ class Fitting:
         self.grid, self._allowed = model.steps.endless_grid(model.cov), _TOLERANCE * model.cov
         spacing, natural = self.grid.stride * self.grid.step, survey.natural
         width = survey.width / natural
-        widths = (
-            [width, max(width, _BROAD)]
-            if len(model.parameters) and tuning_of(model).any()
-            else [width]
-        )
-        harmonic = math.tau / (POINTS * spacing * natural)
-        self._given = (
-            _knot_spectrum(model, spacing),
-            SMOOTHING,
-            survey.driving[1],
-            harmonic,
-            np.array(widths),
-        )
+        is_tuned = len(model.parameters) and tuning_of(model).any()
+        widths = np.array([width, max(width, _BROAD)] if is_tuned else [width])
+        spectrum, harmonic = _knot_spectrum(model, spacing), math.tau / (POINTS * spacing * natural)
+        self._given = spectrum, SMOOTHING, survey.driving[1], harmonic, widths
         self._scale, self._found = 1.0, dict[tuple[float, int], tuple[Array, Array]]()
 
     @classmethod
@@ -129,10 +119,7 @@ class Fitting:
         Energy that piles up at one frequency, as in following seas, may need more lags than would pay.
         """
         if (slack, fewest) not in self._found:
-            allowed, lags = (
-                (0.5 * self._allowed, slack * self._allowed),
-                _LAGS[bisect.bisect_left(_LAGS, fewest) :],
-            )
+            allowed, lags = (0.5 * self._allowed, slack * self._allowed), _LAGS[fewest <= _LAGS]
             self._found[slack, fewest] = fit_autoregression(*self._given, allowed, lags)
         matrix, spectrum = self._found[slack, fewest]
         if self._scale != 1:

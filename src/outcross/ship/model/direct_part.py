@@ -29,10 +29,8 @@ _NOTHING = np.empty((0, 0, 4), np.float32)
 
 def watched_in(model: Model, sea: Autoregression, stretch: int, watch: Watch) -> Watched:
     """For the kernel, where a stretch has so many knots."""
-    weights, (parts, places) = (
-        watch.responses.reshape(-1, WEIGHTS),
-        _parts(watch.responses.tobytes()),
-    )
+    weights = watch.responses.reshape(-1, WEIGHTS)
+    parts, places = _parts(weights.tobytes())
     groups = math.ceil((2 * MARGIN + stretch * sea.grid.stride + 1) / 4)
     direct, normals = _NOTHING, 0
     if len(parts):

@@ -14,7 +14,7 @@ from outcross.runtime.once import cached_property
 from outcross.runtime.seeds import Stream, normal_pairs, normal_rows, rough_pairs
 from outcross.ship.case.case import Case, checked_case
 from outcross.ship.response.parameters import Parameters
-from outcross.ship.response.responses import signals_used
+from outcross.ship.response.responses import WEIGHTS, signals_used
 from outcross.ship.response.survey import Survey
 from outcross.ship.response.transfer import Sea, signals_of
 from outcross.ship.seaway.encounter import Encounter, Spectra
@@ -62,7 +62,7 @@ class Watch(NamedTuple):
 
 @functools.lru_cache(maxsize=64)
 def _watch(weights: bytes, levels: tuple[tuple[float, ...], ...]) -> Watch:
-    responses = np.frombuffer(weights).reshape(len(levels), 2, -1).copy()
+    responses = np.frombuffer(weights).reshape(-1, 2, WEIGHTS).copy()
     first = np.array([0, *itertools.accumulate(map(len, levels))], np.int64)
     return Watch(
         responses, signals_used(responses), np.array([*itertools.chain(*levels)], float), first
