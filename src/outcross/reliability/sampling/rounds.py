@@ -139,8 +139,11 @@ class Rounds:
             if route.is_ready:
                 going.append(route)
         share = self._share_after(going) if self.control.progress else 0.0
+        # Unless a stop may come, the long jobs go first, so that the threads end together.
+        if by_length := not self.control.may_stop:
+            thinking.sort(key=lambda route: route.is_ready)
         self._each([partial(self._think, route) for route in thinking], (self._share + share) / 2)
-        jobs: list[Job] = []
+        jobs: list[tuple[float, Job]] = []
         for route in going:
             more = {a: runs for a in route.accounts if a.growth > 1 and (runs := route.more_for(a))}
             if more:
@@ -148,11 +151,12 @@ class Rounds:
                 runs = min(max(more.values()), *(route.cap - a.runs_from(route) for a in more))
                 stop, chunk = route.made + runs, even_chunk(runs, route.chunk)
                 for first in range(route.made, stop, chunk):
-                    jobs.append(
-                        partial(self._work, route, [*more], first, min(chunk, stop - first))
-                    )
+                    own = min(chunk, stop - first)
+                    jobs.append((own * route.cost, partial(self._work, route, [*more], first, own)))
                 unreviewed.add(route)
-        self._each(jobs, share)
+        if by_length:
+            jobs.sort(key=lambda each: -each[0])
+        self._each([job for _, job in jobs], share)
         return bool(thinking or jobs)
 
     def _share_after(self, going: list[Route]) -> float:
