@@ -6,7 +6,7 @@ parts[measure, k] is what the account owner[k] adds to the entry entry[k].
 import math
 
 from outcross_kernels.jit import inline, kernel
-from outcross_kernels.simd.arrays import new_array
+from outcross_kernels.simd.arrays import new_array, new_indices
 from outcross_kernels.simd.vector import Array
 
 from .tallies import FOR_INTERVAL, MEASURES, RATE, UNSEEN, WARY
@@ -69,12 +69,15 @@ def cheapest_growth(
             left[entry[k]] += parts[WARY, k]
         else:
             room[entry[k]] -= parts[WARY, k]
+    places, count = new_indices((2, len(entry))), 0  # of the parts that are to fall
     for k in range(len(entry)):
-        e, need[k] = entry[k], 0.0
+        e = entry[k]
         if costs[owner[k]] and left[e] > room[e] > 0.0:
             # A step at a time: most of a large variance goes when its route learns.
-            need[k] = parts[WARY, k] / max(room[e], left[e] / STEP)
-            weights[e] += math.sqrt(need[k] * costs[owner[k]])
+            need[count] = parts[WARY, k] / max(room[e], left[e] / STEP)
+            weights[e] += math.sqrt(need[count] * costs[owner[k]])
+            places[0, count], places[1, count], count = e, owner[k], count + 1
+    need, entry, owner = need[:count], places[0], places[1]
     for e in range(len(allowed)):
         weights[e] *= weights[e]
     for _ in range(40):

@@ -177,13 +177,14 @@ class Account:
     @property
     def part(self) -> Array:
         """[measure, entry]: what it adds to each of its entries."""
-        return (self._measures or self._measure())[1]
+        return (self._measures or self.measure())[1]
 
     def _measured(self) -> Array:
         """[measure, row]"""
-        return (self._measures or self._measure())[0]
+        return (self._measures or self.measure())[0]
 
-    def _measure(self) -> tuple[Array, Array]:
+    def measure(self) -> tuple[Array, Array]:
+        """Its tally, until that changes: all rows, and those of its entries."""
         if tally := self.tally:
             asked = (self.cov, self.window, student_widening(tally.runs))
             rest = (self.sides, self._axes, self._clusters, self._ceilings, asked)

@@ -118,6 +118,8 @@ class Rounds:
             route.made += runs
             for account, tally in zip(accounts, tallies, strict=False):
                 account.record(route, route.method, route.scores, tally)
+                if route.made == route.planned and self.control.threads > 1:
+                    account.measure()  # now, while the others are still at work
 
         return record
 
@@ -150,6 +152,7 @@ class Rounds:
                 # An account that is near its cap sets the round's length, so as not to pass it.
                 runs = min(max(more.values()), *(route.cap - a.runs_from(route) for a in more))
                 stop, chunk = route.made + runs, even_chunk(runs, route.chunk)
+                route.planned = stop
                 for first in range(route.made, stop, chunk):
                     own = min(chunk, stop - first)
                     jobs.append((own * route.cost, partial(self._work, route, [*more], first, own)))

@@ -68,6 +68,7 @@ class Route:
         self.seed, self.effort, self.floor = patch.seed, patch.request.effort, patch.request.floor
         self.is_ready, self._cap = False, self.effort.cap(model)
         self.made = self.trial_runs = 0  # scores for the estimates, and runs besides
+        self.planned = 0  # what it will have made by the end of this round
 
     def think(self, control: Control) -> list[Account]:
         """One step of preparation, or a review. Returns the accounts that it gives up."""
